@@ -1,0 +1,108 @@
+namespace OptDes;
+
+/// <summary>Cholesky factors and the solves that use them.</summary>
+internal static class Cholesky
+{
+    /// <summary>The lower triangular L with LLᵀ = A, or null if A is not positive definite.</summary>
+    public static Matrix? TryFactor(Matrix a, Job? job = null)
+    {
+        var lower = new Matrix(a.Rows, a.Rows);
+        for (int i = 0; i < a.Rows; i++)
+        {
+            if (i % 64 == 63) job?.Checkpoint();
+            Span<double> row = lower.Row(i);
+            for (int j = 0; j < i; j++) row[j] = (a[i, j] - Vectors.Dot(row[..j], lower.Row(j))) / lower[j, j];
+            double pivot = a[i, i] - Vectors.SquaredNorm(row[..i]);
+            if (!(pivot > 0) || double.IsInfinity(pivot)) return null;
+            row[i] = Math.Sqrt(pivot);
+        }
+        return lower;
+    }
+
+    /// <summary>Factors a matrix that is positive definite in theory, raising its diagonal if rounding has spoilt that.</summary>
+    public static Matrix Factor(Matrix a, Job? job = null)
+    {
+        Matrix? lower = TryFactor(a, job);
+        for (double lift = 1e-13; lower is null && lift < 1e-5; lift *= 100)
+        {
+            Matrix lifted = a.Copy();
+            double largest = a.Diagonal().Max();
+            for (int i = 0; i < a.Rows; i++) lifted[i, i] += lift * largest;
+            lower = TryFactor(lifted, job);
+        }
+        return lower ?? throw new InputException("The covariance is not positive semi-definite.");
+    }
+
+    /// <summary>Overwrites B with L⁻¹B.</summary>
+    public static Matrix SolveLower(Matrix lower, Matrix b, Job? job = null)
+    {
+        for (int i = 0; i < b.Rows; i++)
+        {
+            if (i % 8 == 7) job?.Checkpoint();
+            Span<double> row = b.PaddedRow(i);
+            for (int k = 0; k < i; k++) Vectors.AddScaled(row, -lower[i, k], b.PaddedRow(k));
+            Vectors.Scale(row, 1 / lower[i, i]);
+        }
+        return b;
+    }
+
+    /// <summary>Overwrites B with L⁻ᵀB.</summary>
+    public static Matrix SolveUpper(Matrix lower, Matrix b, Job? job = null)
+    {
+        for (int i = b.Rows - 1; i >= 0; i--)
+        {
+            if (i % 8 == 7) job?.Checkpoint();
+            Span<double> row = b.PaddedRow(i);
+            for (int k = i + 1; k < b.Rows; k++) Vectors.AddScaled(row, -lower[k, i], b.PaddedRow(k));
+            Vectors.Scale(row, 1 / lower[i, i]);
+        }
+        return b;
+    }
+
+    /// <summary>Overwrites B with (LLᵀ)⁻¹B.</summary>
+    public static Matrix Solve(Matrix lower, Matrix b, Job? job = null) => SolveUpper(lower, SolveLower(lower, b, job), job);
+
+    public static double[] Solve(Matrix lower, ReadOnlySpan<double> b)
+    {
+        double[] x = b.ToArray();
+        for (int i = 0; i < x.Length; i++) x[i] = (x[i] - Vectors.Dot(lower.Row(i)[..i], x)) / lower[i, i];
+        for (int i = x.Length - 1; i >= 0; i--)
+        {
+            x[i] /= lower[i, i];
+            Vectors.AddScaled(x.AsSpan(0, i), -x[i], lower.Row(i));
+        }
+        return x;
+    }
+
+    public static Matrix Inverse(Matrix lower) => SolveLower(lower, Matrix.Identity(lower.Rows));
+
+    /// <summary>log |LLᵀ|.</summary>
+    public static double LogDeterminant(Matrix lower) => 2 * lower.Diagonal().Sum(Math.Log);
+
+    /// <summary>
+    /// F with FᵀF ≈ A, a row for each pivot, in O(G·rank²). It stops at the rank of A or at the most rows allowed;
+    /// either way A − FᵀF is positive semi-definite if A is.
+    /// </summary>
+    public static Matrix Pivoted(Matrix a, int mostRows, Job job)
+    {
+        int size = a.Rows;
+        double[] left = a.Diagonal();
+        double negligible = size == 0 ? 0 : left.Max() * Spectrum.Negligible;
+        var rows = new List<double[]>();
+        while (rows.Count < Math.Min(size, mostRows))
+        {
+            job.Checkpoint();
+            int pivot = Array.IndexOf(left, left.Max());
+            if (!(left[pivot] > negligible)) break;
+            double[] row = a.Row(pivot).ToArray();
+            foreach (double[] earlier in rows) Vectors.AddScaled(row, -earlier[pivot], earlier);
+            Vectors.Scale(row, 1 / Math.Sqrt(left[pivot]));
+            for (int j = 0; j < size; j++) left[j] -= row[j] * row[j];
+            left[pivot] = 0;
+            rows.Add(row);
+        }
+        var factor = new Matrix(rows.Count, size);
+        for (int k = 0; k < rows.Count; k++) rows[k].CopyTo(factor.Row(k));
+        return factor;
+    }
+}

@@ -1,0 +1,155 @@
+namespace OptDes;
+
+/// <summary>Matrix products: a register-blocked kernel, and BLAS where the matrices are large enough to gain.</summary>
+internal static unsafe class Products
+{
+    private const double BlasWork = 2e8;
+    private const double WorkPerCheckpoint = 4e8;
+    private const int Depth = 256;
+
+    /// <summary>A·B.</summary>
+    public static Matrix Multiply(Matrix a, Matrix b, Job? job = null) => Accumulate(new Matrix(a.Rows, b.Columns), a, false, b, job);
+
+    /// <summary>Aᵀ·B.</summary>
+    public static Matrix TransposeMultiply(Matrix a, Matrix b, Job? job = null) => Accumulate(new Matrix(a.Columns, b.Columns), a, true, b, job);
+
+    /// <summary>Aᵀ·A.</summary>
+    public static Matrix Gram(Matrix a, Job? job = null)
+    {
+        var result = new Matrix(a.Columns, a.Columns);
+        double area = (double)a.Columns * a.Columns;
+        if (area * a.Rows < BlasWork || Blas.Provider is not { } blas) return Accumulate(result, a, true, a, job);
+        int panel = (int)Math.Max(16, WorkPerCheckpoint / area);
+        fixed (double* source = a.Data, target = result.Data)
+        {
+            for (int first = 0; first < a.Rows; first += panel)
+            {
+                job?.Checkpoint();
+                blas.AddLowerGram(a.Columns, Math.Min(panel, a.Rows - first), source + (long)first * a.Stride, a.Stride, target, result.Stride);
+            }
+        }
+        for (int i = 0; i < result.Rows; i++)
+        {
+            for (int j = 0; j < i; j++) result[j, i] = result[i, j];
+        }
+        return result;
+    }
+
+    /// <summary>Adds A·B, or Aᵀ·B, to the result.</summary>
+    public static Matrix Accumulate(Matrix result, Matrix a, bool transposeA, Matrix b, Job? job = null)
+    {
+        (int rows, int inner, int rowStep, int innerStep) = transposeA ? (a.Columns, a.Rows, 1, a.Stride) : (a.Rows, a.Columns, a.Stride, 1);
+        if (inner != b.Rows || rows != result.Rows || b.Columns != result.Columns) throw new InvalidOperationException("Matrix shapes differ.");
+        double perRow = (double)inner * b.Columns;
+        Blas? blas = perRow * rows >= BlasWork ? Blas.Provider : null;
+        int panel = (int)Math.Clamp(WorkPerCheckpoint / (perRow + 1), 16, 1 << 20);
+        fixed (double* left = a.Data, right = b.Data, target = result.Data)
+        {
+            for (int first = 0; first < rows; first += panel)
+            {
+                job?.Checkpoint();
+                int count = Math.Min(panel, rows - first);
+                double* source = left + (long)first * rowStep, c = target + (long)first * result.Stride;
+                if (blas is not null)
+                {
+                    blas.AddProduct(count, b.Columns, inner, source, a.Stride, transposeA, right, b.Stride, c, result.Stride);
+                    continue;
+                }
+                for (int k = 0; k < inner; k += Depth)
+                {
+                    double* ak = source + (long)k * innerStep, bk = right + (long)k * b.Stride;
+                    int depth = Math.Min(Depth, inner - k);
+                    if (Simd.Width == 8) Add<Lanes512>(c, result.Stride, ak, rowStep, innerStep, bk, b.Stride, count, depth, b.Columns);
+                    else if (Simd.Width == 4) Add<Lanes256>(c, result.Stride, ak, rowStep, innerStep, bk, b.Stride, count, depth, b.Columns);
+                    else Add<Lanes128>(c, result.Stride, ak, rowStep, innerStep, bk, b.Stride, count, depth, b.Columns);
+                }
+            }
+        }
+        return result;
+    }
+
+    /// <summary>C += A·B, where A[i, k] is a[i·rowStep + k·innerStep] and the rows of B and C are padded to whole registers.</summary>
+    public static void Add<T>(double* c, nint cStride, double* a, nint rowStep, nint innerStep, double* b, nint bStride, nint rows, nint inner, nint columns)
+        where T : unmanaged, ILanes<T>
+    {
+        nint j = 0;
+        for (; j + T.Width < columns; j += 2 * T.Width)
+        {
+            nint i = 0;
+            for (; i + 4 <= rows; i += 4) AddFourByTwo<T>(c + i * cStride + j, cStride, a + i * rowStep, rowStep, innerStep, b + j, bStride, inner);
+            for (; i < rows; i++)
+            {
+                double* target = c + i * cStride + j, left = a + i * rowStep, right = b + j;
+                T first = T.Load(target), second = T.Load(target + T.Width);
+                for (nint k = 0; k < inner; k++, left += innerStep, right += bStride)
+                {
+                    T factor = T.All(*left);
+                    first += factor * T.Load(right);
+                    second += factor * T.Load(right + T.Width);
+                }
+                T.Store(target, first);
+                T.Store(target + T.Width, second);
+            }
+        }
+        if (j < columns) AddOneRegister<T>(c + j, cStride, a, rowStep, innerStep, b + j, bStride, rows, inner);
+    }
+
+    private static void AddFourByTwo<T>(double* c, nint cStride, double* a, nint rowStep, nint innerStep, double* b, nint bStride, nint inner)
+        where T : unmanaged, ILanes<T>
+    {
+        double* c1 = c + cStride, c2 = c1 + cStride, c3 = c2 + cStride;
+        T s0 = T.Load(c), s1 = T.Load(c1), s2 = T.Load(c2), s3 = T.Load(c3);
+        T t0 = T.Load(c + T.Width), t1 = T.Load(c1 + T.Width), t2 = T.Load(c2 + T.Width), t3 = T.Load(c3 + T.Width);
+        for (nint twice = 2 * rowStep, thrice = 3 * rowStep; inner > 0; inner--, a += innerStep, b += bStride)
+        {
+            T x = T.Load(b), y = T.Load(b + T.Width), factor = T.All(*a);
+            s0 += factor * x;
+            t0 += factor * y;
+            factor = T.All(a[rowStep]);
+            s1 += factor * x;
+            t1 += factor * y;
+            factor = T.All(a[twice]);
+            s2 += factor * x;
+            t2 += factor * y;
+            factor = T.All(a[thrice]);
+            s3 += factor * x;
+            t3 += factor * y;
+        }
+        T.Store(c, s0);
+        T.Store(c1, s1);
+        T.Store(c2, s2);
+        T.Store(c3, s3);
+        T.Store(c + T.Width, t0);
+        T.Store(c1 + T.Width, t1);
+        T.Store(c2 + T.Width, t2);
+        T.Store(c3 + T.Width, t3);
+    }
+
+    private static void AddOneRegister<T>(double* c, nint cStride, double* a, nint rowStep, nint innerStep, double* b, nint bStride, nint rows, nint inner)
+        where T : unmanaged, ILanes<T>
+    {
+        for (; rows >= 4; rows -= 4, c += 4 * cStride, a += 4 * rowStep)
+        {
+            T s0 = T.Load(c), s1 = T.Load(c + cStride), s2 = T.Load(c + 2 * cStride), s3 = T.Load(c + 3 * cStride);
+            double* left = a, right = b;
+            for (nint k = inner, twice = 2 * rowStep, thrice = 3 * rowStep; k > 0; k--, left += innerStep, right += bStride)
+            {
+                T x = T.Load(right);
+                s0 += T.All(*left) * x;
+                s1 += T.All(left[rowStep]) * x;
+                s2 += T.All(left[twice]) * x;
+                s3 += T.All(left[thrice]) * x;
+            }
+            T.Store(c, s0);
+            T.Store(c + cStride, s1);
+            T.Store(c + 2 * cStride, s2);
+            T.Store(c + 3 * cStride, s3);
+        }
+        for (; rows > 0; rows--, c += cStride, a += rowStep)
+        {
+            T sum = T.Load(c);
+            for (nint k = 0; k < inner; k++) sum += T.All(a[k * innerStep]) * T.Load(b + k * bStride);
+            T.Store(c, sum);
+        }
+    }
+}
