@@ -1,0 +1,81 @@
+namespace OptDes;
+
+/// <summary>Merges times that differ only by rounding, and orders visits and subjects by their data alone.</summary>
+internal static class CanonicalOrder
+{
+    private const int UninterruptedSort = 50_000;
+
+    public static Pilot Apply(Pilot pilot, Job job)
+    {
+        Visits visits = MergeTimes(pilot.Visits, job);
+        Visits? curve = pilot.ResponseCurve is null ? null : MergeTimes(pilot.ResponseCurve, job);
+        int direction = Direction(visits.Values);
+        visits = SortVisits(visits, direction, job);
+        curve = curve is null ? null : SortVisits(curve, Direction(curve.Values), job);
+
+        int Compare(int a, int b)
+        {
+            int order = visits.TimesOf(a).SequenceCompareTo(visits.TimesOf(b));
+            if (order == 0) order = direction * visits.ValuesOf(a).SequenceCompareTo(visits.ValuesOf(b));
+            if (order == 0 && pilot.Responses is not null) order = pilot.Responses[a].CompareTo(pilot.Responses[b]);
+            if (order == 0 && curve is not null) order = curve.TimesOf(a).SequenceCompareTo(curve.TimesOf(b));
+            return order == 0 && curve is not null ? curve.ValuesOf(a).SequenceCompareTo(curve.ValuesOf(b)) : order;
+        }
+        int[] Sort() => [.. Enumerable.Range(0, visits.Subjects).Order(Comparer<int>.Create(Compare))];
+
+        Pilot ordered = (pilot with { Visits = visits, ResponseCurve = curve }).Select(visits.Subjects < UninterruptedSort ? Sort() : Workers.Abandonable(job, Sort));
+        ordered.Visits.FindDistinctTimes(job);
+        return ordered;
+    }
+
+    /// <summary>The sign of the skewness, so that negating the values leaves the order as it was.</summary>
+    private static int Direction(double[] values)
+    {
+        double mean = values.Length == 0 ? 0 : values.Average(), cubes = 0, size = 0;
+        foreach (double value in values)
+        {
+            double cube = (value - mean) * (value - mean) * (value - mean);
+            cubes += cube;
+            size += Math.Abs(cube);
+        }
+        return cubes < -1e-6 * size ? -1 : 1;
+    }
+
+    private static Visits MergeTimes(Visits visits, Job job)
+    {
+        double[] distinct = visits.FindDistinctTimes(job);
+        if (distinct.Length < 2) return visits;
+        double tolerance = Grids.Tolerance(distinct);
+        var merged = new Dictionary<double, double>();
+        for (int first = 0, end; first < distinct.Length; first = end)
+        {
+            for (end = first + 1; end < distinct.Length && distinct[end] - distinct[first] <= tolerance;) end++;
+            if (end == first + 1) continue;
+
+            // Of 0.3 and 0.30000000000000004, the user typed the shorter.
+            double plainest = distinct[first..end].MinBy(time => FormattableString.Invariant($"{time:R}").Length);
+            foreach (double time in distinct.AsSpan(first..end)) merged[time] = plainest;
+        }
+        return merged.Count == 0 ? visits : new Visits(visits.Offsets, Array.ConvertAll(visits.Times, time => merged.GetValueOrDefault(time, time)), visits.Values);
+    }
+
+    private static Visits SortVisits(Visits visits, int direction, Job job)
+    {
+        double[] times = [.. visits.Times], values = [.. visits.Values];
+        for (int i = 0; i < visits.Subjects; i++)
+        {
+            if (i % 256 == 0) job.Checkpoint();
+            Range own = visits.Offsets[i]..visits.Offsets[i + 1];
+            Span<double> t = times.AsSpan(own), v = values.AsSpan(own);
+            t.Sort(v);
+            for (int first = 0, end; first < t.Length; first = end)
+            {
+                for (end = first + 1; end < t.Length && t[end] == t[first];) end++;
+                if (end == first + 1) continue;
+                v[first..end].Sort();
+                if (direction < 0) v[first..end].Reverse();
+            }
+        }
+        return new Visits(visits.Offsets, times, values);
+    }
+}

@@ -1,0 +1,119 @@
+using CommunityToolkit.HighPerformance;
+
+namespace OptDes;
+
+/// <summary>
+/// Measurements on subjects, with an optional response. Subjects are kept in an order that depends on their data
+/// alone, so that row order and names cannot affect any result.
+/// </summary>
+public sealed record Pilot
+{
+    /// <summary>The subject code that means "missing".</summary>
+    public const int MissingId = int.MinValue;
+
+    internal Pilot(Visits visits) => Visits = visits;
+
+    /// <summary>The user's names for things.</summary>
+    public Labels Labels { get; internal init; } = new();
+
+    internal Visits Visits { get; init; }
+
+    /// <summary>One per subject; NaN where missing.</summary>
+    internal double[]? Responses { get; init; }
+
+    /// <summary>A second curve on the same subjects, some of whom may lack it.</summary>
+    internal Visits? ResponseCurve { get; init; }
+
+    /// <summary>The codes of all subjects in the input, empty ones too, by first appearance.</summary>
+    internal int[] InputCodes { get; init; } = [];
+
+    /// <summary>Where each kept subject stands in <see cref="InputCodes"/>.</summary>
+    internal int[] InputPositions { get; init; } = [];
+
+    internal long DroppedValues { get; init; }
+    internal long DroppedSubjects { get; init; }
+    internal long DroppedTimes { get; init; }
+    internal int Subjects => Visits.Subjects;
+
+    /// <summary>A pilot from a long table. NaN marks a missing value or response.</summary>
+    /// <param name="subjects">Each row's subject, as any integer code.</param>
+    /// <param name="times">Each row's time.</param>
+    /// <param name="values">Each row's measurement.</param>
+    /// <param name="responses">Each row's response, the same within a subject; or empty.</param>
+    /// <param name="labels">Names for messages.</param>
+    /// <param name="subjectName">Gives the name of a subject code, for messages.</param>
+    /// <param name="job">Cancellation.</param>
+    public static Pilot FromRows(ReadOnlySpan<int> subjects, ReadOnlySpan<double> times, ReadOnlySpan<double> values,
+        ReadOnlySpan<double> responses = default, Labels? labels = null, Func<int, string>? subjectName = null, Job? job = null)
+    {
+        job ??= new Job();
+        return CanonicalOrder.Apply(new PilotReader(labels ?? new Labels(), subjectName, job).Read(subjects, times, values, responses), job);
+    }
+
+    /// <summary>A pilot from a table with a row per subject and a column per time.</summary>
+    /// <param name="times">The columns' times.</param>
+    /// <param name="values">The measurements; NaN where missing.</param>
+    /// <param name="responses">One per subject, or empty.</param>
+    /// <param name="labels">Names for messages.</param>
+    /// <param name="job">Cancellation.</param>
+    public static Pilot FromMatrix(ReadOnlySpan<double> times, ReadOnlySpan2D<double> values,
+        ReadOnlySpan<double> responses = default, Labels? labels = null, Job? job = null)
+    {
+        Require.Between(values.Length, 1, Limits.Observations, "The number of measurements");
+        Require.Length(times.Length, values.Width, "time", "column of the data");
+        Require.Finite(times, "time");
+        if (!responses.IsEmpty) Require.Length(responses.Length, values.Height, "response", "subject");
+        int width = values.Width, count = (int)values.Length;
+        int[] subjects = new int[count];
+        double[] rowTimes = new double[count], rowValues = new double[count], rowResponses = new double[responses.IsEmpty ? 0 : count];
+        values.CopyTo(rowValues);
+        for (int i = 0; i < values.Height; i++)
+        {
+            subjects.AsSpan(i * width, width).Fill(i);
+            times.CopyTo(rowTimes.AsSpan(i * width));
+            if (!responses.IsEmpty) rowResponses.AsSpan(i * width, width).Fill(responses[i]);
+        }
+        job ??= new Job();
+        var reader = new PilotReader(labels ?? new Labels(), code => $"{code + 1}", job) { MatrixWidth = width };
+        return CanonicalOrder.Apply(reader.Read(subjects, rowTimes, rowValues, rowResponses), job);
+    }
+
+    /// <summary>This pilot with a functional response: a second curve on the same subjects, matched by their codes.</summary>
+    /// <param name="curve">The second curve's measurements.</param>
+    public Pilot WithResponseCurve(Pilot curve)
+    {
+        ArgumentNullException.ThrowIfNull(curve);
+        Dictionary<int, int> byCode = curve.InputPositions.Index().ToDictionary(entry => curve.InputCodes[entry.Item], entry => entry.Index);
+        int[] matches = [.. InputPositions.Select(position => byCode.GetValueOrDefault(InputCodes[position], curve.Subjects))];
+        if (matches.Count(match => match < curve.Subjects) < 2)
+            throw new InputException("response_curve has fewer than two subjects in common with the data; it must use the same ids.");
+        return CanonicalOrder.Apply(this with { ResponseCurve = curve.Visits.Concat(new Visits([0, 0], [], [])).Select(matches) }, new Job());
+    }
+
+    internal Pilot Select(int[] subjects) => this with
+    {
+        Visits = Visits.Select(subjects),
+        Responses = Responses is null ? null : [.. subjects.Select(i => Responses[i])],
+        ResponseCurve = ResponseCurve?.Select(subjects),
+        InputPositions = InputPositions.Length == 0 ? [] : [.. subjects.Select(i => InputPositions[i])],
+    };
+
+    /// <summary>This pilot and a batch of new subjects.</summary>
+    internal Pilot Append(Pilot batch, Job job)
+    {
+        if (batch.Labels.TimeKind != Labels.TimeKind)
+            throw new InputException($"The new subjects' times are of kind '{batch.Labels.TimeKind}', but the pilot's are of kind '{Labels.TimeKind}'.");
+        Require.Between((long)Visits.Count + batch.Visits.Count, 1, Limits.Observations, "The number of measurements");
+        static double[] ResponsesOf(Pilot part) => part.Responses ?? Vectors.Filled(part.Subjects, double.NaN);
+        static Visits CurveOf(Pilot part) => part.ResponseCurve ?? new Visits(new int[part.Subjects + 1], [], []);
+        return CanonicalOrder.Apply(new Pilot(Visits.Concat(batch.Visits))
+        {
+            Labels = Labels,
+            Responses = (Responses ?? batch.Responses) is null ? null : [.. ResponsesOf(this), .. ResponsesOf(batch)],
+            ResponseCurve = (ResponseCurve ?? batch.ResponseCurve) is null ? null : CurveOf(this).Concat(CurveOf(batch)),
+            DroppedValues = DroppedValues + batch.DroppedValues,
+            DroppedSubjects = DroppedSubjects + batch.DroppedSubjects,
+            DroppedTimes = DroppedTimes,
+        }, job);
+    }
+}

@@ -1,0 +1,73 @@
+namespace OptDes;
+
+/// <summary>Every subject's measurements, in order of time, one subject after another.</summary>
+internal sealed class Visits(int[] offsets, double[] times, double[] values)
+{
+    private const int UninterruptedSort = 1 << 20;
+    private double[]? distinctTimes;
+    private long? cells;
+
+    public int[] Offsets { get; } = offsets;
+    public double[] Times { get; } = times;
+    public double[] Values { get; } = values;
+    public int Subjects => Offsets.Length - 1;
+    public int Count => Times.Length;
+    public double[] DistinctTimes => distinctTimes ??= FindDistinctTimes(new Job());
+
+    /// <summary>The (subject, time) pairs: the measurements less their replicates.</summary>
+    public long Cells => cells ??= Enumerable.Range(0, Subjects).Sum(i => (long)CountDistinct(TimesOf(i)));
+
+    /// <summary>Whether the subjects share their times, and most of the subject × time table is filled.</summary>
+    public bool IsDense => Cells >= 0.6 * Subjects * DistinctTimes.Length;
+
+    public bool IsComplete => Cells == (long)Subjects * DistinctTimes.Length;
+
+    public ReadOnlySpan<double> TimesOf(int subject) => Times.AsSpan(Offsets[subject]..Offsets[subject + 1]);
+
+    public ReadOnlySpan<double> ValuesOf(int subject) => Values.AsSpan(Offsets[subject]..Offsets[subject + 1]);
+
+    public int CountOf(int subject) => Offsets[subject + 1] - Offsets[subject];
+
+    public Visits WithValues(double[] replaced) => new(Offsets, Times, replaced) { distinctTimes = distinctTimes, cells = cells };
+
+    public Visits Select(int[] subjects)
+    {
+        int[] starts = new int[subjects.Length + 1];
+        for (int i = 0; i < subjects.Length; i++) starts[i + 1] = checked(starts[i] + CountOf(subjects[i]));
+        double[] keptTimes = new double[starts[^1]], keptValues = new double[starts[^1]];
+        for (int i = 0; i < subjects.Length; i++)
+        {
+            TimesOf(subjects[i]).CopyTo(keptTimes.AsSpan(starts[i]));
+            ValuesOf(subjects[i]).CopyTo(keptValues.AsSpan(starts[i]));
+        }
+        return new Visits(starts, keptTimes, keptValues);
+    }
+
+    public Visits Concat(Visits other) =>
+        new([.. Offsets, .. other.Offsets.Skip(1).Select(offset => offset + Count)], [.. Times, .. other.Times], [.. Values, .. other.Values]);
+
+    /// <summary>Fills <see cref="DistinctTimes"/> in a way that can be cancelled.</summary>
+    public double[] FindDistinctTimes(Job job)
+    {
+        if (distinctTimes is not null) return distinctTimes;
+        var pool = new List<double>();
+        for (int i = 0; i < Subjects; i++)
+        {
+            if (i == 0 || !TimesOf(i).SequenceEqual(TimesOf(i - 1))) pool.AddRange(TimesOf(i));
+        }
+        double[] sorted = [.. pool];
+        double[] Sort()
+        {
+            Array.Sort(sorted);
+            return [.. sorted.Where((time, i) => i == 0 || time != sorted[i - 1])];
+        }
+        return distinctTimes = sorted.Length < UninterruptedSort ? Sort() : Workers.Abandonable(job, Sort);
+    }
+
+    private static int CountDistinct(ReadOnlySpan<double> sorted)
+    {
+        int count = 0;
+        for (int j = 0; j < sorted.Length; j++) count += j == 0 || sorted[j] != sorted[j - 1] ? 1 : 0;
+        return count;
+    }
+}
