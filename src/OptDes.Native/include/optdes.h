@@ -1,0 +1,317 @@
+/* OptDes: optimal measurement times for longitudinal and functional data. C99 and C++.
+ *
+ *     pilot --optdes_fit--> model --optdes_design--> result
+ *
+ * Conventions
+ *   - A call returns a status. On failure its output handle is NULL and optdes_last_error() says why.
+ *   - The caller frees each handle with its own free function, in any order. Freeing NULL does nothing.
+ *   - Inputs are copied. Handles are immutable, and may be used from many threads at once.
+ *   - Matrices are row-major, text is UTF-8, and NaN marks a missing measurement or response.
+ *   - `options` is a JSON object, or NULL for the defaults. Unknown keys are refused; null means the default.
+ *     One number may stand for a list of one. Every call that has options takes "threads" (default: all cores).
+ *   - `progress` may be NULL.
+ *   - The library never prints and never exits. It cannot be unloaded.
+ *
+ * Below, G is the size of the model's grid, p the number of design times and n the number of subjects.
+ */
+#ifndef OPTDES_H
+#define OPTDES_H
+
+#include <stdint.h>
+
+#define OPTDES_VERSION "0.1.0"
+
+#ifndef OPTDES_API
+#define OPTDES_API
+#endif
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* ---- Status and progress ---- */
+
+typedef enum optdes_status {
+    OPTDES_OK = 0,
+    OPTDES_BAD_INPUT = 1,
+    OPTDES_CANCELLED = 2,
+    OPTDES_OUT_OF_MEMORY = 3,
+    OPTDES_INTERNAL_ERROR = 4, /* a bug in OptDes */
+    OPTDES_LOAD_ERROR = 5      /* the kernel for this processor could not be loaded */
+} optdes_status;
+
+/* The message of this thread's last failed call, valid until its next failure. Never NULL. */
+OPTDES_API const char *optdes_last_error(void);
+
+/* The library's version, to compare with OPTDES_VERSION. */
+OPTDES_API const char *optdes_version(void);
+
+/* Called about 20 times a second, only on the calling thread. It must return, not throw or jump; nonzero cancels.
+ * fraction is the share of the stage done and gap a search's bound less its best R²; either is NaN when unknown.
+ * optdes_design, cancelled during its search, still gives its best design. All else gives OPTDES_CANCELLED. */
+typedef struct optdes_progress {
+    int (*callback)(const char *stage, double fraction, double gap, void *user_data);
+    void *user_data;
+} optdes_progress;
+
+/* ---- Results ----
+ * A result is a list of named fields. Dots in names nest ("design.r2"), and parts numbered from 0 make lists
+ * ("designs.0.r2"). A field that does not apply is absent. Any result may have "warnings.0", "warnings.1" and so on:
+ * doubts to show the user. Later releases may add fields. */
+
+typedef struct optdes_result optdes_result;
+
+typedef enum optdes_kind {
+    OPTDES_NUMBER = 0,  /* numbers[0] */
+    OPTDES_INTEGER = 1, /* numbers[0], a whole number */
+    OPTDES_FLAG = 2,    /* numbers[0], 0 or 1 */
+    OPTDES_TEXT = 3,    /* text */
+    OPTDES_VECTOR = 4,  /* rows numbers; columns is 1 */
+    OPTDES_MATRIX = 5   /* rows x columns numbers */
+} optdes_kind;
+
+typedef struct optdes_field {
+    const char *name;
+    int64_t kind; /* an optdes_kind */
+    int64_t rows;
+    int64_t columns;
+    const double *numbers;
+    const char *text;
+} optdes_field;
+
+/* All fields, owned by the result. Gives NULL and a count of 0 for a NULL result. */
+OPTDES_API const optdes_field *optdes_result_fields(const optdes_result *result, int64_t *count);
+
+/* One field, owned by the result; NULL if there is none of that name. */
+OPTDES_API const optdes_field *optdes_result_find(const optdes_result *result, const char *name);
+
+/* Reads a number, integer or flag. */
+OPTDES_API optdes_status optdes_result_number(const optdes_result *result, const char *name, double *number);
+
+OPTDES_API void optdes_result_free(optdes_result *result);
+
+/* Fields: version, isa, blas, threads. */
+OPTDES_API optdes_status optdes_info(optdes_result **result);
+
+/* ---- Pilots: measurements on subjects ----
+ * Options
+ *   labels         {id, time, value, response}: names for messages and model files;
+ *                  time_kind: "number", "date" (days since 1970), "datetime" (seconds since 1970, UTC) or
+ *                  "duration" (seconds); time_display: the zone or unit in which a host shows such times
+ *   subject_names  for optdes_pilot_from_rows: the names of codes 0, 1, ..., for messages */
+
+typedef struct optdes_pilot optdes_pilot;
+
+#define OPTDES_MISSING_ID INT32_MIN
+
+/* From a long table. subject holds any integer codes. response has one entry per row, or is NULL. */
+OPTDES_API optdes_status optdes_pilot_from_rows(int64_t rows, const int32_t *subject, const double *time,
+    const double *value, const double *response, const char *options, const optdes_progress *progress,
+    optdes_pilot **pilot);
+
+/* From subjects x columns values, with a time for each column. response has one entry per subject, or is NULL.
+ * The subjects' codes are 0, 1, ... */
+OPTDES_API optdes_status optdes_pilot_from_matrix(int64_t subjects, int64_t columns, const double *time,
+    const double *values, const double *response, const char *options, const optdes_progress *progress,
+    optdes_pilot **pilot);
+
+/* A copy of pilot with a functional response: a second curve on the same subjects, matched by their codes. */
+OPTDES_API optdes_status optdes_pilot_with_response_curve(const optdes_pilot *pilot, const optdes_pilot *curve,
+    optdes_pilot **combined);
+
+OPTDES_API void optdes_pilot_free(optdes_pilot *pilot);
+
+/* ---- Models: mean, covariance and noise on a grid of times ---- */
+
+typedef struct optdes_model optdes_model;
+
+/* Options
+ *   method          "auto" (default), "sample", "smooth" or "likelihood"
+ *   grid            the model's times; or grid_size, a number of even ones
+ *   bandwidth       for "smooth": one, or those of the mean, covariance and cross-covariance
+ *   noise_variance  the noise variance, if known; or "differences" for fdapace's estimate from dense curves
+ *   components      keep at most this many principal components
+ *   variance_share  keep the fewest principal components that explain this share of the variance
+ *   seed            for the cross-validation folds (default 0) */
+OPTDES_API optdes_status optdes_fit(const optdes_pilot *pilot, const char *options, const optdes_progress *progress,
+    optdes_model **model);
+
+/* A model from its parts. covariance is G x G. noise_count is 1, or G for noise that differs by time.
+ * mean and cross_covariance have G entries, or are NULL.
+ * Options: response_mean, response_variance (needed with cross_covariance), labels. */
+OPTDES_API optdes_status optdes_model_create(int64_t grid_size, const double *grid, const double *covariance,
+    int64_t noise_count, const double *noise_variance, const double *mean, const double *cross_covariance,
+    const char *options, const optdes_progress *progress, optdes_model **model);
+
+/* The same, with the covariance Φ diag(λ) Φᵀ. eigenfunctions is G x components, and is used as scaled. */
+OPTDES_API optdes_status optdes_model_from_eigen(int64_t grid_size, const double *grid, int64_t components,
+    const double *eigenvalues, const double *eigenfunctions, int64_t noise_count, const double *noise_variance,
+    const double *mean, const double *cross_covariance, const char *options, const optdes_progress *progress,
+    optdes_model **model);
+
+/* Refits, with the same options, on the model's pilot and a batch of new subjects. */
+OPTDES_API optdes_status optdes_model_update(const optdes_model *model, const optdes_pilot *batch,
+    const char *options, const optdes_progress *progress, optdes_model **updated);
+
+/* All that the model holds. Fields
+ *   method ("given" if not fitted), grid, mean, covariance, noise_variance (a number, or G), default_ridge
+ *   cross_covariance, response_mean, response_variance
+ *   response_curve.{grid, mean, variance, cross_covariance (G x its grid), labels.*}
+ *   labels.*
+ *   pilot.{kind, subjects, measurements, distinct_times, replicates, responses, dropped_values, dropped_subjects,
+ *          dropped_times, longest_lag}
+ *   details.*   what the estimator chose: bandwidths, convergence and the like
+ *   warnings.*  from the fit
+ *   data.{offsets, times, values, responses, ...}   the pilot: subject i has rows offsets[i] to offsets[i + 1].
+ *               Only a fitted model that has not been through a model file has these; cross-validation,
+ *               updating and the bootstrap need them. */
+OPTDES_API optdes_status optdes_model_fields(const optdes_model *model, optdes_result **result);
+
+/* Rebuilds a model from the fields of optdes_model_fields, so that a host can keep models as plain data.
+ * A number, an integer and a vector of one may stand for each other. */
+OPTDES_API optdes_status optdes_model_from_fields(int64_t count, const optdes_field *fields, optdes_model **model);
+
+/* Fields: eigenvalues (K, largest first), eigenfunctions (G x K, orthonormal under the trapezoid rule). */
+OPTDES_API optdes_status optdes_model_eigen(const optdes_model *model, const char *options,
+    const optdes_progress *progress, optdes_result **result);
+
+/* Field: counts (G x G), the pilot's pairs of visits nearest to each pair of grid times. */
+OPTDES_API optdes_status optdes_model_pairs(const optdes_model *model, const char *options,
+    const optdes_progress *progress, optdes_result **result);
+
+/* Field: json, the text of a model file. It holds no subject's data. */
+OPTDES_API optdes_status optdes_model_to_json(const optdes_model *model, const char *options,
+    const optdes_progress *progress, optdes_result **result);
+
+/* Reads the bytes of a model file. */
+OPTDES_API optdes_status optdes_model_from_json(int64_t length, const char *json, const char *options,
+    const optdes_progress *progress, optdes_model **model);
+
+OPTDES_API void optdes_model_free(optdes_model *model);
+
+/* ---- Designs ----
+ * Every call from here to the bootstrap takes these design options, besides its own. To go on working with a design,
+ * pass its times and its options again, with ridge set to the design's ridge.
+ *   target          "trajectory", "response", "response_curve", "integral" or "derivative"; or an object:
+ *                     {"kind": "trajectory" | "integral" | "derivative", "window": [from, to], "weight": [G numbers]}
+ *                     {"kind": "value", "time": t}
+ *                     {"kind": "blend", "targets": [...], "weights": [...]}
+ *                   Default: the model's response if it has one, else the trajectory
+ *   search          "auto" (default), "exact", "sequential" or "exchange"
+ *   ridge           a number, a list of candidates to cross-validate, or "cv". Default: the model's default_ridge
+ *   noise_variance  the future instrument's: one number, or G
+ *   candidates      the times allowed (default: the grid)
+ *   exclude         a list of times and [from, to] periods
+ *   window          [from, to]; either end may be null
+ *   include         times that the design must have; they count towards p
+ *   min_gap         the least distance between two times
+ *   time_limit      seconds for a search
+ *   seed            default 0
+ *
+ * A design has the fields
+ *   times, r2, ridge, target (in words), search (the one that ran), proven, nodes
+ *   bound        no allowed design has a higher R²
+ *   stop_reason  "proven", "heuristic" (no proof was sought), "budget", "time_limit", "cancelled" or "given"
+ *   adjusted_r2  1 - (1 - r2)(n - 1)/(n - p - 1), for a fitted model with n > p + 1
+ *   ridge_candidates, ridge_errors   after cross-validation: each candidate that could be scored, and its error */
+
+OPTDES_API optdes_status optdes_design(const optdes_model *model, int64_t p, const char *options,
+    const optdes_progress *progress, optdes_result **design);
+
+/* Any schedule as a design, on the grid or between its points. Its times keep their order. */
+OPTDES_API optdes_status optdes_evaluate(const optdes_model *model, int64_t p, const double *times,
+    const char *options, const optdes_progress *progress, optdes_result **design);
+
+/* The best `count` designs, each at least `distance` from the better ones in at least one of its times.
+ * Options: count (default 5), distance (default: a twentieth of the domain). Fields: designs.*, distance. */
+OPTDES_API optdes_status optdes_alternatives(const optdes_model *model, int64_t p, const char *options,
+    const optdes_progress *progress, optdes_result **result);
+
+/* The best design of each size up to max_p.
+ * Options: min_p; and cost (the R² that a point must add) or r2 (the R² wanted).
+ * Fields: p, r2 and designs.* (one for each size), full_r2 (of measuring at every allowed time),
+ * chosen_p (given cost, or an r2 that can be reached). */
+OPTDES_API optdes_status optdes_choose_p(const optdes_model *model, int64_t max_p, const char *options,
+    const optdes_progress *progress, optdes_result **result);
+
+/* The best R² of designs that end by each time, and the earliest design that keeps 1 - alpha of the best R².
+ * Option: alpha (default 0.05). Fields: ends, r2 (one for each end), alpha, end, design.*. */
+OPTDES_API optdes_status optdes_earliest(const optdes_model *model, int64_t p, const char *options,
+    const optdes_progress *progress, optdes_result **result);
+
+/* A design beside evenly spaced times, the median random design and the user's schedules.
+ * Options: schedules ({name: times}), draws (default 1000).
+ * Fields: names.* ("design", "even", "random", then the user's), times.*, r2, efficiency (r2 over the design's). */
+OPTDES_API optdes_status optdes_compare(const optdes_model *model, int64_t p, const double *times,
+    const char *options, const optdes_progress *progress, optdes_result **result);
+
+/* An interval around each time, such that every schedule inside them keeps a share of the design's R².
+ * Option: share (default 0.95). Fields: times, lower, upper, share, least_r2 (the R² guaranteed). */
+OPTDES_API optdes_status optdes_windows(const optdes_model *model, int64_t p, const double *times,
+    const char *options, const optdes_progress *progress, optdes_result **result);
+
+/* What a schedule in use loses against this model's best design.
+ * Fields: current.* and best.* (designs), loss (in R²), efficiency. */
+OPTDES_API optdes_status optdes_review(const optdes_model *model, int64_t p, const double *times,
+    const char *options, const optdes_progress *progress, optdes_result **result);
+
+/* ---- Prediction ----
+ * Options
+ *   type   "trajectory" (default); "response"; "response_curve"; or "target", for an integral, derivative or value
+ *   level  of the pointwise bands (default 0.95)
+ * Fields: values, standard_errors, lower, upper (n x the size of grid for curves, n for numbers); grid (for curves);
+ * level. */
+
+/* From subjects x p measurements at the same times; NaN marks a missed visit.
+ * Option: bands (default true); false leaves out the standard errors and bands. */
+OPTDES_API optdes_status optdes_predict(const optdes_model *model, int64_t p, const double *times, int64_t subjects,
+    const double *values, const char *options, const optdes_progress *progress, optdes_result **result);
+
+/* From any measurements at any times. Subjects come in order of first appearance; field subjects has their codes. */
+OPTDES_API optdes_status optdes_predict_visits(const optdes_model *model, const optdes_pilot *visits,
+    const char *options, const optdes_progress *progress, optdes_result **result);
+
+/* ---- Validation ----
+ * A score has the fields: are, relative_are (the paper's ARE and ARE*), subjects (how many could be scored);
+ * and, with responses, ape, relative_ape (APE and APE*), observed, predicted. */
+
+/* The score of a design on test data. */
+OPTDES_API optdes_status optdes_score(const optdes_model *model, int64_t p, const double *times,
+    const optdes_pilot *test, const char *options, const optdes_progress *progress, optdes_result **score);
+
+/* The score of the whole procedure (fit, ridge, search) on held-out parts of the model's pilot.
+ * Option: folds (default 5). Further field: times (folds x p). */
+OPTDES_API optdes_status optdes_cross_validate(const optdes_model *model, int64_t p, const char *options,
+    const optdes_progress *progress, optdes_result **score);
+
+/* Resamples subjects, refits and searches again. Options: replicates (default 200), level (default 0.95).
+ * Fields: times (replicates x p); candidates, frequency (the share of replicates that chose each); r2 (corrected for
+ * optimism), r2_lower, r2_upper, level; design.* (from the whole pilot); bagged.* (best on average over replicates). */
+OPTDES_API optdes_status optdes_bootstrap(const optdes_model *model, int64_t p, const char *options,
+    const optdes_progress *progress, optdes_result **result);
+
+/* The bootstrap in parts, for several machines. Every call takes the same model, p and options.
+ * This runs replicates first to first + count - 1, numbered from 0; its fields are for optdes_bootstrap_combine. */
+OPTDES_API optdes_status optdes_bootstrap_part(const optdes_model *model, int64_t p, int64_t first, int64_t count,
+    const char *options, const optdes_progress *progress, optdes_result **part);
+
+/* Gives the result of optdes_bootstrap from the fields of all parts, in any order. */
+OPTDES_API optdes_status optdes_bootstrap_combine(const optdes_model *model, int64_t p, int64_t count,
+    const optdes_field *fields, const char *options, const optdes_progress *progress, optdes_result **result);
+
+/* ---- The simulation model of Ji & Müller (2017), Section 6 ---- */
+
+/* The true model, on grid_size even times of [0, 10]. */
+OPTDES_API optdes_status optdes_simulation_model(int64_t grid_size, optdes_model **model);
+
+/* Draws subjects. Options: grid_size (default 51), visits ([fewest, most] per subject; default: every grid time),
+ * continuous (visits fall anywhere, not on the grid; default false), seed (default 0).
+ * Fields: id (from 1), time, value, response (one entry per row each). */
+OPTDES_API optdes_status optdes_simulate(int64_t subjects, const char *options, const optdes_progress *progress,
+    optdes_result **result);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
