@@ -1,0 +1,36 @@
+namespace OptDes;
+
+/// <summary>
+/// R²(S) = |L⁻¹F_Sᵀ|² with LLᵀ = A_SS. The searches only propose designs; this ranks them, with the same bits on every machine.
+/// An instance holds scratch space, so it serves one thread.
+/// </summary>
+internal sealed class Criterion(SearchProblem problem, int points)
+{
+    private readonly Matrix lower = new(points, points), whitened = new(points, problem.Factor.Rows);
+
+    public static double R2(SearchProblem problem, ReadOnlySpan<int> sites) => new Criterion(problem, sites.Length).Of(sites);
+
+    public double Of(ReadOnlySpan<int> sites)
+    {
+        double total = 0;
+        for (int i = 0; i < sites.Length; i++)
+        {
+            int site = sites[i];
+            Span<double> row = lower.Row(i), explained = whitened.Row(i);
+            for (int c = 0; c < explained.Length; c++) explained[c] = problem.Factor[c, site];
+            double pivot = problem.Covariance[site, site];
+            for (int j = 0; j < i; j++)
+            {
+                row[j] = (problem.Covariance[sites[j], site] - Vectors.Dot(row[..j], lower.Row(j))) * lower[j, j];
+                pivot -= row[j] * row[j];
+                Vectors.AddScaled(explained, -row[j], whitened.Row(j));
+            }
+
+            // No other measurement explains a site's own noise, so only rounding can take a pivot below it.
+            row[i] = 1 / Math.Sqrt(Math.Max(pivot, problem.Ridge[site]));
+            Vectors.Scale(explained, row[i]);
+            total += Vectors.SquaredNorm(explained);
+        }
+        return Math.Min(total, 1);
+    }
+}

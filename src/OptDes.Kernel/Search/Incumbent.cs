@@ -1,0 +1,60 @@
+namespace OptDes;
+
+/// <summary>
+/// The best design so far. Designs are ranked by R² rounded to a <see cref="Step"/>, then by their earlier times.
+/// That order is total, so the winner does not depend on who offers what first.
+/// </summary>
+internal sealed class Incumbent(int points)
+{
+    /// <summary>2⁻³⁴, about 6e-11: far above rounding error, so that designs equal in theory tie.</summary>
+    public const double Step = 1.0 / (1L << 34);
+
+    private readonly Lock gate = new();
+    private double floor = double.NegativeInfinity;
+
+    public int[] Design { get; } = new int[points];
+    public double R2 { get; private set; } = double.NegativeInfinity;
+
+    /// <summary>A design with a lower R² loses, however early it is.</summary>
+    public double Floor => Volatile.Read(ref floor);
+
+    /// <summary>A design with a lower R² at most ties.</summary>
+    public double Ceiling => Floor + Step;
+
+    public void Offer(ReadOnlySpan<int> design, double r2)
+    {
+        if (!(r2 >= Floor)) return;
+        lock (gate)
+        {
+            if (r2 < ToBeat(design)) return;
+            design.CopyTo(Design);
+            R2 = r2;
+            Volatile.Write(ref floor, (Math.Floor(r2 / Step + 0.5) - 0.5) * Step);
+        }
+    }
+
+    public void Offer(Incumbent other) => Offer(other.Design, other.R2);
+
+    /// <summary>The R² that a design must reach to win, if it is no earlier than this one. Not for use while other threads offer.</summary>
+    public double ToBeat(ReadOnlySpan<int> earliest) => earliest.SequenceCompareTo(Design) < 0 ? Floor : Ceiling;
+
+    public void Clear() => R2 = floor = double.NegativeInfinity;
+}
+
+/// <summary>One thread's way to put designs before an incumbent.</summary>
+internal sealed class Judge(SearchProblem problem, Constraints constraints)
+{
+    private readonly Criterion criterion = new(problem, problem.Points);
+    private readonly int[] sites = new int[problem.Points];
+
+    /// <summary>The counted work of one design. All work is counted in units of about a nanosecond of a current core.</summary>
+    public double Cost { get; } = 20 + problem.Points * (20 + problem.Factor.Rows * 1.5 + problem.Points * (5 + problem.Factor.Rows / 16.0));
+
+    /// <summary>Takes a well-spaced design, ascending.</summary>
+    public void Offer(ReadOnlySpan<int> design, Incumbent best)
+    {
+        if (constraints.Forbids(design)) return;
+        constraints.Expand(design, sites);
+        best.Offer(design, criterion.Of(sites));
+    }
+}

@@ -1,0 +1,141 @@
+namespace OptDes;
+
+/// <summary>
+/// The upper triangles of A and M as the enumerator streams them: in panels of eight columns, where each row holds eight
+/// entries of A and then eight of M. The diagonals come first. Sites end on a panel's edge, so no lanes idle at a row's end.
+/// </summary>
+internal readonly unsafe struct Panels(double* data, int size)
+{
+    public const int Width = Simd.Padding, RowLength = 2 * Width;
+
+    public double* DiagonalOfA => data;
+    public double* DiagonalOfM => data + size;
+
+    public static Panels Take(Arena arena, int size) => new(arena.Take<double>(2L * size + (long)size * (size + Width)), size);
+
+    /// <summary>The entry of A; that of M lies <see cref="Width"/> further on.</summary>
+    [System.Runtime.CompilerServices.MethodImpl(Simd.Inline)]
+    public double* At(nint row, nint column)
+    {
+        nint panel = column & -Width;
+        return data + 2 * size + panel * (panel + Width) + row * RowLength + (column - panel);
+    }
+}
+
+/// <summary>The designs of a box, laid out for the enumerator. Its places stand for sites, perhaps in another order.</summary>
+internal sealed unsafe class Layout
+{
+    private readonly SearchSpace space;
+    private readonly int[] groups, groupWidths;
+
+    /// <summary>Makes room for boxes that cover at most this many sites.</summary>
+    public Layout(SearchSpace space, int capacity, Arena arena)
+    {
+        (this.space, Capacity) = (space, Simd.Pad(capacity));
+        (groups, groupWidths) = (new int[space.Points], new int[space.Points]);
+        Matrices = Panels.Take(arena, Capacity);
+        Sites = arena.Take<int>(3 * Capacity + 2 * space.Points);
+        Next = Sites + Capacity;
+        Previous = Next + Capacity;
+        First = Previous + Capacity;
+        Last = First + space.Points;
+    }
+
+    public int Capacity { get; }
+
+    /// <summary>Where the places end: a multiple of the panels' width.</summary>
+    public int End { get; private set; }
+
+    public Panels Matrices { get; }
+
+    /// <summary>The site of each place.</summary>
+    public int* Sites { get; }
+
+    /// <summary>As in <see cref="Constraints"/> and <see cref="Box"/>, but for places.</summary>
+    public int* Next { get; }
+    public int* Previous { get; }
+    public int* First { get; }
+    public int* Last { get; }
+
+    /// <summary>
+    /// Numbers the sites of a tightened box. Slots fall into groups that cannot come too close to one another, and so can be
+    /// filled in any order: the narrow groups go first, which leaves the wide ones to the lanes.
+    /// </summary>
+    public void Arrange(ReadOnlySpan<int> first, ReadOnlySpan<int> last)
+    {
+        int[] next = space.Constraints.Next;
+        int count = 0, places = 0;
+        for (int k = 0, end; k < first.Length; k = end)
+        {
+            end = GroupEnd(k, first, last);
+            int width = last[end - 1] - first[k] + 1, at = count++;
+            places += width;
+            for (; at > 0 && groupWidths[at - 1] > width; at--) (groups[at], groupWidths[at]) = (groups[at - 1], groupWidths[at - 1]);
+            (groups[at], groupWidths[at]) = (k, width);
+        }
+
+        End = Simd.Pad(places);
+        int place = End - places, slot = 0;
+        for (int i = 0; i < place; i++) Next[i] = i + 1;
+        for (int g = 0; g < count; g++)
+        {
+            int shift = place - first[groups[g]], end = place + groupWidths[g];
+            for (int k = groups[g], groupEnd = GroupEnd(k, first, last); k < groupEnd; k++, slot++) (First[slot], Last[slot]) = (first[k] + shift, last[k] + shift);
+            for (; place < end; place++) (Sites[place], Next[place]) = (place - shift, Math.Min(end, next[place - shift] + shift));
+        }
+        for (int j = 0, i = -1; j < End; j++)
+        {
+            while (Next[i + 1] <= j) i++;
+            Previous[j] = i;
+        }
+    }
+
+    /// <summary>Copies in the matrices of the arranged box, with the rounding margin.</summary>
+    public void Fill()
+    {
+        for (int i = First[0]; i < End; i++)
+        {
+            if (i % 256 == 255) space.Deadline.Checkpoint();
+            Span<double> a = space.A.Row(Sites[i]), m = space.M.Row(Sites[i]);
+            for (int j = i; j < End; j++)
+            {
+                double* entry = Matrices.At(i, j);
+                (entry[0], entry[Panels.Width]) = (a[Sites[j]], m[Sites[j]]);
+            }
+            (Matrices.DiagonalOfA[i], Matrices.DiagonalOfM[i]) = (a[Sites[i]], m[Sites[i]] + space.Margin);
+        }
+    }
+
+    /// <summary>The counted work of filling and enumerating the arranged box.</summary>
+    /// <param name="scratch">Twice <see cref="Capacity"/> numbers.</param>
+    public double Cost(Span<double> scratch)
+    {
+        int points = space.Points;
+        double cost = 0.5 * End * End;
+        Span<double> before = scratch[..End], ending = scratch.Slice(End, End);
+        for (int slot = 0; slot < points - 2; slot++)
+        {
+            double prefixes = slot == 0 ? 1 : 0;
+            for (int k = First[slot], i = slot == 0 ? 0 : First[slot - 1]; k <= Last[slot]; k++)
+            {
+                for (; slot > 0 && i <= Math.Min(Previous[k], Last[slot - 1]); i++) prefixes += before[i];
+                int from = Math.Max(Next[k], First[slot + 1]), rows = (slot == points - 3 ? Last[slot + 1] + 1 : End) - from;
+                double columns = slot == points - 3 ? End - Math.Max(First[slot + 2], (from + Last[slot + 1]) / 2) : rows / 2.0;
+                ending[k] = prefixes;
+                cost += prefixes * (20 + 0.8 * (End - from) + 0.13 * rows * (columns + 4));
+            }
+            Span<double> spare = before;
+            before = ending;
+            ending = spare;
+        }
+        return cost;
+    }
+
+    private int GroupEnd(int slot, ReadOnlySpan<int> first, ReadOnlySpan<int> last)
+    {
+        while (++slot < first.Length && first[slot] < space.Constraints.Next[last[slot - 1]])
+        {
+        }
+        return slot;
+    }
+}

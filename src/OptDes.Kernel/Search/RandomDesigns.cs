@@ -1,0 +1,40 @@
+namespace OptDes;
+
+/// <summary>Draws uniformly from the well-spaced designs, forbidden or not.</summary>
+internal sealed class RandomDesigns
+{
+    private readonly Constraints constraints;
+
+    /// <summary>ways[k, j]: in how many ways slot k and those after it can be filled from site j onwards.</summary>
+    private readonly Matrix ways;
+
+    public RandomDesigns(Constraints constraints)
+    {
+        this.constraints = constraints;
+        ways = new Matrix(constraints.Points + 1, constraints.Sites + 1);
+        ways.Row(constraints.Points).Fill(1);
+        for (int k = constraints.Points - 1; k >= 0; k--)
+        {
+            for (int j = constraints.Sites - 1; j >= 0; j--) ways[k, j] = ways[k, j + 1] + ways[k + 1, constraints.Next[j]];
+        }
+    }
+
+    public static int[][] Draw(SearchProblem problem, int count, RandomStream random)
+    {
+        var constraints = new Constraints(problem);
+        var designs = new RandomDesigns(constraints);
+        return [.. Enumerable.Range(0, count).Select(_ => constraints.Expand(designs.Draw(random)))];
+    }
+
+    public int[] Draw(RandomStream random)
+    {
+        int[] design = new int[constraints.Points];
+        for (int k = 0, site = 0; k < design.Length; site = constraints.Next[design[k++]])
+        {
+            double rank = random.Uniform() * ways[k, site];
+            while (ways[k, site + 1] > rank) site++;
+            design[k] = site;
+        }
+        return design;
+    }
+}
