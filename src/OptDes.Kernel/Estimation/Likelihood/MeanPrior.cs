@@ -1,0 +1,34 @@
+namespace OptDes;
+
+/// <summary>How smooth the mean is: a penalty mᵀPm on its differences, with the strength that the evidence favours.</summary>
+internal static class MeanPrior
+{
+    /// <summary>Keeps the mean defined where nobody was seen.</summary>
+    private const double Vague = 1e-3;
+
+    /// <summary>The penalty P, and the mean that is best under it, with the rest of the population as it is.</summary>
+    public static (Matrix Penalty, double[] Mean) Choose(ReducedPilot pilot, CurveBasis basis, Population population, Job job)
+    {
+        int size = basis.Size, order = Math.Min(3, size - 1);
+        Deviance deviance = Deviance.Of(pilot, population, job, withInformation: true);
+        Matrix information = deviance.Information!, penalty = Matrix.Identity(size).Scale(Vague);
+        double[] score = information.Times(population.Mean);
+        Vectors.AddScaled(score, -0.5, deviance.MeanSlope);
+        Matrix lower = Cholesky.Factor(information.Copy().Add(1, penalty));
+        if (size <= 3) return (penalty, Cholesky.Solve(lower, score));
+
+        // The unpenalised mean's differences are independent along the eigenvectors of their covariance.
+        var differences = new Matrix(size - order, size);
+        for (int j = 0; j < differences.Rows; j++) Grids.Difference(basis.Nodes.AsSpan(j, order + 1), unitLength: true).CopyTo(differences.Row(j)[j..]);
+        Spectrum errors = Spectrum.Of(Products.Gram(Cholesky.SolveLower(lower, differences.Transposed())), job).Above(0);
+        double[] seen = errors.Directions.Times(differences.Times(Cholesky.Solve(lower, score)));
+        double[] logVariances = Grids.Even(-24, 4, 57);
+        double Evidence(double variance) => Enumerable.Range(0, seen.Length)
+            .Sum(k => Math.Log(variance + errors.Values[k]) + seen[k] * seen[k] / (variance + errors.Values[k]));
+
+        // A prior that is flat in a root of the variance keeps the endless stretch of very smooth means from taking over.
+        double[] weights = Averaging.Weights([.. logVariances.Select(x => Evidence(Math.Exp(x)) - 0.5 * x)]);
+        penalty.Add(Math.Exp(-Vectors.Dot(weights, logVariances)), Products.Gram(differences));
+        return (penalty, Cholesky.Solve(Cholesky.Factor(information.Add(1, penalty)), score));
+    }
+}
