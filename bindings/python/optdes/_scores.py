@@ -1,0 +1,135 @@
+"""Results that judge a design: against data, and against other schedules."""
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from . import _fields
+from ._results import Result, count, frame, listing, plots, table
+from ._types import Fields, Floats, Times
+
+if TYPE_CHECKING:
+    from ._design import Design
+    from ._model import Model
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Score(Result):
+    """Errors on subjects that the model has not seen. From Design.score or Model.cross_validate.
+
+    Attributes
+    ----------
+    are, relative_are
+        The paper's ARE and ARE*: the error of the recovered curves, and that error relative to the curves' size.
+    ape, relative_ape, observed, predicted
+        The paper's APE and APE* for the response, and the responses behind them; None without responses.
+    subjects
+        How many could be scored.
+    times
+        From cross-validation, the design of each fold.
+
+    Examples
+    --------
+    >>> score = optdes.simulation_model().design(4).score(optdes.simulate(200))
+    >>> score.relative_ape < 0.5, score.predicted.shape
+    (True, (200,))
+    """
+
+    are: float | None
+    relative_are: float | None
+    ape: float | None
+    relative_ape: float | None
+    observed: Floats | None
+    predicted: Floats | None
+    subjects: int
+    times: Times | None
+    model: Model
+
+    @staticmethod
+    def _of(model: Model, fields: Fields) -> Score:
+        times = model._scale.decode(fields["times"]) if "times" in fields else None
+        return Score(fields.get("are"), fields.get("relative_are"), fields.get("ape"), fields.get("relative_ape"),
+                     fields.get("observed"), fields.get("predicted"), fields["subjects"], times, model)
+
+    def to_frame(self) -> Any:
+        """A pandas data frame of one row.
+
+        >>> list(optdes.simulation_model().design(4).score(optdes.simulate(20)).to_frame())
+        ['subjects', 'are', 'relative_are', 'ape', 'relative_ape']
+        """
+        names = ("subjects", "are", "relative_are", "ape", "relative_ape")
+        return frame({name: [getattr(self, name)] for name in names if getattr(self, name) is not None})
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draws predicted against observed responses, and returns the Axes.
+
+        >>> ax = optdes.simulation_model().design(4).score(optdes.simulate(50)).plot()
+        """
+        return plots().plot_score(self, ax)
+
+    def __repr__(self) -> str:
+        how = "Score" if self.times is None else f"Score by {len(self.times)}-fold cross-validation"
+        return listing(f"{how} on {count(self.subjects, 'subject')}", [
+            ("curve error", _errors("ARE", self.are, self.relative_are)),
+            ("response error", _errors("APE", self.ape, self.relative_ape)),
+        ])
+
+
+def _errors(name: str, absolute: float | None, relative: float | None) -> str | None:
+    if absolute is None:
+        return None
+    return f"{name} {absolute:.4g}" + ("" if relative is None else f", {name}* {relative:.4g}")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison(Result):
+    """A design beside other schedules. From Design.compare.
+
+    Attributes
+    ----------
+    names, times
+        "design", "even", "random" (the median random design) and the user's own; and the times of each.
+    r2, efficiency
+        The R² of each, and that R² over the design's.
+
+    Examples
+    --------
+    >>> comparison = optdes.simulation_model().design(3).compare()
+    >>> comparison.efficiency < 1
+    array([False,  True,  True])
+    """
+
+    names: tuple[str, ...]
+    times: tuple[Times, ...]
+    r2: Floats
+    efficiency: Floats
+    design: Design
+    model: Model
+    _times: tuple[Floats, ...]
+
+    @staticmethod
+    def _of(design: Design, fields: Fields) -> Comparison:
+        times = tuple(_fields.entries(fields, "times"))
+        return Comparison(tuple(_fields.entries(fields, "names")), tuple(map(design.model._scale.decode, times)),
+                          fields["r2"], fields["efficiency"], design, design.model, times)
+
+    def to_frame(self) -> Any:
+        """A pandas data frame with a row for each schedule.
+
+        >>> list(optdes.simulation_model().design(3).compare().to_frame())
+        ['schedule', 'r2', 'efficiency', 'times']
+        """
+        return frame({"schedule": self.names, "r2": self.r2, "efficiency": self.efficiency,
+                      "times": [tuple(times) for times in self.times]})
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draws the schedules with their R², and returns the Axes.
+
+        >>> ax = optdes.simulation_model().design(3).compare().plot()
+        """
+        return plots().plot_comparison(self, ax)
+
+    def __repr__(self) -> str:
+        rows = [(name, f"{r2:.4f}", f"{efficiency:.1%}", self.model._show(*times))
+                for name, r2, efficiency, times in zip(self.names, self.r2, self.efficiency, self._times)]
+        return table("Schedules compared", [("schedule", "R²", "efficiency", self.model.labels["time"]), *rows])
