@@ -83,10 +83,12 @@ internal static class Cholesky
     /// F with FᵀF ≈ A, a row for each pivot, in O(G·rank²). It stops at the rank of A or at the most rows allowed;
     /// either way A − FᵀF is positive semi-definite if A is.
     /// </summary>
-    public static Matrix Pivoted(Matrix a, int mostRows, Job job)
+    public static Matrix Pivoted(Matrix a, int mostRows, Job job) => Pivoted(a.Diagonal(), row => a.Row(row).ToArray(), mostRows, job);
+
+    /// <summary>The same for a matrix that is never formed. The diagonal is overwritten with that of A − FᵀF.</summary>
+    public static Matrix Pivoted(double[] left, Func<int, double[]> rowOf, int mostRows, Job job)
     {
-        int size = a.Rows;
-        double[] left = a.Diagonal();
+        int size = left.Length;
         double negligible = size == 0 ? 0 : left.Max() * Spectrum.Negligible;
         var rows = new List<double[]>();
         while (rows.Count < Math.Min(size, mostRows))
@@ -94,7 +96,7 @@ internal static class Cholesky
             job.Checkpoint();
             int pivot = Array.IndexOf(left, left.Max());
             if (!(left[pivot] > negligible)) break;
-            double[] row = a.Row(pivot).ToArray();
+            double[] row = rowOf(pivot);
             foreach (double[] earlier in rows) Vectors.AddScaled(row, -earlier[pivot], earlier);
             Vectors.Scale(row, 1 / Math.Sqrt(left[pivot]));
             for (int j = 0; j < size; j++) left[j] -= row[j] * row[j];

@@ -22,6 +22,28 @@ internal static class Grids
     public static double[] TrapezoidWeights(double[] grid) =>
         Vectors.Tabulate(grid.Length, i => (grid[Math.Min(i + 1, grid.Length - 1)] - grid[Math.Max(i - 1, 0)]) / 2);
 
+    /// <summary>Weights that integrate a linearly interpolated curve over part of the grid.</summary>
+    public static double[] WindowWeights(double[] grid, double from, double to)
+    {
+        double[] weights = new double[grid.Length];
+        for (int i = 0; i + 1 < grid.Length; i++)
+        {
+            double start = Math.Max(from, grid[i]), end = Math.Min(to, grid[i + 1]);
+            if (end <= start) continue;
+            double share = (start - grid[i] + (end - grid[i])) / 2 / (grid[i + 1] - grid[i]);
+            weights[i] += (end - start) * (1 - share);
+            weights[i + 1] += (end - start) * share;
+        }
+        return weights;
+    }
+
+    /// <summary>The index of the nearest of some sorted times; the earlier of two as near.</summary>
+    public static int Nearest(ReadOnlySpan<double> sorted, double time)
+    {
+        int above = Vectors.LowerBound(sorted, time);
+        return above == sorted.Length || (above > 0 && time - sorted[above - 1] <= sorted[above] - time + Tolerance(sorted)) ? above - 1 : above;
+    }
+
     /// <summary>Times beyond the grid take the value at its nearer end.</summary>
     public static Place Locate(ReadOnlySpan<double> grid, double time)
     {
@@ -76,8 +98,18 @@ internal static class Grids
     /// <summary>The covariance of the linearly interpolated process, which stays positive semi-definite.</summary>
     public static Matrix InterpolateSurface(Matrix surface, Place[] places)
     {
-        Matrix result = InterpolateColumns(InterpolateRows(surface, places), places);
-        return Array.TrueForAll(places, place => place.Share == 0) ? result : result.Symmetrise();
+        var result = new Matrix(places.Length, places.Length);
+        bool onGrid = Array.TrueForAll(places, place => place.Share == 0);
+        for (int i = 0; i < places.Length; i++)
+        {
+            (int index, double share) = places[i];
+            Span<double> from = surface.Row(index), to = result.Row(i);
+            for (int j = 0; j < to.Length; j++) to[j] = places[j].Of(from);
+            if (share == 0) continue;
+            from = surface.Row(index + 1);
+            for (int j = 0; j < to.Length; j++) to[j] = (1 - share) * to[j] + share * places[j].Of(from);
+        }
+        return onGrid ? result : result.Symmetrise();
     }
 
     /// <summary>The weights of the divided difference over these times, which cancel every lower polynomial.</summary>

@@ -24,6 +24,8 @@ public sealed record Pilot
     /// <summary>A second curve on the same subjects, some of whom may lack it.</summary>
     internal Visits? ResponseCurve { get; init; }
 
+    internal Labels ResponseCurveLabels { get; init; } = new();
+
     /// <summary>The codes of all subjects in the input, empty ones too, by first appearance.</summary>
     internal int[] InputCodes { get; init; } = [];
 
@@ -87,7 +89,8 @@ public sealed record Pilot
         int[] matches = [.. InputPositions.Select(position => byCode.GetValueOrDefault(InputCodes[position], curve.Subjects))];
         if (matches.Count(match => match < curve.Subjects) < 2)
             throw new InputException("response_curve has fewer than two subjects in common with the data; it must use the same ids.");
-        return CanonicalOrder.Apply(this with { ResponseCurve = curve.Visits.Concat(new Visits([0, 0], [], [])).Select(matches) }, new Job());
+        Visits matched = curve.Visits.SelectOrEmpty(matches);
+        return CanonicalOrder.Apply(this with { ResponseCurve = matched, ResponseCurveLabels = curve.Labels }, new Job());
     }
 
     internal Pilot Select(int[] subjects) => this with
@@ -97,6 +100,14 @@ public sealed record Pilot
         ResponseCurve = ResponseCurve?.Select(subjects),
         InputPositions = InputPositions.Length == 0 ? [] : [.. subjects.Select(i => InputPositions[i])],
     };
+
+    /// <summary>The visits of every subject in <see cref="InputCodes"/>, those without any too.</summary>
+    internal Visits VisitsInInputOrder()
+    {
+        int[] order = [.. InputCodes.Select(_ => Subjects)];
+        foreach ((int subject, int position) in InputPositions.Index()) order[position] = subject;
+        return Visits.SelectOrEmpty(order);
+    }
 
     /// <summary>This pilot and a batch of new subjects.</summary>
     internal Pilot Append(Pilot batch, Job job)
@@ -109,6 +120,7 @@ public sealed record Pilot
         return CanonicalOrder.Apply(new Pilot(Visits.Concat(batch.Visits))
         {
             Labels = Labels,
+            ResponseCurveLabels = (ResponseCurve is null ? batch : this).ResponseCurveLabels,
             Responses = (Responses ?? batch.Responses) is null ? null : [.. ResponsesOf(this), .. ResponsesOf(batch)],
             ResponseCurve = (ResponseCurve ?? batch.ResponseCurve) is null ? null : CurveOf(this).Concat(CurveOf(batch)),
             DroppedValues = DroppedValues + batch.DroppedValues,

@@ -43,6 +43,9 @@ internal sealed class Visits(int[] offsets, double[] times, double[] values)
         return new Visits(starts, keptTimes, keptValues);
     }
 
+    /// <summary>As <see cref="Select"/>, where the index after the last gives a subject without visits.</summary>
+    public Visits SelectOrEmpty(int[] subjects) => new Visits([.. Offsets, Count], Times, Values).Select(subjects);
+
     public Visits Concat(Visits other) =>
         new([.. Offsets, .. other.Offsets.Skip(1).Select(offset => offset + Count)], [.. Times, .. other.Times], [.. Values, .. other.Values]);
 

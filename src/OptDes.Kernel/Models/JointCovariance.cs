@@ -1,0 +1,65 @@
+namespace OptDes;
+
+/// <summary>Keeps the covariance of (X, Y) positive semi-definite, without which R² could pass 1.</summary>
+internal static class JointCovariance
+{
+    private const double Rounding = 5e-13;
+    private const int LowRank = 128;
+
+    /// <summary>A quick test that needs no eigenvalues. It may say no to a matrix on the very edge.</summary>
+    public static bool IsSemiDefinite(Matrix a, Job job)
+    {
+        double tolerance = Rounding * a.Diagonal().Max();
+        Matrix factor = Cholesky.Pivoted(a, LowRank, job);
+        if (factor.Rows < Math.Min(LowRank, a.Rows))
+        {
+            Matrix left = Products.Gram(factor, job).Add(-1, a);
+            if (Array.TrueForAll(left.Data, entry => Math.Abs(entry) <= tolerance / 8)) return true;
+        }
+        Matrix lifted = a.Copy();
+        for (int i = 0; i < a.Rows; i++) lifted[i, i] += tolerance;
+        return Cholesky.TryFactor(lifted, job) is not null;
+    }
+
+    public static bool IsSemiDefinite(Matrix covariance, ScalarResponse response, Job job)
+    {
+        int size = covariance.Rows;
+        double variance = covariance.Diagonal().Max(), scale = Math.Sqrt(variance / response.Variance);
+        var joint = new Matrix(size + 1, size + 1);
+        for (int i = 0; i < size; i++)
+        {
+            covariance.Row(i).CopyTo(joint.Row(i));
+            joint[i, size] = joint[size, i] = scale * response.CrossCovariance[i];
+        }
+        joint[size, size] = variance;
+        return variance > 0 && IsSemiDefinite(joint, job);
+    }
+
+    /// <summary>
+    /// The nearest C with CᵀΓ⁺C ≤ var Y. Its score on the k-th component shrinks by λₖ / (λₖ + κ), with the least κ that will do.
+    /// </summary>
+    /// <param name="components">Those of Γ.</param>
+    /// <param name="weights">The inner product in which they are orthonormal; null for the plain one.</param>
+    /// <param name="response">The response to mend.</param>
+    public static ScalarResponse Project(Spectrum components, double[]? weights, ScalarResponse response)
+    {
+        double[] values = components.Values, cross = response.CrossCovariance;
+        double[] scores = components.Directions.Times(weights is null ? cross : Vectors.Tabulate(cross.Length, i => cross[i] * weights[i]));
+        double[] Shrunk(double kappa) => Vectors.Tabulate(values.Length, k => scores[k] * (values[k] / (values[k] + kappa)));
+        bool Fits(double kappa) => Shrunk(kappa).Select((score, k) => score / values[k] * score).Sum() <= response.Variance;
+
+        double enough = 0;
+        if (!Fits(0))
+        {
+            double tooLittle = values[0] * 1e-20;
+            enough = values[0] * 1e20;
+            for (int step = 0; step < 60; step++)
+            {
+                double middle = Math.Sqrt(tooLittle) * Math.Sqrt(enough);
+                if (Fits(middle)) enough = middle;
+                else tooLittle = middle;
+            }
+        }
+        return response with { CrossCovariance = components.Directions.TransposeTimes(Shrunk(enough)) };
+    }
+}
