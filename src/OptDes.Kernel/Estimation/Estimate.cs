@@ -22,6 +22,9 @@ internal sealed record Estimate(double[] Mean, Matrix Factor, double NoiseVarian
 {
     public ScalarResponse? Response { get; init; }
 
+    /// <summary>What the default ridge adds to the noise variance, to guard against the error in Γ.</summary>
+    public double ExtraRidge { get; init; }
+
     /// <summary>What the estimator chose from the data, in a form that only it reads.</summary>
     public double[] Tuning { get; init; } = [];
 

@@ -1,0 +1,65 @@
+namespace OptDes;
+
+/// <summary>Cross-sectional means and covariances, with the noise taken off the diagonal.</summary>
+internal static class SampleEstimator
+{
+    private const string Advice = "Use method 'likelihood' or 'smooth'.";
+
+    public static Estimate Fit(EstimationProblem problem, Job job)
+    {
+        Visits visits = problem.Visits;
+        bool ownTimes = ModelGrid.SharesTimes(visits) && visits.DistinctTimes.Length <= Limits.GridPoints;
+        var table = SubjectTable.Of(visits, ownTimes ? visits.DistinctTimes : problem.Grid, job);
+        if (table.Times.Length < 2) throw new InputException($"Method 'sample' needs times that subjects share, and this pilot has too few. {Advice}");
+
+        Spectrum observed = table.Present is null
+            ? Spectrum.OfGram(table.Residuals.Copy().Scale(1 / Math.Sqrt(visits.Subjects - 1)), job)
+            : Spectrum.Of(PairwiseCovariance(table, job), job).Above(0);
+        double cellNoise = problem.NoiseVariance * table.NoiseShare ?? Math.Min(NoiseFromDifferences.OfResiduals(table), NoiseCeiling(observed, table));
+        Spectrum signal = observed.Above(cellNoise);
+
+        Place[] places = Grids.Locate(table.Times, problem.Grid);
+        ScalarResponse? response = problem.Responses is null ? null : JointCovariance.Project(signal, null, Response(table, problem.Responses));
+        return new Estimate(Grids.Interpolate(table.Mean, places), Grids.InterpolateColumns(signal.Factor(), places), cellNoise / table.NoiseShare)
+        {
+            Response = response is null ? null : response with { CrossCovariance = Grids.Interpolate(response.CrossCovariance, places) },
+        };
+    }
+
+    /// <summary>Noise lifts every eigenvalue, so it cannot be much above their median, however jagged the curves are.</summary>
+    private static double NoiseCeiling(Spectrum observed, SubjectTable table)
+    {
+        int possible = Math.Min(table.Residuals.Rows - 1, table.Times.Length);
+        return table.Present is not null ? double.PositiveInfinity : 2 * observed.Values.ElementAtOrDefault(possible / 2);
+    }
+
+    private static Matrix PairwiseCovariance(SubjectTable table, Job job)
+    {
+        Matrix covariance = Products.Gram(table.Residuals, job), pairs = Products.Gram(table.Present!, job);
+        int size = covariance.Rows;
+        long unseen = 0;
+        for (int j = 0; j < size; j++)
+        {
+            for (int k = 0; k < size; k++)
+            {
+                // The means come from all who were seen at each time, so a pair loses less than one degree of freedom.
+                double together = pairs[j, k], freedom = together * (1 - 1 / pairs[j, j] - 1 / pairs[k, k] + together / (pairs[j, j] * pairs[k, k]));
+                covariance[j, k] = together > 0 ? covariance[j, k] / freedom : 0;
+                unseen += together > 0 ? 0 : 1;
+            }
+        }
+        double share = unseen / (size * (size - 1.0));
+        if (share > 0.5) throw new InputException($"Method 'sample' needs subjects seen at each pair of times, but {share:P0} of the pairs have none. {Advice}");
+        if (unseen > 0) job.Warn($"No subject was seen at {unseen / 2} pairs of times, whose covariance method 'sample' takes to be zero. {Advice}");
+        return covariance.Symmetrise();
+    }
+
+    /// <summary>The responses come with mean 0 and variance 1.</summary>
+    private static ScalarResponse Response(SubjectTable table, double[] responses)
+    {
+        double[] known = [.. responses.Select(y => double.IsNaN(y) ? 0.0 : 1.0)];
+        double[] products = table.Residuals.TransposeTimes([.. responses.Select(y => double.IsNaN(y) ? 0 : y)]);
+        double[] counts = table.Present?.TransposeTimes(known) ?? Vectors.Filled(products.Length, known.Sum());
+        return new ScalarResponse(Vectors.Tabulate(products.Length, j => products[j] / Math.Max(1, counts[j] - 1)), 0, 1);
+    }
+}

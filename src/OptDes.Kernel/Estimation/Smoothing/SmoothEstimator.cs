@@ -1,0 +1,67 @@
+namespace OptDes;
+
+/// <summary>The paper's estimator (Section 5.1, Supplement A.2), applied to products of residuals rather than of raw values.</summary>
+internal static class SmoothEstimator
+{
+    private const int FoldCount = 5;
+
+    /// <summary>A finer grid is interpolated from this many points, since the bins hold no more detail.</summary>
+    private const int MostPoints = 201;
+
+    /// <param name="problem">The data.</param>
+    /// <param name="bandwidths">Of the mean, covariance and cross-covariance; the last given stands for those after it. Null to cross-validate.</param>
+    /// <param name="job">Threads and cancellation.</param>
+    public static Estimate Fit(EstimationProblem problem, double[]? bandwidths, Job job)
+    {
+        Visits visits = problem.Visits;
+        bandwidths ??= problem.Tuning;
+        var bins = new Bins(visits, new Folds(visits, bandwidths is null ? FoldCount : 1, problem.Seed), job);
+        var selection = new BandwidthSelection(bins.Nodes, job);
+        List<double> used = [];
+        (Scatter Total, double Bandwidth) Prepare(Scatter[] folds)
+        {
+            used.Add(bandwidths?[Math.Min(used.Count, bandwidths.Length - 1)] ?? selection.Choose(folds));
+            return (Scatter.Total(folds, folds[0]), used[^1]);
+        }
+        Matrix Smooth((Scatter Total, double Bandwidth) data, double[] at) => new LocalLinear(bins.Nodes, at, Math.Clamp(data.Bandwidth, 1e-9, 100)).Smooth(data.Total);
+
+        var mean = Prepare(bins.Curve((_, row) => visits.Values[row]));
+        double[] meanAtNodes = Smooth(mean, bins.Nodes).Packed();
+        double[] residuals = Vectors.Tabulate(visits.Count, row => visits.Values[row] - bins.At(row, meanAtNodes));
+
+        double[] points = problem.Grid.Length <= MostPoints ? problem.Grid : Grids.Even(problem.Grid[0], problem.Grid[^1], MostPoints);
+        var products = Prepare(bins.Surface(residuals));
+        Matrix surface = Smooth(products, points);
+        Spectrum components = Components.OfSurface(surface, points, job);
+        Scatter[] squares = bins.Curve((_, row) => residuals[row] * residuals[row]);
+        double[] variance = Smooth((Scatter.Total(squares, squares[0]), products.Bandwidth), points).Packed();
+
+        Place[] places = Grids.Locate(points, problem.Grid);
+        ScalarResponse? response = null;
+        if (problem.Responses is { } responses)
+        {
+            double[] cross = Smooth(Prepare(bins.Curve((subject, row) => responses[subject] * residuals[row])), points).Packed();
+            response = JointCovariance.Project(components, Grids.TrapezoidWeights(points), new ScalarResponse(cross, 0, 1));
+            response = response with { CrossCovariance = Grids.Interpolate(response.CrossCovariance, places) };
+        }
+        double noise = problem.NoiseVariance ?? Noise(points, variance, surface);
+        return new Estimate(Smooth(mean, problem.Grid).Packed(), Grids.InterpolateColumns(components.Factor(), places), noise)
+        {
+            Response = response,
+            ExtraRidge = NegativePart(surface, components),
+            Tuning = [.. used],
+        };
+    }
+
+    /// <summary>How far the measurements' variance lies above the surface's diagonal, over the middle half of the domain.</summary>
+    private static double Noise(double[] points, double[] variance, Matrix surface)
+    {
+        double quarter = (points[^1] - points[0]) / 4;
+        double[] weights = Grids.WindowWeights(points, points[0] + quarter, points[^1] - quarter);
+        return Math.Max(0, Vectors.Dot(weights, Vectors.Tabulate(points.Length, i => variance[i] - surface[i, i])) / weights.Sum());
+    }
+
+    /// <summary>The average variance that the projection added. It was all error, so it shows how large the error left may be.</summary>
+    private static double NegativePart(Matrix surface, Spectrum components) =>
+        Math.Max(0, (Vectors.SquaredNorm(components.Factor().Data) - surface.Diagonal().Sum()) / surface.Rows);
+}
