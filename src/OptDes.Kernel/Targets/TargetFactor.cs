@@ -1,0 +1,51 @@
+namespace OptDes;
+
+/// <summary>
+/// A target in one model, as the factor F of M = FᵀF: the outcomes' covariances with X, each row scaled by the root of
+/// its share of the variance to explain. This is all that a search learns of a target.
+/// </summary>
+internal sealed class TargetFactor
+{
+    private readonly (Outcome Outcome, double[] Scales)[] parts;
+
+    public TargetFactor(Target target, Model model)
+    {
+        (PlainTarget Target, double Share)[] plain = [.. target.Parts()];
+        Require.Between(plain.Length, 1, 100, "The number of targets in a blend");
+        parts = [.. plain.Select(part =>
+        {
+            Outcome outcome = part.Target.OutcomeIn(model);
+            double total = outcome.TotalVariance;
+            if (!double.IsFinite(total)) throw new InputException("The target's variance is too large to compute. Rescale the times, values or weights.");
+            return (outcome, Vectors.Tabulate(outcome.Weights.Length, i => total > 1e-290 ? Math.Sqrt(part.Share * outcome.Weights[i] / total) : 0));
+        })];
+    }
+
+    /// <summary>False if the model leaves nothing to predict.</summary>
+    public bool Varies => parts.Any(part => part.Scales.Any(scale => scale > 0));
+
+    /// <summary>F at some times. It can take its scales from the same target in another model, to compare predictors.</summary>
+    public Matrix At(Place[] places, TargetFactor? scaledAs = null)
+    {
+        var scaled = (scaledAs ?? this).parts;
+        var factor = new Matrix(Math.Max(1, scaled.Sum(part => part.Scales.Count(scale => scale > 0))), places.Length);
+        for (int k = 0, row = 0; k < parts.Length; k++)
+        {
+            double[] scales = scaled[k].Scales;
+            for (int i = 0; i < scales.Length; i++)
+            {
+                if (!(scales[i] > 0)) continue;
+                Span<double> source = parts[k].Outcome.Cross.Row(i), target = factor.Row(row++);
+                for (int j = 0; j < places.Length; j++) target[j] = scales[i] * places[j].Of(source);
+            }
+        }
+        return factor;
+    }
+
+    /// <summary>For each row of the other's F, the square of this factor's scale over the other's.</summary>
+    public double[] SquaredScaleRatios(TargetFactor other) =>
+    [
+        .. parts.SelectMany(part => part.Scales).Zip(other.parts.SelectMany(part => part.Scales))
+            .Where(pair => pair.Second > 0).Select(pair => Math.Pow(pair.First / pair.Second, 2)).DefaultIfEmpty(0),
+    ];
+}
