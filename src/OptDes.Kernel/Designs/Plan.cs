@@ -1,0 +1,86 @@
+namespace OptDes;
+
+/// <summary>A model, a target, a ridge and constraints: all that turns times into an R², and a p into a search.</summary>
+internal sealed class Plan
+{
+    /// <summary>The effort of each search when a call runs many.</summary>
+    public const double RepeatedEffort = 0.02;
+
+    private AllowedTimes? allowed;
+
+    public Plan(Model model, DesignOptions options)
+    {
+        options.Check(model);
+        (Options, Target) = (options, options.Target ?? Target.DefaultFor(model));
+        Factor = new TargetFactor(Target, model);
+        Instrument = new Instrument(model, options.Ridge ?? model.DefaultRidge, options.NoiseVariance);
+    }
+
+    private Plan(Plan other, double ridge)
+    {
+        (Options, Target, Factor, allowed) = (other.Options, other.Target, other.Factor, other.allowed);
+        Instrument = new Instrument(other.Model, ridge, Options.NoiseVariance);
+    }
+
+    public Model Model => Instrument.Model;
+    public DesignOptions Options { get; }
+    public Target Target { get; }
+    public TargetFactor Factor { get; }
+    public Instrument Instrument { get; }
+    public RidgeTrial? RidgeTrial { get; private init; }
+    public AllowedTimes Allowed => allowed ??= AllowedTimes.Of(Model, Options);
+
+    public Plan WithRidge(double ridge, RidgeTrial? trial = null) => new(this, ridge) { RidgeTrial = trial };
+
+    public int CheckSize(long p)
+    {
+        Allowed.RequireRoomFor(p, Model, Options);
+        return (int)p;
+    }
+
+    public SearchProblem Problem(int p) => Problem(p, Allowed);
+
+    public SearchProblem Problem(int p, AllowedTimes sites)
+    {
+        Place[] places = Grids.Locate(Model.Times, sites.Times);
+        return new SearchProblem(Instrument.Covariance(places), Grids.Interpolate(Instrument.Diagonal, places), Factor.At(places), p)
+        {
+            Included = sites.Included,
+            Next = sites.Next,
+        };
+    }
+
+    /// <summary>The best design. If cancelled during the search, the best so far.</summary>
+    public Design Optimise(int p, Job job) => Found(Searcher.Run(Problem(p), new SearchSettings(Options.Search, Options.Seed, Options.TimeLimit), job));
+
+    /// <summary>One of a call's many searches, which cancellation ends.</summary>
+    public SearchResult Search(SearchProblem problem, double effort, Job job, int[]? hint = null)
+    {
+        SearchResult result = Searcher.Run(problem, new SearchSettings(Options.Search, Options.Seed, Options.TimeLimit, effort) { Hint = hint }, job.Step());
+        job.Checkpoint();
+        return result;
+    }
+
+    public Design Found(SearchResult result) => new(this, [.. result.Sites.Select(site => Allowed.Times[site])], result.R2)
+    {
+        Bound = Math.Clamp(Math.Max(result.Bound, result.R2), 0, 1),
+        StopReason = result.StopReason,
+        Search = result.Method,
+        Nodes = result.Nodes,
+    };
+
+    public Design Evaluate(ReadOnlySpan<double> times, Job job, string name = "times")
+    {
+        Require.Between(times.Length, 1, Limits.GridPoints, $"The number of {name}");
+        Model.RequireCovered(times, name);
+        return new Design(this, times.ToArray(), R2(times, job));
+    }
+
+    /// <summary>R² = tr(A⁻¹M) = |L⁻¹Fᵀ|² at any times.</summary>
+    public double R2(ReadOnlySpan<double> times, Job job)
+    {
+        Place[] places = Grids.Locate(Model.Times, times);
+        Matrix whitened = Cholesky.SolveLower(Cholesky.Factor(Instrument.Covariance(places), job), Factor.At(places).Transposed(), job);
+        return Math.Min(1, Vectors.SquaredNorm(whitened.Data));
+    }
+}
