@@ -273,7 +273,9 @@ OPTDES_API optdes_status optdes_predict_visits(const optdes_model *model, const 
 
 /* ---- Validation ----
  * A score has the fields: are, relative_are (the paper's ARE and ARE*), subjects (how many could be scored);
- * and, with responses, ape, relative_ape (APE and APE*), observed, predicted. */
+ * and, with responses, ape, relative_ape (APE and APE*), observed, predicted; with a response curve,
+ * response_curve_are. A subject is predicted from its visit nearest to each design time, and is left out if one is
+ * further off than a tenth of the domain. */
 
 /* The score of a design on test data. */
 OPTDES_API optdes_status optdes_score(const optdes_model *model, int64_t p, const double *times,
