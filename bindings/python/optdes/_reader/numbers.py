@@ -13,11 +13,12 @@ from .cells import Column, Request, Stored, is_missing
 from .workbook import UNCALCULATED
 
 _GAPS = " \u00a0\u202f\u2009'’"
+_GROUP_MARK = {".": ",", ",": "."}
 _NUMBER = {mark: re.compile(rf"[-+−]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group}{_GAPS}]\d{{3}})+"
                             rf"|[1-9]\d?(?:[{group}]\d\d)+[{group}]\d{{3}})(?:[{mark}]\d*)?|[{mark}]\d+)"
                             r"(?:[eE][-+−]?\d+)?")
-           for mark, group in (".,", ",.")}
-_TO_PLAIN = {mark: str.maketrans(mark + "−", ".-", group + _GAPS) for mark, group in (".,", ",.")}
+           for mark, group in _GROUP_MARK.items()}
+_TO_PLAIN = {mark: str.maketrans(mark + "−", ".-", group + _GAPS) for mark, group in _GROUP_MARK.items()}
 _MISSING_CODES = (-9999, -999, -99, 999, 9999, 99999)
 
 

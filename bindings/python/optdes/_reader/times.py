@@ -45,7 +45,7 @@ def read_times(column: Column, numbers: NumberReader, request: Request, notes: l
     else:
         times = _read_moments(column, {cell: cell for cell in distinct}, request, notes)
     position = {cell: index for index, cell in enumerate(distinct)}
-    return np.append(times, np.array("NaT", times.dtype))[[position.get(cell, -1) for cell in column.cells]]
+    return np.take(np.append(times, np.array("NaT", times.dtype)), [position.get(cell, -1) for cell in column.cells])
 
 
 def _dates_if_serial(column: Column, times: NDArray[np.float64], notes: list[str]) -> NDArray[Any]:
