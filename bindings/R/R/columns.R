@@ -1,0 +1,48 @@
+# Single columns of the user's data, as plain vectors.
+
+as_column <- function(x, name) {
+  if (is.data.frame(x) && ncol(x) == 1) return(as_column(x[[1]], name))
+  if (inherits(x, "POSIXlt")) return(as.POSIXct(x))
+  if (!is.atomic(x) || sum(dim(x) > 1) > 1) {
+    refuse(name, " must be one column of values, but is ", describe_type(x), ".")
+  }
+  if (!is.null(dim(x))) x <- stats::setNames(`dim<-`(x, NULL), if (length(x) == nrow(x)) rownames(x))
+  x
+}
+
+# Text is read only where it is plainly a number; a factor by its labels, never by its codes.
+as_numbers <- function(x, name, advice = "Correct it, or mark it as missing with NA.") {
+  if (is.null(x)) return(NULL)
+  x <- as_column(x, name)
+  if (is.complex(x) || is.raw(x) || inherits(x, c("Date", "POSIXt"))) {
+    refuse(name, " must be numbers, but is ", describe_type(x), ".")
+  }
+  if (!is.character(x) && !is.factor(x)) return(as.double(x))
+  text <- trimws(iconv(enc2utf8(as.character(x)), "UTF-8", "UTF-8", sub = "byte"))
+  text[text %in% c("", "NA", "NaN")] <- NA
+  odd <- which(!is.na(text) & !grepl("^[-+]?([0-9]+\\.?[0-9]*|\\.[0-9]+)([eE][-+]?[0-9]+)?$", text))
+  if (length(odd) > 0) refuse(name, " holds the text '", text[[odd[[1]]]], "' in row ", odd[[1]], ". ", advice)
+  as.double(text)
+}
+
+as_number_matrix <- function(x, name) {
+  if (length(dim(x)) != 2) refuse(name, " must be a matrix, but is ", describe_type(x), ".")
+  if (!is.data.frame(x)) x <- as.matrix(x)
+  read <- function(j) as_numbers(if (is.data.frame(x)) x[[j]] else x[, j], paste0("Column ", j, " of ", name))
+  numbers <- if (is.numeric(x)) x else unlist(lapply(seq_len(ncol(x)), read))
+  matrix(as.double(numbers), nrow(x), ncol(x))
+}
+
+is_name <- function(x) {
+  is.character(x) && length(x) == 1
+}
+
+find_column <- function(data, name, argument) {
+  if (!is_name(name)) refuse(argument, " must name one of the columns: ", listing(names(data)), ".")
+  found <- which(names(data) == name)
+  if (length(found) > 1) refuse("The data have ", length(found), " columns named '", name, "'. Rename all but one.")
+  if (length(found) == 0) {
+    refuse("The data have no column '", name, "'. Set ", argument, " to one of: ", listing(names(data)), ".")
+  }
+  as_column(data[[found]], sQuote(name, FALSE))
+}

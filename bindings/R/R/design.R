@@ -1,0 +1,89 @@
+#' The best times to measure
+#'
+#' `optimal_design()` finds the `p` times whose measurements best predict a target. `evaluate_design()` judges any
+#' schedule, on the model's grid or between its points.
+#'
+#' @param x A model, a fitted FPCA (see [as_optdes_model()]), or pilot data in any form that [fit_pilot()] takes.
+#' @param p The number of measurements per subject.
+#' @param ... For `optimal_design()` on pilot data, arguments of [fit_pilot()]. For `evaluate_design()`, the design
+#'   options of `optimal_design()`, from `search` to `seed`.
+#' @param target What to predict: a name or an object from [targets]. By default the model's response if it has one,
+#'   else the trajectory.
+#' @param search `"exact"` proves its design best. `"sequential"` is the paper's: the best pair, then one time after
+#'   another. `"exchange"` improves many random starts. `"auto"` tries for a proof within a fixed amount of work.
+#' @param ridge What is added to the diagonal of the covariance, in the role of the noise variance: a number, several
+#'   to cross-validate, or `"cv"` to cross-validate candidates made from the data. By default the model's
+#'   `default_ridge`.
+#' @param noise_variance That of the future study's instrument, if it differs from the pilot's: one number, or one for
+#'   each time of the grid.
+#' @param candidates The times allowed; by default the model's grid.
+#' @param exclude Times that are not allowed; or a list of such times and of periods `c(from, to)`.
+#' @param window `c(from, to)`: the period in which visits may fall. `NA` leaves an end open.
+#' @param include Times that the design must have. They count towards `p`.
+#' @param min_gap The least distance between two visits. For dates, date-times and durations, a `difftime`.
+#' @param time_limit Seconds after which a search stops and gives its best design so far.
+#' @inheritParams fit_pilot
+#' @return A list of class `optdes_design`:
+#'   * `times`, and `r2`, the share of the target's variance that they explain;
+#'   * `proven`, whether no allowed design is better; `bound`, which no allowed design's R² exceeds;
+#'   * `stop_reason`: `"proven"`, `"heuristic"`, `"budget"`, `"time_limit"`, `"cancelled"` or `"given"`;
+#'   * `target`, `search`, `nodes` and `ridge`; after cross-validation, `ridge_candidates` and `ridge_errors`;
+#'   * `adjusted_r2`, for a fitted model;
+#'   * `model` and `options`, which later calls on the design use.
+#' @seealso [summary.optdes_design()], [plot.optdes_design()], [predict.optdes_design()], [choose_p()],
+#'   [bootstrap_design()]
+#' @examples
+#' pilot <- simulate_pilot(100, seed = 1)
+#' model <- fit_pilot(pilot, response = "response")
+#' optimal_design(model, 3)
+#' optimal_design(model, 4, target = "trajectory", include = 0, min_gap = 1, exclude = list(c(4, 6)))
+#' evaluate_design(model, c(0, 5, 10))
+#'
+#' # Fit and design in one call.
+#' optimal_design(pilot, 3, ridge = "cv")
+#' @export
+optimal_design <- function(x, p, ..., target = NULL, search = "auto", ridge = NULL, noise_variance = NULL,
+                           candidates = NULL, exclude = NULL, window = NULL, include = NULL, min_gap = NULL,
+                           time_limit = NULL, threads = NULL, progress = NULL, seed = NULL) {
+  p <- as_count(p, "p")
+  options <- design_options(
+    target = target, search = search, ridge = ridge, noise_variance = noise_variance, candidates = candidates,
+    exclude = exclude, window = window, include = include, min_gap = min_gap, time_limit = time_limit,
+    threads = threads, progress = progress, seed = seed
+  )
+  if (!isS4(x) && inherits(x, "optdes_model") || !is.null(fpca_layout(x))) {
+    check_options(list(...), design_option_names)
+    model <- as_model(x)
+  } else {
+    check_options(list(...), union(names(formals(fit_pilot))[-1], design_option_names))
+    estimator <- if (is.character(noise_variance)) noise_variance
+    if (!is.null(estimator)) options$noise_variance <- NULL
+    model <- fit_pilot(x, ..., noise_variance = estimator, threads = threads, progress = progress, seed = options$seed)
+  }
+  new_design(call_design("design", model, options, p = p), model, options)
+}
+
+#' @rdname optimal_design
+#' @param model A model, or a fitted FPCA.
+#' @param times The schedule to judge.
+#' @export
+evaluate_design <- function(model, times, target = NULL, ...) {
+  model <- as_model(model)
+  options <- design_options(target = target, ...)
+  times <- time_to_numbers(times, model$labels, "times")
+  new_design(call_design("evaluate", model, options, times = times), model, options)
+}
+
+new_result <- function(fields, kind, model, times = character()) {
+  structure(c(with_typed_times(fields, times, model$labels), list(model = model)), class = paste0("optdes_", kind))
+}
+
+new_design <- function(fields, model, options) {
+  options$progress <- NULL
+  new_result(c(fields, list(options = options)), "design", model, "times")
+}
+
+with_designs <- function(fields, names, model, options) {
+  fields[names] <- lapply(fields[names], new_design, model, options)
+  fields
+}

@@ -1,0 +1,100 @@
+#' Fit a model to pilot data
+#'
+#' Estimates the mean curve, the covariance between times and the noise variance and, given a response, its
+#' covariance with the curve. These are all that a design needs.
+#'
+#' @param data The pilot, in one of these forms:
+#'   * a long table (a data frame or a list of columns) with a row per measurement;
+#'   * a matrix or data frame with a row per subject, with `time` the times of its columns (by default the column
+#'     names of a matrix, if they are numbers). Such a data frame may also have the `id` and `response` columns;
+#'   * a list of each subject's values, with `time` a list of their times; or `list(Ly = , Lt = )`, as in fdapace;
+#'   * a `funData` or `irregFunData` object.
+#'
+#'   Missing values are dropped and counted. Two rows for one subject and time are used as replicates.
+#' @param id,time,value For a long table, the names of its columns; for `time` in the other forms, see `data`. Times
+#'   are numbers, `Date`, `POSIXct` or `difftime`, and results give them in the same type.
+#' @param response An outcome to predict: a column's name, or one number per subject. Named numbers are matched to
+#'   the subjects' ids; others are taken in the order in which the subjects first appear.
+#' @param response_curve A second curve on the same subjects, to predict from the first: the name of a column;
+#'   data in any of the forms above, read with the same `id`, `time` and `value`; or `list(values, times)`, for a matrix
+#'   or a list with times of its own.
+#' @param grid The model's times, or a number of even ones. By default the pilot's own times where subjects share
+#'   them, else 51 even ones.
+#' @param method `"sample"` (cross-sectional), `"smooth"` (local linear, as in the paper), `"likelihood"`, or
+#'   `"auto"` to choose by the shape of the data.
+#' @param bandwidth For `"smooth"`: one bandwidth, or those of the mean, the covariance and the cross-covariance.
+#'   By default they are cross-validated.
+#' @param noise_variance The variance of the measurement error, if known; or `"differences"` for fdapace's estimate
+#'   from dense curves. By default it is estimated.
+#' @param components Keep at most this many principal components.
+#' @param variance_share Keep the fewest principal components that explain this share of the variance.
+#' @param threads The number of threads; by default all cores. Results do not depend on it.
+#' @param progress `TRUE` or `FALSE` for a bar; by default one appears after two seconds, when R is interactive.
+#'   Or a `function(stage, fraction, gap)`, called about 20 times a second, that returns `TRUE` to cancel.
+#' @param seed A whole number. By default it is drawn from R's generator, so that [set.seed()] applies.
+#' @return An [optdes_model()].
+#' @examples
+#' bilirubin <- example_data("bilirubin")
+#' model <- fit_pilot(bilirubin, id = "patient", time = "years", value = "log_bilirubin")
+#' model
+#'
+#' # Dense curves, a row per subject.
+#' curves <- t(replicate(40, cumsum(rnorm(12))))
+#' fit_pilot(curves, time = 1:12)
+#' @export
+fit_pilot <- function(data, id = "id", time = "time", value = "value", response = NULL, response_curve = NULL,
+                      grid = NULL, method = "auto", bandwidth = NULL, noise_variance = NULL, components = NULL,
+                      variance_share = NULL, threads = NULL, progress = NULL, seed = NULL) {
+  pilot <- read_pilot(data, id, time, value, response, response_curve)
+  is_size <- is.numeric(grid) && length(grid) == 1
+  options <- list(
+    method = method, grid_size = if (is_size) as_count(grid, "grid"),
+    grid = if (!is_size) time_to_numbers(grid, pilot$labels, "grid"),
+    bandwidth = span_to_numbers(bandwidth, pilot$labels, "bandwidth"), noise_variance = noise_variance,
+    components = components, variance_share = variance_share, threads = threads, seed = seed %||% draw_seed()
+  )
+  new_model(call_kernel("fit", pilot = pilot, options = options, progress = progress))
+}
+
+draw_seed <- function() {
+  sample.int(.Machine$integer.max, 1)
+}
+
+#' Add new subjects to a pilot
+#'
+#' Refits a model, with the options that it was fitted with, on its pilot and a batch of new subjects. For a design,
+#' also finds the new best design and what the one in use loses against it.
+#'
+#' @param object A model from [fit_pilot()], or a design made from one.
+#' @param data The new subjects, in any form that [fit_pilot()] takes.
+#' @param id,time,value,response,response_curve As in [fit_pilot()]. By default, the model's columns; a matrix with a
+#'   column for each time of the model's grid needs no `time`.
+#' @param ... Not used.
+#' @inheritParams fit_pilot
+#' @return For a model, the new model. For a design, a list of class `optdes_update`: the new `model`; the designs
+#'   `current` and `best` under it; `loss`, in R²; and `efficiency`, the ratio of their R².
+#' @examples
+#' model <- fit_pilot(simulate_pilot(30, seed = 1))
+#' design <- optimal_design(model, 3)
+#' update(design, simulate_pilot(100, seed = 2))
+#' @importFrom stats update
+#' @export
+update.optdes_model <- function(object, data, ..., id = NULL, time = NULL, value = NULL, response = NULL,
+                                response_curve = NULL, threads = NULL, progress = NULL) {
+  check_no_dots(...)
+  batch <- read_for_model(object, data, id, time, value, response, response_curve)
+  new_model(call_model("model_update", object, pilot = batch, options = list(threads = threads), progress = progress))
+}
+
+#' @rdname update.optdes_model
+#' @export
+update.optdes_design <- function(object, data, ..., id = NULL, time = NULL, value = NULL, response = NULL,
+                                 response_curve = NULL, progress = NULL) {
+  check_no_dots(...)
+  model <- update(object$model, data, id = id, time = time, value = value, response = response,
+                  response_curve = response_curve, threads = object$options$threads, progress = progress)
+  object$options <- on_new_grid(object$options, as.double(object$model$grid), as.double(model$grid))
+  object$model <- model
+  review <- follow_up("review", object, progress = progress)
+  new_result(with_designs(review, c("current", "best"), object$model, object$options), "update", object$model)
+}

@@ -1,0 +1,98 @@
+#' Results as data frames
+#'
+#' @param x A result.
+#' @param ... Not used.
+#' @return A data frame. The columns of ids, times and predicted values are named as in the pilot.
+#' | result | row | columns |
+#' |---|---|---|
+#' | model | grid time | `time`, `mean`, `variance`, `noise_variance`, and `cross_covariance` with a response |
+#' | design | visit | `visit`, `time` |
+#' | size choice | size | `p`, `r2`, `proven`, `times` (a list) |
+#' | earliest design | end | `end`, `r2` |
+#' | comparison | schedule | `schedule`, `r2`, `efficiency`, `times` (a list) |
+#' | windows | visit | `time`, `lower`, `upper` |
+#' | prediction | subject, and time for curves | `id`, `time`, `value`, `standard_error`, `lower`, `upper` |
+#' | score | (one row) | `subjects`, `are`, `relative_are`, `ape`, `relative_ape` |
+#' | update | design | `design`, `r2`, `times` (a list) |
+#' | bootstrap | candidate time | `time`, `frequency` |
+#' @examples
+#' design <- optimal_design(simulation_model(), 3)
+#' as.data.frame(design)
+#' as.data.frame(compare_designs(design))
+#' @name optdes-frames
+#' @export
+as.data.frame.optdes_model <- function(x, ...) {
+  new_frame(time = x$grid, mean = x$mean, variance = diag(x$covariance), noise_variance = x$noise_variance,
+            cross_covariance = x$cross_covariance, labels = x$labels)
+}
+
+#' @rdname optdes-frames
+#' @export
+as.data.frame.optdes_design <- function(x, ...) {
+  new_frame(visit = seq_along(x$times), time = x$times, labels = x$model$labels)
+}
+
+#' @rdname optdes-frames
+#' @export
+as.data.frame.optdes_size_choice <- function(x, ...) {
+  new_frame(p = x$p, r2 = x$r2, proven = vapply(x$designs, `[[`, NA, "proven"),
+            times = lapply(x$designs, `[[`, "times"))
+}
+
+#' @rdname optdes-frames
+#' @export
+as.data.frame.optdes_earliest <- function(x, ...) {
+  new_frame(end = x$ends, r2 = x$r2)
+}
+
+#' @rdname optdes-frames
+#' @export
+as.data.frame.optdes_comparison <- function(x, ...) {
+  new_frame(schedule = x$names, r2 = x$r2, efficiency = x$efficiency, times = x$times)
+}
+
+#' @rdname optdes-frames
+#' @export
+as.data.frame.optdes_windows <- function(x, ...) {
+  new_frame(time = x$times, lower = x$lower, upper = x$upper, labels = x$model$labels)
+}
+
+#' @rdname optdes-frames
+#' @export
+as.data.frame.optdes_prediction <- function(x, ...) {
+  by_subject <- function(values) as.vector(t(values))
+  new_frame(
+    id = rep(x$subjects, each = NCOL(x$values)), time = rep(x$grid, length(x$subjects)),
+    value = by_subject(x$values), standard_error = by_subject(x$standard_errors), lower = by_subject(x$lower),
+    upper = by_subject(x$upper), labels = replace(x$model$labels, "value", predicted_name(x))
+  )
+}
+
+#' @rdname optdes-frames
+#' @export
+as.data.frame.optdes_score <- function(x, ...) {
+  do.call(new_frame, unclass(x)[intersect(c("subjects", "are", "relative_are", "ape", "relative_ape"), names(x))])
+}
+
+#' @rdname optdes-frames
+#' @export
+as.data.frame.optdes_update <- function(x, ...) {
+  new_frame(design = c("current", "best"), r2 = c(x$current$r2, x$best$r2),
+            times = list(x$current$times, x$best$times))
+}
+
+#' @rdname optdes-frames
+#' @export
+as.data.frame.optdes_bootstrap <- function(x, ...) {
+  new_frame(time = x$candidates, frequency = x$frequency, labels = x$model$labels)
+}
+
+new_frame <- function(..., labels = list()) {
+  columns <- Filter(Negate(is.null), list(...))
+  is_list <- vapply(columns, is.list, NA)
+  frame <- data.frame(columns[!is_list])
+  frame[names(columns)[is_list]] <- columns[is_list]
+  labelled <- names(frame) %in% names(labels)
+  names(frame)[labelled] <- unlist(labels[names(frame)[labelled]])
+  frame
+}

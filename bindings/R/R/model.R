@@ -1,0 +1,109 @@
+#' A model from its parts
+#'
+#' A model is a mean, a covariance and a noise variance on a grid of times. [fit_pilot()] estimates one; these
+#' functions take one from the literature or from other software.
+#'
+#' @param grid G increasing times: numbers, `Date`, `POSIXct` or `difftime`.
+#' @param covariance The G x G covariance of the curves, without the noise.
+#' @param eigenvalues,eigenfunctions K variances and a G x K matrix, used as scaled: the covariance is
+#'   `eigenfunctions %*% diag(eigenvalues) %*% t(eigenfunctions)`.
+#' @param noise_variance The variance of the measurement error: one number, or G.
+#' @param mean The mean curve; by default zero.
+#' @param cross_covariance For a scalar response, its covariance with the curve at each time.
+#' @param response_mean,response_variance The response's mean and variance.
+#' @return A list of class `optdes_model`, which [saveRDS()] keeps. It has the fields named above, and
+#'   * `method`: the estimator, or `"given"`;
+#'   * `default_ridge`: the ridge of a design that names none;
+#'   * `eigenvalues`, `eigenfunctions`: computed when asked for, and orthonormal under the trapezoid rule;
+#'   * `labels`: the names of the data's columns;
+#'   * after a fit, `pilot` (counts of what was read and dropped), `details` (what the estimator chose), `warnings`,
+#'     `response_curve`, and `data` (the pilot itself, for cross-validation, updating and the bootstrap).
+#' @examples
+#' # Brownian motion is best measured at three quarters of its time.
+#' grid <- seq(0, 1, by = 0.01)
+#' brownian <- optdes_model(grid, outer(grid, grid, pmin), noise_variance = 1e-6)
+#' optimal_design(brownian, 1)
+#'
+#' model_from_eigen(grid, c(4, 1), sqrt(2) * cbind(sin(pi * grid), cos(pi * grid)), noise_variance = 0.1)
+#' @export
+optdes_model <- function(grid, covariance, noise_variance, mean = NULL, cross_covariance = NULL, response_mean = 0,
+                         response_variance = NULL) {
+  grid <- as_column(grid, "grid")
+  covariance <- as_number_matrix(covariance, "covariance")
+  check_shape(covariance, length(grid), length(grid), "covariance", "a row and a column for each time of grid")
+  given_model("model_create", grid, noise_variance, mean, cross_covariance, response_mean, response_variance,
+              covariance = covariance)
+}
+
+#' @rdname optdes_model
+#' @export
+model_from_eigen <- function(grid, eigenvalues, eigenfunctions, noise_variance, mean = NULL, cross_covariance = NULL,
+                             response_mean = 0, response_variance = NULL) {
+  grid <- as_column(grid, "grid")
+  eigenvalues <- as_numbers(eigenvalues, "eigenvalues")
+  if (is.numeric(eigenfunctions)) eigenfunctions <- as.matrix(eigenfunctions)
+  eigenfunctions <- as_number_matrix(eigenfunctions, "eigenfunctions")
+  check_shape(eigenfunctions, length(grid), length(eigenvalues), "eigenfunctions",
+              "a row for each time of grid and a column for each eigenvalue")
+  given_model("model_from_eigen", grid, noise_variance, mean, cross_covariance, response_mean, response_variance,
+              eigenvalues = eigenvalues, eigenfunctions = eigenfunctions)
+}
+
+check_shape <- function(x, rows, columns, name, meaning) {
+  if (nrow(x) != rows || ncol(x) != columns) {
+    refuse(name, " is ", nrow(x), " x ", ncol(x), " but must be ", rows, " x ", columns, ": ", meaning, ".")
+  }
+}
+
+given_model <- function(operation, grid, noise_variance, mean, cross_covariance, response_mean, response_variance,
+                        ...) {
+  on_grid <- function(x, name) {
+    x <- as_numbers(x, name)
+    if (!is.null(x)) check_length(x, length(grid), name, "time of grid")
+    x
+  }
+  clock <- clock_of(grid)
+  options <- list(labels = clock, response_mean = if (!is.null(cross_covariance)) response_mean,
+                  response_variance = response_variance)
+  new_model(call_kernel(
+    operation, ..., grid = time_to_numbers(grid, clock, "grid"),
+    noise_variance = as_numbers(noise_variance, "noise_variance"), mean = on_grid(mean, "mean"),
+    cross_covariance = on_grid(cross_covariance, "cross_covariance"), options = options
+  ))
+}
+
+new_model <- function(fields) {
+  fields <- with_typed_times(fields, "grid", fields$labels)
+  curve <- fields$response_curve
+  if (!is.null(curve)) fields$response_curve <- with_typed_times(curve, "grid", curve$labels)
+  structure(fields, class = "optdes_model")
+}
+
+check_model <- function(model) {
+  check_class(model, "optdes_model", "model", "fit_pilot(), optdes_model() or as_optdes_model()")
+}
+
+model_fields <- function(model) {
+  check_model(model)
+  fields <- unclass(model)
+  if (!is_name(fields$labels$time_kind)) refuse("The model has lost its labels.")
+  fields$grid <- time_to_numbers(fields$grid, fields$labels, "grid")
+  curve <- fields$response_curve
+  if (!is.null(curve)) fields$response_curve$grid <- time_to_numbers(curve$grid, curve$labels, "grid")
+  flatten_fields(fields)
+}
+
+call_model <- function(operation, model, ...) {
+  call_kernel(operation, model = model_fields(model), ...)
+}
+
+#' @export
+`[[.optdes_model` <- function(x, i, ...) {
+  is_eigen <- is_name(i) && i %in% c("eigenvalues", "eigenfunctions")
+  if (is_eigen) call_model("model_eigen", x)[[i]] else .subset2(x, i)
+}
+
+#' @export
+`$.optdes_model` <- function(x, name) {
+  x[[name]]
+}

@@ -1,0 +1,82 @@
+# Design options: kept as the user gave them, and turned into the kernel's numbers for each call.
+
+design_option_names <- c(
+  "target", "search", "ridge", "noise_variance", "candidates", "exclude", "window", "include", "min_gap",
+  "time_limit", "threads", "progress", "seed"
+)
+
+design_options <- function(...) {
+  options <- list(...)
+  check_options(options, union(setdiff(names(formals(sys.function(sys.parent()))), "..."), design_option_names))
+  options$seed <- options$seed %||% draw_seed()
+  Filter(Negate(is.null), options)
+}
+
+kernel_options <- function(options, model) {
+  clock <- model$labels
+  options$progress <- NULL
+  options$target <- target_option(options$target, model)
+  options$candidates <- time_to_numbers(options$candidates, clock, "candidates")
+  options$include <- time_to_numbers(options$include, clock, "include")
+  options$exclude <- exclude_option(options$exclude, model)
+  options$window <- period_option(options$window, model, "window")
+  options$min_gap <- span_to_numbers(options$min_gap, clock, "min_gap")
+  if (inherits(options$time_limit, "difftime")) options$time_limit <- as.double(options$time_limit, units = "secs")
+  if (identical(options$time_limit, Inf)) options$time_limit <- NULL
+  options
+}
+
+period_option <- function(period, model, name) {
+  if (is.null(period)) return(NULL)
+  if (length(period) != 2) refuse(name, " must be two times, c(from, to); NA leaves an end open.")
+  lapply(1:2, function(end) {
+    time <- time_to_numbers(period[[end]], model$labels, name)
+    if (length(time) > 0 && !anyNA(time) && !identical(time, c(-Inf, Inf)[[end]])) time
+  })
+}
+
+exclude_option <- function(exclude, model) {
+  if (is.null(exclude)) return(NULL)
+  if (length(dim(exclude)) == 2) refuse("exclude must be times, or a list of times and periods c(from, to).")
+  if (!is.list(exclude) || inherits(exclude, "POSIXlt")) {
+    return(as.list(time_to_numbers(exclude, model$labels, "exclude")))
+  }
+  domain <- range(time_to_numbers(model$grid, model$labels, "grid"))
+  lapply(unname(exclude), function(entry) {
+    if (length(entry) == 1) return(time_to_numbers(entry, model$labels, "exclude"))
+    ends <- period_option(entry, model, "A period in exclude")
+    c(ends[[1]] %||% min(domain, ends[[2]]), ends[[2]] %||% max(domain, ends[[1]]))
+  })
+}
+
+# The options, with those that have a number for each grid time carried over to another grid.
+on_new_grid <- function(options, old, new) {
+  for (i in seq_along(options)) {
+    option <- options[[i]]
+    if (isTRUE(names(options)[i] %in% c("weight", "noise_variance")) && length(option) == length(old)) {
+      options[[i]] <- stats::approx(old, option, new, rule = 2)$y
+    } else if (is.list(option) && !inherits(option, "POSIXlt")) {
+      options[[i]] <- on_new_grid(option, old, new)
+    }
+  }
+  options
+}
+
+# A call on a model with design options; `own` has the options of this call alone.
+call_design <- function(operation, model, options, ..., own = list()) {
+  call_model(operation, model, ..., options = c(kernel_options(options, model), own), progress = options$progress)
+}
+
+# A call on a design's times, with the options that it was made with.
+follow_up <- function(operation, design, ..., progress = NULL) {
+  check_design(design)
+  options <- design$options
+  options$ridge <- design$ridge
+  options$progress <- progress
+  times <- time_to_numbers(design$times, design$model$labels, "times")
+  call_design(operation, design$model, options, times = times, ...)
+}
+
+check_design <- function(design) {
+  check_class(design, "optdes_design", "design", "optimal_design() or evaluate_design()")
+}

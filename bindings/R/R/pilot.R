@@ -1,0 +1,113 @@
+# A table with its responses, as the kernel takes a pilot.
+
+with_response_column <- function(table, data, name) {
+  if (is.null(table$labels$id) && !is.data.frame(data)) {
+    refuse("response must be one number per subject: the data have no named columns.")
+  }
+  table$labels$response <- name
+  table$response <- as_numbers(find_column(data, name, "response"), sQuote(name, FALSE))
+  check_length(table$response, NROW(table$value), sQuote(name, FALSE), "measurement")
+  table
+}
+
+with_response <- function(table, data, response) {
+  if (is.null(response)) return(table)
+  if (is_name(response)) return(with_response_column(table, data, response))
+  response <- as_column(response, "response")
+  numbers <- as_numbers(response, "response")
+  is_by_row <- length(numbers) == length(table$subject) && length(numbers) > length(table$ids)
+  if (is_by_row) return(c(table, list(response = numbers)))
+  if (!is.null(names(response)) && is_named(table)) numbers <- numbers[match_subjects(table$ids, names(response))]
+  check_length(numbers, length(table$ids), "response", "subject")
+  table$response <- if (is.null(table$subject)) numbers else numbers[table$subject + 1L]
+  table
+}
+
+is_named <- function(table) {
+  !is.null(table$labels$id) || !identical(table$ids, seq_along(table$ids)) && !anyDuplicated(table$ids)
+}
+
+id_text <- function(ids) {
+  if (is.double(ids) && !is.object(ids)) trimws(formatC(ids, digits = 15, format = "fg")) else as.character(ids)
+}
+
+match_subjects <- function(ids, names) {
+  if (anyDuplicated(names)) refuse("response names subject ", names[anyDuplicated(names)], " twice.")
+  found <- match(id_text(ids), names)
+  found[is.na(found)] <- match(as.character(ids[is.na(found)]), names)
+  if (anyNA(found)) {
+    refuse("response has names, but none for subject ", id_text(ids[is.na(found)][1]), ". Name its entries by the ",
+           "subjects' ids, or unname() it to take the subjects in order of first appearance.")
+  }
+  found
+}
+
+read_response_curve <- function(curve, data, id, time, value, clock) {
+  if (is_name(curve)) {
+    if (!is_long(data, time)) refuse("response_curve can name a column only in a long table.")
+    return(read_long(data, id, time, curve, clock))
+  }
+  if (!is_name(time) && is.list(curve) && "time" %in% names(curve)) time <- "time"
+  table <- if (is_pair(curve)) read_table(curve[[1]], id, curve[[2]], value, clock) else
+    read_table(curve, id, time, value, clock)
+  table$labels$value <- "response_curve"
+  table
+}
+
+is_pair <- function(x) {
+  is.list(x) && is.null(names(x)) && length(x) == 2 && (is.list(x[[1]]) || is.matrix(x[[1]]))
+}
+
+# The second curve's subjects take the codes that they have in the first: by id if both have ids, else by position.
+coded_like <- function(second, first) {
+  if (!is_named(first) || !is_named(second)) {
+    check_length(second$ids, length(first$ids), "response_curve", "subject")
+    return(second)
+  }
+  if (is.null(second$subject)) {
+    second$subject <- as.vector(row(second$value)) - 1L
+    second$time <- second$time[col(second$value)]
+    second$value <- as.vector(second$value)
+  }
+  ids <- c(id_text(first$ids), setdiff(id_text(second$ids), id_text(first$ids)))
+  second$subject <- match(id_text(second$ids), ids)[second$subject + 1L] - 1L
+  second$ids <- ids
+  second
+}
+
+with_kernel_options <- function(table) {
+  names <- if (!is.null(table$subject)) I(id_text(table$ids))
+  if (anyNA(names)) names[is.na(names)] <- "NA"
+  c(table, options = options_json(list(labels = table$labels, subject_names = if (length(names) > 0) names)))
+}
+
+read_pilot <- function(data, id, time, value, response = NULL, response_curve = NULL, model = NULL) {
+  table <- with_response(read_table(data, id, time, value, model$labels, response), data, response)
+  if (!is.null(response_curve)) {
+    curve <- read_response_curve(response_curve, data, id, time, value, model$response_curve$labels)
+    table$curve <- with_kernel_options(coded_like(curve, table))
+  }
+  with_kernel_options(table)
+}
+
+# Further data for a model: the columns default to those that the model was fitted to.
+read_for_model <- function(model, data, id, time, value, response = NULL, response_curve = NULL, outcomes = TRUE) {
+  labels <- model$labels
+  time <- time %||% labels$time
+  if (is_name(time) && has_grid_columns(data, model)) time <- model$grid
+  if (outcomes && (is_long(data, time) || is.data.frame(data))) {
+    present <- function(name) if (isTRUE(name %in% names(data))) name
+    if (!is.null(model$cross_covariance)) response <- response %||% present(labels$response)
+    response_curve <- response_curve %||% present(model$response_curve$labels$value)
+  }
+  read_pilot(data, id %||% labels$id, time, value %||% labels$value, response, response_curve, model)
+}
+
+has_grid_columns <- function(data, model) {
+  !isS4(data) && is.matrix(data) && ncol(data) == length(model$grid) &&
+    (is.null(colnames(data)) || anyNA(suppressWarnings(as.double(colnames(data)))))
+}
+
+`%||%` <- function(x, default) {
+  if (is.null(x)) default else x
+}

@@ -1,0 +1,126 @@
+#' How many measurements?
+#'
+#' The best design of each size, beside the R² of measuring at every allowed time.
+#'
+#' @param model A model, or a fitted FPCA.
+#' @param max_p,min_p The largest and smallest sizes. By default the smallest is one, or the number of times in
+#'   `include`.
+#' @param ... The design options of [optimal_design()], from `target` to `seed`.
+#' @param cost The R² that a measurement must add to be worth taking.
+#' @param r2 The R² wanted.
+#' @return A list of class `optdes_size_choice`: `p`, `r2` and `designs`, one for each size; `full_r2`; `model`; and
+#'   `chosen_p` with its `design`, given `cost` or an `r2` that can be reached.
+#' @examples
+#' sizes <- choose_p(simulation_model(), 5, target = "trajectory", r2 = 0.85)
+#' sizes
+#' plot(sizes)
+#' @export
+choose_p <- function(model, max_p, ..., min_p = NULL, cost = NULL, r2 = NULL) {
+  model <- as_model(model)
+  options <- design_options(...)
+  sizes <- call_design("choose_p", model, options, p = as_count(max_p, "max_p"),
+                       own = list(min_p = min_p, cost = cost, r2 = r2))
+  sizes$p <- as.integer(sizes$p)
+  sizes$designs <- lapply(sizes$designs, new_design, model, options)
+  sizes["design"] <- list(if (!is.null(sizes$chosen_p)) sizes$designs[[match(sizes$chosen_p, sizes$p)]])
+  new_result(sizes, "size_choice", model)
+}
+
+#' How early can the study end?
+#'
+#' The best R² of designs that end by each time, and the earliest design that keeps nearly all of the best R².
+#'
+#' @inheritParams choose_p
+#' @param p The number of measurements per subject.
+#' @param alpha The share of the best R² that may be lost.
+#' @return A list of class `optdes_earliest`: `ends` and their `r2`; the earliest `end` and its `design`; `alpha`;
+#'   `model`.
+#' @examples
+#' earliest <- earliest_design(simulation_model(), 3, alpha = 0.1)
+#' earliest
+#' plot(earliest)
+#' @export
+earliest_design <- function(model, p, ..., alpha = 0.05) {
+  model <- as_model(model)
+  options <- design_options(...)
+  earliest <- call_design("earliest", model, options, p = as_count(p, "p"), own = list(alpha = alpha))
+  new_result(with_designs(earliest, "design", model, options), "earliest", model, c("ends", "end"))
+}
+
+#' Good designs that really differ
+#'
+#' The best designs, each at least `distance` from all better ones in at least one of its times.
+#'
+#' @inheritParams earliest_design
+#' @param count How many designs to give, at most.
+#' @param distance By default a twentieth of the domain. For dates, date-times and durations, a `difftime`.
+#' @return A list of designs, the best first.
+#' @examples
+#' designs <- alternative_designs(simulation_model(), 3, count = 3, distance = 1)
+#' lapply(designs, `[`, c("times", "r2"))
+#' @export
+alternative_designs <- function(model, p, ..., count = 5, distance = NULL) {
+  model <- as_model(model)
+  options <- design_options(...)
+  own <- list(count = count, distance = span_to_numbers(distance, model$labels, "distance"))
+  found <- call_design("alternatives", model, options, p = as_count(p, "p"), own = own)
+  lapply(found$designs, new_design, model, options)
+}
+
+#' Compare a design with other schedules
+#'
+#' Sets a design beside evenly spaced times, the median random design and schedules of your own.
+#'
+#' @param design A design. Its target, ridge and constraints apply.
+#' @param schedules One vector of times, or a named list of them.
+#' @param draws The number of random designs.
+#' @inheritParams fit_pilot
+#' @return A list of class `optdes_comparison`: `names`, `times`, `r2` and `efficiency` (R² over the design's), one
+#'   for each schedule; `design`; `model`.
+#' @examples
+#' design <- optimal_design(simulation_model(), 3)
+#' comparison <- compare_designs(design, list(protocol = c(0, 2, 10)))
+#' comparison
+#' plot(comparison)
+#' @export
+compare_designs <- function(design, schedules = NULL, draws = 1000, progress = NULL) {
+  check_design(design)
+  clock <- design$model$labels
+  own <- list(schedules = schedules_option(schedules, clock), draws = draws)
+  comparison <- follow_up("compare", design, own = own, progress = progress)
+  comparison$times <- lapply(comparison$times, time_from_numbers, clock)
+  new_result(c(comparison, list(design = design)), "comparison", design$model)
+}
+
+schedules_option <- function(schedules, clock) {
+  if (length(schedules) == 0) return(NULL)
+  if (!is.list(schedules) || inherits(schedules, "POSIXlt")) schedules <- list(schedule = schedules)
+  given <- names(schedules) %||% character(length(schedules))
+  names(schedules) <- ifelse(is.na(given) | !nzchar(given), paste("schedule", seq_along(given)), given)
+  if (anyDuplicated(names(schedules))) refuse("The schedules' names must differ: ", listing(names(schedules)), ".")
+  lapply(schedules, time_to_numbers, clock, "A schedule")
+}
+
+#' Visit windows
+#'
+#' An interval around each time of a design, such that every schedule inside all the intervals keeps a share of the
+#' design's R².
+#'
+#' @inheritParams compare_designs
+#' @param share The share of the R² to keep.
+#' @return A list of class `optdes_windows`: `times`, `lower`, `upper`, `share`, `least_r2` (the R² guaranteed),
+#'   `design` and `model`. Windows of dates are whole days.
+#' @examples
+#' windows <- visit_windows(optimal_design(simulation_model(101), 3))
+#' windows
+#' plot(windows)
+#' @export
+visit_windows <- function(design, share = 0.95, progress = NULL) {
+  windows <- follow_up("windows", design, own = list(share = share), progress = progress)
+  if (design$model$labels$time_kind == "date") {
+    # Rounded inwards, so that the guarantee stands.
+    windows$lower <- pmin(ceiling(windows$lower), windows$times)
+    windows$upper <- pmax(floor(windows$upper), windows$times)
+  }
+  new_result(c(windows, list(design = design)), "windows", design$model, c("times", "lower", "upper"))
+}

@@ -1,0 +1,100 @@
+#' Pictures of designs and models
+#'
+#' A design is drawn over the pilot's curves (up to 100 of them), or as the error that it leaves along the domain, or
+#' by its ridge cross-validation. Visit windows, and the summary of a design, add the windows to the curves. A model
+#' is drawn as its covariance surface, with dots where a pilot that is not dense has pairs of visits.
+#'
+#' @param x The object to draw.
+#' @param kind `"curves"`, `"error"` or `"ridge"`.
+#' @param ... Graphical parameters of the axes, such as `main`, `xlab` and `ylim`.
+#' @return `x`, invisibly.
+#' @seealso [optdes-plots] for the other results.
+#' @examples
+#' model <- fit_pilot(example_data("el_nino"), id = "year", time = "month", value = "temperature")
+#' design <- optimal_design(model, 3, ridge = "cv")
+#' plot(design)
+#' plot(design, kind = "error")
+#' plot(design, kind = "ridge")
+#' plot(model)
+#' @export
+plot.optdes_design <- function(x, kind = "curves", ...) {
+  kinds <- list(curves = draw_design, error = draw_error, ridge = draw_ridge)
+  if (!is_name(kind) || !kind %in% names(kinds)) refuse("kind must be one of ", listing(names(kinds)), ".")
+  kinds[[kind]](x, list(...))
+  invisible(x)
+}
+
+draw_design <- function(design, given) {
+  main <- sprintf("Design for the %s: R\u00b2 = %.3f", design$target, design$r2)
+  draw_curves(design$model, main, given, times = design$times)
+}
+
+draw_error <- function(design, given) {
+  model <- design$model
+  before <- sqrt(pmax(diag(model$covariance), 0))
+  # Standard errors do not depend on the values measured.
+  after <- drop(follow_up("predict", design, values = matrix(0, 1, length(design$times)))$standard_errors)
+  canvas(model$grid, c(0, before), list(
+    xlab = time_label(model$labels), ylab = paste("standard error of", model$labels$value), main = "Error left"
+  ), given)
+  band(model$grid, after, before, colours$data)
+  graphics::lines(model$grid, before, col = colours$data, lwd = 2)
+  graphics::lines(model$grid, after, col = colours$model, lwd = 2)
+  marks <- mark_times(design$times)
+  key("no measurements" = list(col = colours$data, lty = 1), "with the design" = list(col = colours$model, lty = 1),
+      design = marks)
+}
+
+draw_ridge <- function(design, given) {
+  if (length(design$ridge_candidates) == 0) {
+    refuse("This design's ridge was not cross-validated. Make it with ridge = \"cv\", or with several candidates.")
+  }
+  ridges <- sort(design$ridge_candidates)
+  errors <- design$ridge_errors[order(design$ridge_candidates)]
+  canvas(ridges, errors, list(
+    xlab = "ridge", ylab = "cross-validated error", main = "Choice of the ridge", log = if (ridges[[1]] > 0) "x" else ""
+  ), given)
+  graphics::lines(ridges, errors, type = "o", pch = 16, col = colours$model, lwd = 2)
+  key(candidates = list(col = colours$model, lty = 1, pch = 16), chosen = mark_times(design$ridge))
+}
+
+#' @rdname plot.optdes_design
+#' @export
+plot.optdes_windows <- function(x, ...) {
+  main <- sprintf("Visit windows that keep %s of the R\u00b2", percent(x$share))
+  draw_curves(x$model, main, list(...), periods = x, times = x$times)
+  invisible(x)
+}
+
+#' @rdname plot.optdes_design
+#' @export
+plot.optdes_design_summary <- function(x, ...) {
+  plot(x$windows, ...)
+  invisible(x)
+}
+
+#' @rdname plot.optdes_design
+#' @export
+plot.optdes_model <- function(x, ...) {
+  # More cells than this cannot be told apart.
+  shown <- unique(round(seq(1, length(x$grid), length.out = min(length(x$grid), 200))))
+  grid <- as.double(x$grid)[shown]
+  surface <- x$covariance[shown, shown]
+  label <- time_label(x$labels)
+  has_pairs <- !is.null(x$data) && x$pilot$kind != "dense"
+  axes <- list(x = range(x$grid), y = range(x$grid), type = "n", xlab = label, ylab = label, xaxs = "i", yaxs = "i",
+               main = paste("Covariance of", x$labels$value), sub = if (has_pairs) "dots: the pilot's pairs of visits",
+               font.main = 1, cex.sub = 0.8)
+  do.call(graphics::plot, utils::modifyList(axes, list(...)))
+  graphics::image(grid, grid, surface, zlim = c(-1, 1) * max(abs(surface)), add = TRUE,
+                  col = grDevices::hcl.colors(101, "RdBu", rev = TRUE)[11:91])
+  if (has_pairs) {
+    counts <- call_model("model_pairs", x)$counts
+    seen <- which(counts > 0, arr.ind = TRUE)
+    graphics::points(x$grid[seen[, 1]], x$grid[seen[, 2]], pch = 16, col = faded("black", 0.45),
+                     cex = 0.2 + 0.6 * sqrt(counts[seen] / max(counts)))
+  }
+  graphics::contour(grid, grid, surface, nlevels = 6, add = TRUE, labcex = 0.8)
+  graphics::box()
+  invisible(x)
+}

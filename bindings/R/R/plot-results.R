@@ -1,0 +1,128 @@
+#' Pictures of results
+#'
+#' | result | picture |
+#' |---|---|
+#' | [choose_p()] | R² against the number of measurements |
+#' | [earliest_design()] | R² against the end of the study |
+#' | [compare_designs()] | each schedule's times, with its R² |
+#' | [predict.optdes_model()] | recovered curves with their bands, or predicted numbers with their intervals |
+#' | [score_design()], [cross_validate()] | predicted against observed responses |
+#' | [bootstrap_design()] | how often each time is chosen |
+#'
+#' @inheritParams plot.optdes_design
+#' @param subjects The ids of the subjects to draw; by default the first four curves, or the first 30 numbers.
+#' @return `x`, invisibly.
+#' @examples
+#' model <- simulation_model()
+#' plot(choose_p(model, 4))
+#' plot(predict(model, simulate_pilot(5, visits = 3)), subjects = c(2, 5))
+#' @name optdes-plots
+#' @export
+plot.optdes_size_choice <- function(x, ...) {
+  canvas(x$p, c(x$r2, x$full_r2), list(
+    xlab = "measurements per subject", ylab = r2_label, main = "How many measurements?", xaxt = "n"
+  ), list(...))
+  graphics::axis(1, x$p)
+  graphics::abline(h = x$full_r2, col = colours$data, lty = 3, lwd = 1.5)
+  graphics::lines(x$p, x$r2, type = "o", pch = 16, col = colours$model, lwd = 2)
+  key("best design" = list(col = colours$model, lty = 1, pch = 16), "every time" = list(col = colours$data, lty = 3),
+      chosen = if (!is.null(x$chosen_p)) mark_times(x$chosen_p))
+  invisible(x)
+}
+
+#' @rdname optdes-plots
+#' @export
+plot.optdes_earliest <- function(x, ...) {
+  canvas(x$ends, x$r2, list(
+    xlab = paste("end of the study:", time_label(x$model$labels)), ylab = r2_label, main = "How early can it end?"
+  ), list(...))
+  graphics::abline(h = (1 - x$alpha) * max(x$r2), col = colours$data, lty = 3, lwd = 1.5)
+  graphics::lines(x$ends, x$r2, col = colours$model, lwd = 2)
+  key("best design" = list(col = colours$model, lty = 1), "wanted" = list(col = colours$data, lty = 3),
+      "earliest end" = mark_times(x$end))
+  invisible(x)
+}
+
+#' @rdname optdes-plots
+#' @export
+plot.optdes_comparison <- function(x, ...) {
+  rows <- rev(seq_along(x$names))
+  canvas(x$model$grid, c(0.5, length(rows) + 0.6), list(
+    xlab = time_label(x$model$labels), ylab = "", yaxt = "n", main = "Schedules compared", bty = "n"
+  ), list(...), headroom = 0)
+  graphics::abline(h = rows, col = faded(colours$data, 0.5))
+  for (i in seq_along(rows)) {
+    graphics::points(x$times[[i]], rep(rows[[i]], length(x$times[[i]])), pch = 16, cex = 1.4,
+                     col = if (i == 1) colours$design else colours$model)
+  }
+  graphics::text(graphics::par("usr")[[1]], rows + 0.25, adj = 0, cex = 0.9,
+                 sprintf("%s: R\u00b2 = %.3f (%s)", x$names, x$r2, percent(x$efficiency, "%.1f")))
+  invisible(x)
+}
+
+#' @rdname optdes-plots
+#' @export
+plot.optdes_prediction <- function(x, subjects = NULL, ...) {
+  is_curve <- !is.null(x$grid)
+  rows <- match(subjects %||% utils::head(x$subjects, if (is_curve) 4 else 30), x$subjects)
+  if (length(rows) == 0 || anyNA(rows)) refuse("subjects must be among the ids predicted: ", listing(x$subjects), ".")
+  (if (is_curve) draw_recovered else draw_intervals)(x, rows, list(...))
+  invisible(x)
+}
+
+draw_recovered <- function(x, rows, given) {
+  labels <- if (x$type == "response_curve") x$model$response_curve$labels else x$model$labels
+  visits <- x$visits[x$visits$subject %in% x$subjects[rows] & x$type == "trajectory", ]
+  palette <- grDevices::hcl.colors(max(length(rows), 2), "Dark 3")
+  canvas(x$grid, c(x$lower[rows, ], x$upper[rows, ], visits$value), list(
+    xlab = time_label(labels), ylab = if (x$type == "target") "target" else labels$value,
+    main = sprintf("Recovered curves with %s bands", percent(x$level))
+  ), given)
+  for (i in seq_along(rows)) {
+    band(x$grid, x$lower[rows[[i]], ], x$upper[rows[[i]], ], palette[[i]])
+    graphics::lines(x$grid, x$values[rows[[i]], ], col = palette[[i]], lwd = 2)
+  }
+  graphics::points(visits$time, visits$value, pch = 21, bg = palette[match(visits$subject, x$subjects[rows])])
+  entries <- lapply(palette[seq_along(rows)], function(colour) list(col = colour, lty = 1))
+  if (length(rows) <= 6) do.call(key, stats::setNames(entries, paste(labels$id, id_text(x$subjects[rows]))))
+}
+
+draw_intervals <- function(x, rows, given) {
+  places <- seq_along(rows)
+  canvas(c(0.5, length(rows) + 0.5), c(x$lower[rows], x$upper[rows]), list(
+    xlab = x$model$labels$id, ylab = if (x$type == "response") x$model$labels$response else "target", xaxt = "n",
+    main = sprintf("Predictions with %s intervals", percent(x$level))
+  ), given, headroom = 0)
+  graphics::axis(1, places, id_text(x$subjects[rows]))
+  graphics::segments(places, x$lower[rows], places, x$upper[rows], col = colours$model)
+  graphics::points(places, x$values[rows], pch = 16, col = colours$model)
+}
+
+#' @rdname optdes-plots
+#' @export
+plot.optdes_score <- function(x, ...) {
+  if (is.null(x$observed)) refuse("This score has no responses to draw: the model and the data both need them.")
+  both <- range(x$observed, x$predicted)
+  name <- x$model$labels$response
+  canvas(both, both, list(
+    xlab = paste("observed", name), ylab = paste("predicted", name), main = sprintf("APE* = %.3f", x$relative_ape)
+  ), list(...), headroom = 0)
+  graphics::abline(0, 1, col = colours$data, lty = 2)
+  graphics::points(x$observed, x$predicted, pch = 16, col = faded(colours$model, 0.5))
+  invisible(x)
+}
+
+#' @rdname optdes-plots
+#' @export
+plot.optdes_bootstrap <- function(x, ...) {
+  canvas(x$candidates, c(0, x$frequency), list(
+    xlab = time_label(x$model$labels), ylab = "share of replicates", main = "How often each time is chosen"
+  ), list(...))
+  graphics::lines(x$candidates, x$frequency, type = "h", col = colours$model, lend = "butt",
+                  lwd = max(1, min(12, 250 / length(x$candidates))))
+  marks <- mark_times(x$design$times)
+  graphics::points(x$bagged$times, numeric(length(x$bagged$times)), pch = 24, bg = "white", cex = 1.3)
+  key(replicates = list(col = colours$model, lty = 1, lwd = 4), design = marks,
+      "bagged design" = list(col = "black", pch = 2))
+  invisible(x)
+}

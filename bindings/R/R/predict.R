@@ -1,0 +1,69 @@
+#' Recover curves and predict responses
+#'
+#' Best linear prediction: from a design's measurements, or from any measurements at any times, with standard errors
+#' and pointwise bands. The bands treat the model as known.
+#'
+#' @param object A design or a model.
+#' @param values A matrix with a row per subject and a column per design time, or one subject's values. `NA` marks a
+#'   missed visit.
+#' @param type `"trajectory"`, `"response"`, `"response_curve"`, or `"target"` for the integral, derivative or value
+#'   that is the target.
+#' @param ... For a model, design options of [optimal_design()] such as `target`, `ridge` and `noise_variance`.
+#' @return For a design: a matrix with a row per subject and a column per time of the grid, or a number per subject.
+#'
+#'   For a model, a list of class `optdes_prediction`: `values`, `standard_errors`, `lower` and `upper`, each in that
+#'   shape; `subjects`, in order of first appearance; `grid`, for curves; `level`, `type`, `model`; and `visits`, the
+#'   measurements used.
+#' @examples
+#' model <- fit_pilot(simulate_pilot(100, seed = 1), response = "response")
+#' design <- optimal_design(model, 3)
+#' predict(design, rbind(c(1, 9, 40), c(-2, NA, 35)), type = "response")
+#'
+#' # Subjects who came when they could.
+#' visits <- simulate_pilot(4, visits = c(2, 4), continuous = TRUE, seed = 2)
+#' plot(predict(model, visits))
+#' predict(model, visits, type = "response")
+#' @importFrom stats predict
+#' @export
+predict.optdes_design <- function(object, values, type = "trajectory", ...) {
+  check_no_dots(...)
+  p <- length(object$times)
+  if (length(dim(values)) < 2) {
+    values <- as_numbers(values, "values") %||% double()
+    values <- if (p == 1) matrix(values) else t(values)
+  }
+  values <- as_number_matrix(values, "values")
+  check_shape(values, nrow(values), p, "values", "a row for each subject and a column for each design time")
+  follow_up("predict", object, values = values, own = list(type = type, bands = FALSE))$values
+}
+
+#' @rdname predict.optdes_design
+#' @param data The subjects' measurements, in any form that [fit_pilot()] takes.
+#' @param level The level of the bands.
+#' @param id,time,value As in [fit_pilot()]. By default, the model's columns; a matrix with a column for each time of
+#'   the model's grid needs no `time`.
+#' @export
+predict.optdes_model <- function(object, data, type = "trajectory", level = 0.95, ..., id = NULL, time = NULL,
+                                 value = NULL) {
+  options <- design_options(...)
+  table <- read_for_model(object, data, id, time, value, outcomes = FALSE)
+  own <- list(type = type, level = level)
+  if (is.null(table$subject)) {
+    prediction <- call_design("predict", object, options, times = table$time, values = table$value, own = own)
+    prediction$subjects <- table$ids
+  } else {
+    prediction <- call_design("predict_visits", object, options, pilot = table, own = own)
+    prediction$subjects <- table$ids[prediction$subjects + 1]
+  }
+  clock <- if (type == "response_curve") object$response_curve$labels else object$labels
+  prediction <- with_typed_times(prediction, "grid", clock)
+  new_result(c(prediction, list(type = type, visits = visits_frame(table))), "prediction", object)
+}
+
+visits_frame <- function(table) {
+  seen <- !is.na(table$value)
+  is_matrix <- is.null(table$subject)
+  subject <- if (is_matrix) row(table$value)[seen] else table$subject[seen] + 1L
+  time <- table$time[if (is_matrix) col(table$value)[seen] else seen]
+  data.frame(subject = table$ids[subject], time = time_from_numbers(time, table$labels), value = table$value[seen])
+}

@@ -1,0 +1,59 @@
+#' @export
+print.optdes_design <- function(x, ...) {
+  model <- x$model
+  is_given <- x$stop_reason == "given"
+  title <- if (is_given) "Given schedule" else if (x$proven) "Optimal design" else "Best design found"
+  source <- if (!is.null(model$pilot)) paste0(model$method, ", from ", counted(model$pilot$subjects, "subject"))
+  print_listing(
+    paste0(title, ": ", counted(length(x$times), "time")),
+    c(model$labels$time, show_times(x$times, model)),
+    c("R\u00b2", paste0(sprintf("%.4f", x$r2), sprintf(" (adjusted %.4f)", x$adjusted_r2))),
+    c("target", x$target),
+    c("estimator", source %||% "given model"),
+    c("ridge", paste0(sprintf("%.4g", x$ridge), if (!is.null(x$ridge_errors)) ", by cross-validation")),
+    c("search", if (!is_given) paste0(x$search, ": ", verdict(x)))
+  )
+  invisible(x)
+}
+
+verdict <- function(design) {
+  if (design$proven) return("proven best")
+  why <- switch(design$stop_reason,
+    heuristic = "no proof was sought",
+    budget = "the work allowed for a proof ran out (search = \"exact\" has no such limit)",
+    time_limit = "stopped by the time limit",
+    design$stop_reason
+  )
+  sprintf("not proven best, but no design has R\u00b2 above %.4f (gap %.2g); %s", design$bound,
+          design$bound - design$r2, why)
+}
+
+#' Summaries of designs and models
+#'
+#' The summary of a design adds its [visit_windows()] and [compare_designs()]. That of a model adds its principal
+#' components and what the estimator chose.
+#'
+#' @param object A design or a model.
+#' @param ... Not used.
+#' @return A list that prints: for a design, of `design`, `windows` and `comparison`, which can also be plotted; for a
+#'   model, of `model` and `eigenvalues`.
+#' @examples
+#' model <- fit_pilot(example_data("el_nino"), id = "year", time = "month", value = "temperature")
+#' summary(model)
+#' summary(optimal_design(model, 3))
+#' @export
+summary.optdes_design <- function(object, ...) {
+  check_no_dots(...)
+  structure(list(design = object, windows = visit_windows(object), comparison = compare_designs(object)),
+            class = "optdes_design_summary")
+}
+
+#' @export
+print.optdes_design_summary <- function(x, ...) {
+  print(x$design)
+  for (part in x[c("windows", "comparison")]) {
+    cat("\n")
+    print(part)
+  }
+  invisible(x)
+}

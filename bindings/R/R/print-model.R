@@ -1,0 +1,70 @@
+#' @export
+print.optdes_model <- function(x, ...) {
+  print_model(x)
+  invisible(x)
+}
+
+#' @rdname summary.optdes_design
+#' @export
+summary.optdes_model <- function(object, ...) {
+  check_no_dots(...)
+  structure(list(model = object, eigenvalues = object$eigenvalues), class = "optdes_model_summary")
+}
+
+#' @export
+print.optdes_model_summary <- function(x, ...) {
+  shares <- percent(x$eigenvalues / sum(x$eigenvalues), "%.1f")
+  details <- flatten_fields(x$model$details, "details")
+  print_model(x$model, c(
+    list(
+      c("default ridge", sprintf("%.4g", x$model$default_ridge)),
+      c("components", paste0(length(shares), ", explaining ", joined(utils::head(shares, 5)),
+                             if (length(shares) > 5) ", ..."))
+    ),
+    Map(c, chartr("_", " ", sub("^details\\.", "", names(details))), lapply(details, show_detail), USE.NAMES = FALSE)
+  ))
+  invisible(x)
+}
+
+show_detail <- function(value) {
+  if (is.logical(value)) ifelse(value, "yes", "no") else if (is.double(value)) joined(sprintf("%.4g", value)) else value
+}
+
+print_model <- function(model, more = list()) {
+  pilot <- model$pilot
+  grid <- model$grid
+  curve <- model$response_curve
+  do.call(print_listing, c(
+    list(
+      paste("Model of", model$labels$value, "over", model$labels$time),
+      c("pilot", if (!is.null(pilot)) show_pilot(pilot)),
+      c("dropped", if (!is.null(pilot)) show_dropped(pilot)),
+      c("estimator", if (is.null(pilot)) "none: the model was given" else model$method),
+      c("grid", paste(counted(length(grid), "time"), "from", show_times(min(grid), model), "to",
+                      show_times(max(grid), model))),
+      c("noise variance", paste(sprintf("%.4g", unique(range(model$noise_variance))), collapse = " to ")),
+      c("response", if (!is.null(model$response_variance)) show_response(model)),
+      c("response curve", if (!is.null(curve)) paste0(curve$labels$value, ", at ", counted(length(curve$grid), "time")))
+    ),
+    more, lapply(model$warnings, function(doubt) c("warning", doubt))
+  ))
+}
+
+show_pilot <- function(pilot) {
+  paste0(pilot$kind, ": ", counted(pilot$subjects, "subject"), ", ", counted(pilot$measurements, "measurement"), " at ",
+         counted(pilot$distinct_times, "time"),
+         if (pilot$replicates > 0) paste(", with", counted(pilot$replicates, "replicate")))
+}
+
+show_dropped <- function(pilot) {
+  joined(c(
+    if (pilot$dropped_values > 0) counted(pilot$dropped_values, "missing value"),
+    if (pilot$dropped_subjects > 0) paste(counted(pilot$dropped_subjects, "subject"), "with no value"),
+    if (pilot$dropped_times > 0) paste(counted(pilot$dropped_times, "time"), "with no value")
+  ))
+}
+
+show_response <- function(model) {
+  paste0(sprintf("%s: mean %.4g, variance %.4g", model$labels$response, model$response_mean, model$response_variance),
+         if (!is.null(model$pilot)) paste(", known for", counted(model$pilot$responses, "subject")))
+}

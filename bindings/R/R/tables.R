@@ -1,0 +1,96 @@
+# Every form of data becomes a table: time and value, with subject codes (from 0) if it is long rather than a matrix,
+# the subjects' ids by code, and the labels. The kernel checks the contents.
+
+read_table <- function(data, id, time, value, clock = NULL, response = NULL) {
+  if (is_fun_data(data)) return(read_fun_data(data, clock))
+  if (is_long(data, time)) return(read_long(data, id, time, value, clock))
+  if (is.data.frame(data)) return(read_wide(data, id, time, response, clock))
+  if (length(dim(data)) == 2) return(read_matrix(data, time, clock))
+  if (is_fdapace_input(data)) return(read_lists(data[["Ly"]], data[["Lt"]], clock, unlist(data[["Lid"]])))
+  if (is.list(data)) return(read_lists(data, time, clock))
+  refuse("data must be a long data frame, a matrix, a list of each subject's values or a funData object, but is ",
+         describe_type(data), ".", if (is_name(data)) " Read a file first, with read.csv() for example.")
+}
+
+is_fun_data <- function(data) {
+  isS4(data) && !is.null(attr(data, "argvals"))
+}
+
+is_fdapace_input <- function(data) {
+  is.list(data) && all(c("Ly", "Lt") %in% names(data))
+}
+
+is_long <- function(data, time) {
+  is.list(data) && !is.null(names(data)) && is_name(time) && !is_fdapace_input(data)
+}
+
+new_table <- function(time, value, ids, clock, subject = NULL, names = list(time = "time", value = "value")) {
+  if (length(value) == 0) refuse("The data hold no measurements.")
+  if (is.null(clock)) clock <- clock_of(time)
+  list(
+    subject = subject, time = time_to_numbers(time, clock, sQuote(names$time, FALSE)), value = value, ids = ids,
+    labels = c(names, clock[c("time_kind", "time_display")])
+  )
+}
+
+read_long <- function(data, id, time, value, clock) {
+  subjects <- find_column(data, id, "id")
+  times <- find_column(data, time, "time")
+  values <- as_numbers(find_column(data, value, "value"), sQuote(value, FALSE))
+  check_length(subjects, length(values), sQuote(id, FALSE), "measurement")
+  check_length(times, length(values), sQuote(time, FALSE), "measurement")
+  ids <- unique(subjects)
+  ids <- ids[!is.na(ids) & !(ids %in% if (is.character(ids) || is.factor(ids)) "")]
+  new_table(times, values, ids, clock, match(subjects, ids) - 1L, list(id = id, time = time, value = value))
+}
+
+read_wide <- function(data, id, time, response, clock) {
+  data <- as.data.frame(data)
+  table <- read_matrix(data[!names(data) %in% Filter(is_name, list(id, response))], time, clock)
+  if (is_name(id) && id %in% names(data)) table$ids <- find_column(data, id, "id")
+  table
+}
+
+read_matrix <- function(data, time, clock) {
+  if (is.null(time) || is_name(time)) {
+    time <- suppressWarnings(as.double(colnames(data)))
+    if (length(time) == 0 || anyNA(time)) {
+      refuse("A matrix has a row per subject and needs time, the times of its ", ncol(data), " columns. ",
+             "Give a long table as a data frame.")
+    }
+  }
+  time <- as_column(time, "time")
+  check_length(time, ncol(data), "time", "column of the data (subjects go in rows)")
+  named <- if (is.data.frame(data)) is.character(attr(data, "row.names")) else !is.null(rownames(data))
+  new_table(time, as_number_matrix(data, "data"), if (named) rownames(data) else seq_len(nrow(data)), clock)
+}
+
+read_lists <- function(values, times, clock, ids = NULL) {
+  if (is.null(times) || is_name(times)) refuse("A list of each subject's values needs time, a list of their times.")
+  if (!is.list(times) || inherits(times, c("POSIXlt", "data.frame"))) times <- rep(list(times), length(values))
+  check_length(times, length(values), "time", "subject")
+  if (length(ids) != length(values)) ids <- if (is.null(names(values))) seq_along(values) else names(values)
+  seen <- which(lengths(values) > 0 | lengths(times) > 0)
+  if (is.null(clock) && length(seen) > 0) clock <- clock_of(as_column(times[[seen[[1]]]], "time"))
+  for (i in seen) {
+    values[i] <- list(as_numbers(values[[i]], paste("The value of subject", ids[[i]])))
+    times[i] <- list(time_to_numbers(times[[i]], clock, paste("The time of subject", ids[[i]])))
+    check_length(times[[i]], length(values[[i]]), paste("The time of subject", ids[[i]]), "value")
+  }
+  # A blank row keeps the place of a subject who was never seen.
+  unseen <- setdiff(seq_along(values), seen)
+  values[unseen] <- times[unseen] <- list(NA_real_)
+  table <- new_table(unlist(times, use.names = FALSE), unlist(values, use.names = FALSE), ids, NULL,
+                     rep(seq_along(values) - 1L, lengths(values)))
+  table$labels[c("time_kind", "time_display")] <- clock[c("time_kind", "time_display")]
+  table
+}
+
+# Slots are attributes, so this needs neither funData nor methods.
+read_fun_data <- function(data, clock) {
+  times <- attr(data, "argvals")
+  values <- attr(data, "X")
+  if (is.list(values)) return(read_lists(values, times, clock))
+  if (length(times) != 1) refuse("The funData object has ", length(times), " dimensions, but curves have one.")
+  read_matrix(values, times[[1]], clock)
+}

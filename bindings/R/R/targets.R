@@ -1,0 +1,68 @@
+#' What a design is for
+#'
+#' Targets for [optimal_design()]. The plain ones also go by name: `"trajectory"`, `"integral"`, `"derivative"`, and
+#' `"response"` or `"response_curve"` for a model that has one.
+#'
+#' @param window `c(from, to)`: the part of the domain that matters. `NA` leaves an end open.
+#' @param weight How much each time matters: a number for each time of the model's grid, or a vectorised function of
+#'   time.
+#' @param time The time whose value is wanted.
+#' @param targets A list of targets or their names.
+#' @param weights The share of each target in the blended R²; by default equal.
+#' @return An object of class `optdes_target`.
+#' @examples
+#' model <- simulation_model()
+#' # A forecast: visits until time 6, for the curve after it.
+#' optimal_design(model, 2, target = target_trajectory(window = c(6, 10)), window = c(0, 6))
+#' optimal_design(model, 2, target = target_integral(weight = function(time) exp(-time / 5)))
+#' optimal_design(model, 3, target = target_blend(list("response", target_value_at(10)), c(2, 1)))
+#' @name targets
+NULL
+
+#' @rdname targets
+#' @export
+target_trajectory <- function(window = NULL, weight = NULL) {
+  new_target("trajectory", window = window, weight = weight)
+}
+
+#' @rdname targets
+#' @export
+target_integral <- function(window = NULL, weight = NULL) {
+  new_target("integral", window = window, weight = weight)
+}
+
+#' @rdname targets
+#' @export
+target_derivative <- function(window = NULL, weight = NULL) {
+  new_target("derivative", window = window, weight = weight)
+}
+
+#' @rdname targets
+#' @export
+target_value_at <- function(time) {
+  new_target("value", time = time)
+}
+
+#' @rdname targets
+#' @export
+target_blend <- function(targets, weights = rep(1, length(targets))) {
+  if (inherits(targets, "optdes_target")) refuse("targets must be a list of targets, not one target.")
+  new_target("blend", targets = unname(as.list(targets)), weights = weights)
+}
+
+new_target <- function(kind, ...) {
+  structure(list(kind = kind, ...), class = "optdes_target")
+}
+
+target_option <- function(target, model) {
+  if (is.null(target) || is_name(target)) return(target)
+  check_class(target, "optdes_target", "A target that is not a name", "target_blend() or another target_ function")
+  weight <- target[["weight"]]
+  list(
+    kind = target$kind, window = period_option(target$window, model, "The target's window"),
+    weight = as_numbers(if (is.function(weight)) weight(model$grid) else weight, "weight"),
+    time = time_to_numbers(target$time, model$labels, "The target's time"),
+    targets = if (!is.null(target$targets)) lapply(target$targets, target_option, model),
+    weights = as_numbers(target$weights, "weights")
+  )
+}

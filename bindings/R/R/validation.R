@@ -1,0 +1,37 @@
+#' Errors on data that the design has not seen
+#'
+#' `score_design()` scores a design on test subjects. `cross_validate()` scores the whole procedure (fit, ridge and
+#' search) on held-out parts of the model's pilot.
+#'
+#' @inheritParams compare_designs
+#' @param data The test subjects, in any form that [fit_pilot()] takes.
+#' @param id,time,value,response,response_curve As in [fit_pilot()]. By default, the model's columns; a matrix with a
+#'   column for each time of the model's grid needs no `time`.
+#' @return A list of class `optdes_score`: `are` and `relative_are`, the paper's ARE and ARE* of the recovered
+#'   curves; `subjects`, how many could be scored; with responses, `ape`, `relative_ape`, `observed` and `predicted`;
+#'   from `cross_validate()`, `times`, a row for each fold; `model`.
+#' @examples
+#' model <- fit_pilot(simulate_pilot(100, seed = 1), response = "response")
+#' score <- score_design(optimal_design(model, 3), simulate_pilot(200, seed = 2))
+#' score
+#' plot(score)
+#' cross_validate(model, 3)
+#' @export
+score_design <- function(design, data, id = NULL, time = NULL, value = NULL, response = NULL, response_curve = NULL,
+                         progress = NULL) {
+  check_design(design)
+  test <- read_for_model(design$model, data, id, time, value, response, response_curve)
+  new_result(follow_up("score", design, pilot = test, progress = progress), "score", design$model)
+}
+
+#' @rdname score_design
+#' @param model A model from [fit_pilot()].
+#' @inheritParams earliest_design
+#' @param folds The number of parts.
+#' @export
+cross_validate <- function(model, p, ..., folds = 5) {
+  model <- as_model(model)
+  options <- design_options(...)
+  score <- call_design("cross_validate", model, options, p = as_count(p, "p"), own = list(folds = folds))
+  new_result(score, "score", model, "times")
+}

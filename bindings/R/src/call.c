@@ -1,0 +1,160 @@
+/* One .Call builds the handles that an operation needs, runs it, copies its result and frees them all.
+ * No handle ever reaches R, and a cleanup handler frees them when R jumps out, as it does when memory runs out. */
+#include <string.h>
+
+#include "convert.h"
+
+#include <R_ext/Rdynload.h>
+#include <R_ext/Utils.h>
+
+typedef struct {
+    const char *operation;
+    SEXP arguments;
+    SEXP monitor;
+    optdes_progress progress;
+    optdes_pilot *pilot, *curve, *pilot_with_curve;
+    optdes_model *model, *new_model;
+    optdes_result *result;
+} call;
+
+typedef struct {
+    SEXP monitor;
+    const char *stage;
+    double fraction, gap;
+    int cancel;
+} report;
+
+static void ask_monitor(void *data)
+{
+    report *now = data;
+    SEXP stage = PROTECT(Rf_ScalarString(Rf_mkCharCE(now->stage, CE_UTF8)));
+    SEXP fraction = PROTECT(Rf_ScalarReal(now->fraction));
+    SEXP gap = PROTECT(Rf_ScalarReal(now->gap));
+    SEXP request = PROTECT(Rf_lang4(now->monitor, stage, fraction, gap));
+    now->cancel = Rf_asLogical(Rf_eval(request, R_BaseEnv)) != 0;
+    UNPROTECT(4);
+}
+
+/* Native frames lie below this one. R_ToplevelExec stops any jump that the monitor did not catch, which cancels. */
+static int on_progress(const char *stage, double fraction, double gap, void *user_data)
+{
+    report now = {((call *)user_data)->monitor, stage, fraction, gap, 1};
+    R_ToplevelExec(ask_monitor, &now);
+    return now.cancel;
+}
+
+static optdes_status read_pilot(call *c, SEXP table, optdes_pilot **pilot)
+{
+    SEXP subject = element(table, "subject"), value = element(table, "value");
+    const double *time = numbers(element(table, "time")), *response = numbers(element(table, "response"));
+    const char *options = text(element(table, "options"));
+    if (Rf_isNull(subject)) {
+        return kernel.pilot_from_matrix(Rf_nrows(value), Rf_ncols(value), time, numbers(value), response, options,
+                                        &c->progress, pilot);
+    }
+    /* R's missing integer is OPTDES_MISSING_ID. */
+    return kernel.pilot_from_rows(XLENGTH(value), INTEGER(subject), time, numbers(value), response, options,
+                                  &c->progress, pilot);
+}
+
+static optdes_status build_inputs(call *c)
+{
+    SEXP model = element(c->arguments, "model"), pilot = element(c->arguments, "pilot");
+    SEXP curve = element(pilot, "curve");
+    optdes_status status = OPTDES_OK;
+    if (!Rf_isNull(model)) status = kernel.model_from_fields(XLENGTH(model), list_to_fields(model), &c->model);
+    if (status == OPTDES_OK && !Rf_isNull(pilot)) status = read_pilot(c, pilot, &c->pilot);
+    if (status != OPTDES_OK || Rf_isNull(curve)) return status;
+    status = read_pilot(c, curve, &c->curve);
+    return status == OPTDES_OK ? kernel.pilot_with_response_curve(c->pilot, c->curve, &c->pilot_with_curve) : status;
+}
+
+/* R has checked that the arguments' lengths agree, and that counts are whole and in range. */
+#define ARGUMENT(name) element(c->arguments, #name)
+#define NUMBERS(name) numbers(ARGUMENT(name))
+#define SIZE(name) Rf_xlength(ARGUMENT(name))
+#define COUNT(name) ((int64_t)Rf_asReal(ARGUMENT(name)))
+#define ON(name, ...) if (strcmp(c->operation, #name) == 0) return kernel.name(__VA_ARGS__);
+#define TO_RESULT text(ARGUMENT(options)), &c->progress, &c->result
+#define TO_MODEL text(ARGUMENT(options)), &c->progress, &c->new_model
+#define SCHEDULE c->model, SIZE(times), NUMBERS(times)
+#define MODEL_PARTS SIZE(noise_variance), NUMBERS(noise_variance), NUMBERS(mean), NUMBERS(cross_covariance)
+#define ON_MODEL(name) ON(name, c->model, TO_RESULT)
+#define ON_SIZE(name) ON(name, c->model, COUNT(p), TO_RESULT)
+#define ON_SCHEDULE(name) ON(name, SCHEDULE, TO_RESULT)
+
+static optdes_status dispatch(call *c)
+{
+    const optdes_pilot *pilot = c->pilot_with_curve != NULL ? c->pilot_with_curve : c->pilot;
+    MODEL_CALLS(ON_MODEL)
+    SIZE_CALLS(ON_SIZE)
+    SCHEDULE_CALLS(ON_SCHEDULE)
+    ON(info, &c->result)
+    ON(fit, pilot, TO_MODEL)
+    ON(model_create, SIZE(grid), NUMBERS(grid), NUMBERS(covariance), MODEL_PARTS, TO_MODEL)
+    ON(model_from_eigen, SIZE(grid), NUMBERS(grid), SIZE(eigenvalues), NUMBERS(eigenvalues), NUMBERS(eigenfunctions),
+       MODEL_PARTS, TO_MODEL)
+    ON(model_update, c->model, pilot, TO_MODEL)
+    ON(model_from_json, SIZE(json), (const char *)RAW(ARGUMENT(json)), TO_MODEL)
+    ON(predict, SCHEDULE, Rf_nrows(ARGUMENT(values)), NUMBERS(values), TO_RESULT)
+    ON(predict_visits, c->model, pilot, TO_RESULT)
+    ON(score, SCHEDULE, pilot, TO_RESULT)
+    ON(bootstrap_part, c->model, COUNT(p), COUNT(first), COUNT(count), TO_RESULT)
+    ON(bootstrap_combine, c->model, COUNT(p), SIZE(parts), list_to_fields(ARGUMENT(parts)), TO_RESULT)
+    ON(simulation_model, COUNT(grid_size), &c->new_model)
+    ON(simulate, COUNT(subjects), TO_RESULT)
+    Rf_error("optdes has no operation '%s'", c->operation);
+}
+
+static SEXP run(void *data)
+{
+    call *c = data;
+    optdes_status status = build_inputs(c);
+    if (status == OPTDES_OK) status = dispatch(c);
+    if (status == OPTDES_OK && c->new_model != NULL) status = kernel.model_fields(c->new_model, &c->result);
+
+    const char *names[] = {"status", "message", "fields", ""};
+    SEXP answer = PROTECT(Rf_mkNamed(VECSXP, names));
+    SET_VECTOR_ELT(answer, 0, Rf_ScalarInteger(status));
+    if (status == OPTDES_OK) SET_VECTOR_ELT(answer, 2, result_to_list(c->result));
+    else SET_VECTOR_ELT(answer, 1, Rf_ScalarString(Rf_mkCharCE(kernel.last_error(), CE_UTF8)));
+    UNPROTECT(1);
+    return answer;
+}
+
+static void free_handles(void *data)
+{
+    call *c = data;
+    kernel.result_free(c->result);
+    kernel.model_free(c->new_model);
+    kernel.model_free(c->model);
+    kernel.pilot_free(c->pilot_with_curve);
+    kernel.pilot_free(c->curve);
+    kernel.pilot_free(c->pilot);
+}
+
+static SEXP call_kernel(SEXP operation, SEXP arguments, SEXP monitor)
+{
+    if (kernel.version == NULL) Rf_error("the native library of optdes is not loaded");
+    call c = {.operation = text(operation), .arguments = arguments, .monitor = monitor, .progress = {on_progress, &c}};
+    return R_ExecWithCleanup(run, &c, free_handles, &c);
+}
+
+static SEXP check_interrupt(void)
+{
+    R_CheckUserInterrupt();
+    return R_NilValue;
+}
+
+void R_init_optdes(DllInfo *package)
+{
+    static const R_CallMethodDef routines[] = {
+        {"load_library", (DL_FUNC)&load_library, 1},
+        {"call_kernel", (DL_FUNC)&call_kernel, 3},
+        {"check_interrupt", (DL_FUNC)&check_interrupt, 0},
+        {NULL, NULL, 0},
+    };
+    R_registerRoutines(package, NULL, routines, NULL, NULL);
+    R_useDynamicSymbols(package, FALSE);
+    R_forceSymbols(package, TRUE);
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(optdes)
+
+test_check("optdes")

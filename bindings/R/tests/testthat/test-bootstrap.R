@@ -1,0 +1,37 @@
+model <- fit(simulate_pilot(40, grid_size = 21, seed = 1), response = "response")
+run <- function(...) bootstrap_design(model, 2, 15, window = c(1, 9), seed = 7, ...)
+local <- run()
+
+test_that("frequencies count the replicates' times", {
+  expect_equal(dim(local$times), c(15, 2))
+  expect_equal(local$frequency, vapply(local$candidates, function(time) sum(local$times == time) / 15, 0))
+  expect_true(all(local$times >= 1 & local$times <= 9))
+  expect_true(local$r2_lower <= local$r2 && local$r2 <= local$r2_upper)
+  expect_equal(local$design$times, optimal_design(model, 2, window = c(1, 9))$times)
+})
+
+test_that("real workers give the local result", {
+  skip_on_cran()
+  cluster <- parallel::makeCluster(2, master = "127.0.0.1")
+  on.exit(parallel::stopCluster(cluster))
+  parallel::clusterCall(cluster, eval, bquote(.libPaths(.(.libPaths()))))
+  used <- function() unlist(parallel::clusterEvalQ(cluster, isNamespaceLoaded("optdes")))
+  expect_equal(used(), c(FALSE, FALSE))
+  expect_identical(run(cluster = cluster), local)
+  expect_equal(used(), c(TRUE, TRUE))
+  refused(bootstrap_design(model, 99, cluster = cluster), "p\\b")
+  refused(bootstrap_design(model, 2, -1, cluster = cluster), "replicates")
+  refused(run(cluster = 2), "makeCluster")
+})
+
+test_that("a future plan gives the local result", {
+  skip_on_cran()
+  skip_if_not_installed("future")
+  cluster <- parallel::makeCluster(2, master = "127.0.0.1")
+  on.exit(parallel::stopCluster(cluster))
+  parallel::clusterCall(cluster, eval, bquote(.libPaths(.(.libPaths()))))
+  before <- future::plan(future::cluster, workers = cluster)
+  on.exit(future::plan(before), add = TRUE, after = FALSE)
+  expect_identical(expect_silent(run(cluster = "future")), local)
+  expect_true(all(unlist(parallel::clusterEvalQ(cluster, isNamespaceLoaded("optdes")))))
+})

@@ -1,0 +1,33 @@
+grid <- seq(0, 1, by = 0.1)
+phi <- cbind(sin(pi * grid), 3 * cos(pi * grid), grid^2)
+lambda <- c(4, 1, 0.5)
+covariance <- phi %*% diag(lambda) %*% t(phi)
+expected <- optdes_model(grid, covariance, 0.2, mean = grid)
+
+test_that("fitted objects are taken as they are", {
+  fits <- list(
+    structure(list(workGrid = grid, obsGrid = grid[1:3], mu = grid, fittedCov = covariance, phi = phi[, 1:2],
+                   lambda = lambda[1:2], sigma2 = 0.2), class = "FPCA"),
+    structure(list(argvals = grid, mu = grid, efunctions = phi, evalues = lambda, sigma2 = 0.2), class = "fpca"),
+    structure(list(argvals.new = grid, mu.new = cbind(grid), Chat.new = covariance, sigma2 = 0.2),
+              class = "face.sparse")
+  )
+  for (fitted in fits) {
+    expect_same_model(as_optdes_model(fitted), expected)
+    expect_equal(optimal_design(fitted, 2)[c("times", "r2")], naive_best(expected, 2, 0.2))
+  }
+})
+
+test_that("what a fit lacks is asked for", {
+  face <- structure(list(mu = grid, efunctions = phi[, 1], evalues = 4, sigma2.other = 9), class = "fpca")
+  refused(optimal_design(face, 2), "grid = ")
+  refused(as_optdes_model(face, grid), "noise_variance = ")
+  expect_equal(as_optdes_model(face, grid, 0)$covariance, 4 * outer(phi[, 1], phi[, 1]))
+  refused(as_optdes_model(lm(grid ~ 1)), "fdapace::FPCA")
+})
+
+test_that("a model's eigenfunctions are orthonormal and rebuild its covariance", {
+  functions <- expected$eigenfunctions
+  expect_equal(crossprod(functions, trapezoid(grid) * functions), diag(3))
+  expect_equal(model_from_eigen(grid, expected[["eigenvalues"]], functions, 0.2)$covariance, covariance)
+})
