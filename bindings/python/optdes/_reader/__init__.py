@@ -11,7 +11,7 @@ from .sheet import Sheet, find_table
 from .text import read_text
 from .workbook import read_workbook
 
-__all__ = ["Request", "Table", "read", "read_pilot"]
+__all__ = ["Request", "Table", "read_content", "read_pilot"]
 
 _ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
@@ -21,22 +21,22 @@ def read_pilot(path: str | os.PathLike[str], *, id: str | None = None, time: str
                value: str | None = None, response: str | None = None, decimal: str | None = None,
                date_order: str | None = None, sheet: str | None = None, encoding: str | None = None) -> Table:
     """The file as long-format columns. Columns that are not named are found; a response is used only if named."""
-    return read(path, Request(id, time, value, response, decimal, date_order, sheet, encoding))
+    request = Request(id, time, value, response, decimal, date_order, sheet, encoding)
+    with open(path, "rb") as file:
+        return read_content(file.read(), os.fspath(path), request)
 
 
-def read(path: str | os.PathLike[str], request: Request) -> Table:
+def read_content(content: bytes, name: str, request: Request) -> Table:
     notes: list[str] = []
     try:
-        sheet = _load(path, request, notes)
+        sheet = _load(content, request, notes)
         table = wide.read(sheet, request, notes) or long.read(sheet, request, notes)
     except InputError as error:
-        raise InputError(f"{quote(os.fspath(path), 200)}: {error}") from None
+        raise InputError(f"{quote(name, 200)}: {error}") from None
     return replace(table, notes=table.notes + tuple(notes))
 
 
-def _load(path: str | os.PathLike[str], request: Request, notes: list[str]) -> Sheet:
-    with open(path, "rb") as file:
-        content = file.read()
+def _load(content: bytes, request: Request, notes: list[str]) -> Sheet:
     if content.startswith(_OLD_EXCEL):
         raise InputError("this is an old .xls workbook, or one with a password. Save it as .xlsx or CSV, without one.")
     if content.startswith(_ZIP):

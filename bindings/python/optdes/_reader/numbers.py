@@ -12,6 +12,8 @@ from .._errors import InputError
 from .cells import Column, Request, Stored, is_missing
 from .workbook import UNCALCULATED
 
+DECIMAL_COMMAS_NOTE = "Read commas in numbers as decimal marks."
+
 _GAPS = " \u00a0\u202f\u2009'’"
 _GROUP_MARK = {".": ",", ",": "."}
 _NUMBER = {mark: re.compile(rf"[-+−]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group}{_GAPS}]\d{{3}})+"
@@ -34,9 +36,8 @@ class NumberReader:
 
     def read(self, column: Column) -> NDArray[np.float64]:
         mark = self._request.decimal or self._decimal_mark(column)
-        note = "Read commas in numbers as decimal marks."
-        if mark == "," and note not in self._notes and any("," in cell for cell in column.cells):
-            self._notes.append(note)
+        if mark == "," and DECIMAL_COMMAS_NOTE not in self._notes and any("," in cell for cell in column.cells):
+            self._notes.append(DECIMAL_COMMAS_NOTE)
         pattern, to_plain = _NUMBER[mark], _TO_PLAIN[mark]
 
         def convert(cell: str) -> float:

@@ -1,0 +1,91 @@
+"""The optdes command. This module owns the process: its streams and its exit status."""
+from __future__ import annotations
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from .._errors import InputError, OptDesWarning
+from .._printable import printable
+from . import outputs, report
+from .arguments import UsageError, parse, spell_as_flags
+from .study import plan
+
+_BAD_INPUT, _BAD_USAGE, _FAILURE = 1, 2, 3
+
+# What shells report for a process ended by SIGINT and SIGPIPE.
+_INTERRUPTED, _BROKEN_PIPE = 130, 141
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Runs the command, and returns its exit status."""
+    try:
+        _run(sys.argv[1:] if argv is None else argv)
+        return 0
+    except KeyboardInterrupt:
+        return _fail("interrupted.", _INTERRUPTED)
+    except BrokenPipeError:
+        return _BROKEN_PIPE
+    except UsageError as error:
+        return _fail(f"{str(error).rstrip('.')}. See optdes --help.", _BAD_USAGE)
+    except InputError as error:
+        return _fail(spell_as_flags(str(error)), _BAD_INPUT)
+    except OSError as error:
+        return _fail(f"{error.filename or 'standard output'}: {error.strerror or error}.", _BAD_INPUT)
+    except MemoryError:
+        return _fail("there is not enough memory. Try a coarser --grid.", _FAILURE)
+    except ImportError as error:
+        return _fail(str(error), _FAILURE)
+    except Exception as error:
+        return _fail(f"this is a bug in OptDes; please report it. {type(error).__name__}: {error}", _FAILURE)
+
+
+def _run(argv: Sequence[str]) -> None:
+    arguments = parse(argv)
+    if isinstance(arguments, str):
+        _print(arguments)
+        return
+    outputs.check(arguments)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", OptDesWarning)
+        study = plan(arguments)
+    raised = [spell_as_flags(str(warning.message)) for warning in caught if warning.category is OptDesWarning]
+    doubts = list(dict.fromkeys([*map(spell_as_flags, study.model.warnings), *raised]))
+
+    # A closed pipe must not cost the files, nor a full disk the answer.
+    try:
+        outputs.write(study, arguments)
+    finally:
+        _print(report.as_json(study, doubts) if arguments.json else report.as_text(study))
+    for doubt in doubts:
+        _complain(f"warning: {doubt}")
+
+
+def _print(text: str) -> None:
+    if sys.stdout is None:
+        raise BrokenPipeError
+    try:
+        sys.stdout.write(_encodable("".join(printable(line) + "\n" for line in text.split("\n")), sys.stdout.encoding))
+        sys.stdout.flush()
+    except OSError:
+        # Otherwise Python would flush again on exit, and print that failure.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise
+
+
+def _complain(message: str) -> None:
+    if sys.stderr is not None:
+        print(_encodable(f"optdes: {printable(message)}", sys.stderr.encoding), file=sys.stderr)
+
+
+def _fail(message: str, status: int) -> int:
+    _complain(message)
+    return status
+
+
+def _encodable(text: str, encoding: str | None) -> str:
+    encoding = encoding or "utf-8"
+    if not "²".encode(encoding, "ignore"):
+        text = text.replace("R²", "R2")
+    return text.encode(encoding, "backslashreplace").decode(encoding)

@@ -1,0 +1,140 @@
+"""The command's flags and help."""
+from __future__ import annotations
+
+import argparse
+import re
+from collections.abc import Sequence
+from typing import NoReturn
+
+from .._library import VERSION
+from .._reader.cells import DATE_ORDERS, DECIMAL_MARKS
+
+_DESCRIPTION = """\
+Finds the best times at which to measure in your next study, from pilot data.
+
+FILE is CSV, TSV or xlsx, with a row per measurement (subject, time, value) or
+a row per subject (times in the header); or a model saved with --save-model."""
+
+_EXAMPLES = """\
+TIMES are separated by commas, and written with a decimal point: 0,2.5,12.
+Write dates like 2024-03-31, and durations like 36h, 7d or 1:30.
+A PERIOD is FROM..TO, and either end may be left out: 2..10, ..10.
+
+examples:
+  optdes pilot.csv -p 3
+      the best three times for recovering each subject's curve
+  optdes pilot.csv -p 1-6
+      how much each further measurement adds
+  optdes pilot.csv -p 3 --response score --window ..12
+      the best three times, up to 12, for predicting the column "score"
+  optdes pilot.csv --schedule 0,6,12
+      how your own schedule compares with the best of its size
+  optdes pilot.xlsx -p 4 --id child --time age --value height \\
+         --include 0 --min-gap 0.25 --plot design.png
+      named columns, a fixed first visit, spaced visits, and a picture"""
+
+
+class UsageError(Exception):
+    """The command was not typed as the help says."""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(message)
+
+
+def make_parser() -> argparse.ArgumentParser:
+    # With abbreviations, every new flag could break a command that works today.
+    parser = _Parser(prog="optdes", usage="optdes FILE [-p N] [options]", description=_DESCRIPTION, epilog=_EXAMPLES,
+                     formatter_class=argparse.RawDescriptionHelpFormatter, allow_abbrev=False, add_help=False)
+    parser.add_argument("file", nargs="?", help=argparse.SUPPRESS)
+
+    add = parser.add_argument_group("what to plan").add_argument
+    add("-p", type=_sizes, metavar="N", help="measurements per subject, or a range such as 2-6 (default: as many as "
+        "in --schedule, else 1-5)")
+    add("--response", metavar="COLUMN", help="an outcome to predict, one number per subject")
+    add("--target", help="trajectory, response, integral or derivative; value:TIME; or over a period, such as "
+        "integral:0..12 (default: the response if there is one, else the trajectory)")
+    add("--schedule", metavar="TIMES", action="append", default=[], help="a schedule of your own to judge; may be "
+        "repeated")
+
+    add = parser.add_argument_group("constraints").add_argument
+    add("--include", metavar="TIMES", action="append", default=[], help="times that the design must have")
+    add("--exclude", metavar="TIMES", action="append", default=[], help="times or periods that it must not have")
+    add("--candidates", metavar="TIMES", action="append", default=[], help="the only times that it may have")
+    add("--window", metavar="PERIOD", help="the period in which all times must lie")
+    add("--min-gap", metavar="GAP", help="the least distance between two times")
+
+    add = parser.add_argument_group("reading the file (needed only if it asks)").add_argument
+    add("--id", metavar="COLUMN", help="the column of subjects")
+    add("--time", metavar="COLUMN", help="the column of times")
+    add("--value", metavar="COLUMN", help="the column of measurements")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--decimal", metavar="MARK", choices=DECIMAL_MARKS, help="the decimal mark: . or ,")
+    add("--date-order", metavar="ORDER", choices=DATE_ORDERS, help="dmy, mdy or ymd")
+    add("--encoding", metavar="NAME", help="the encoding of a text file, such as cp1251")
+
+    add = parser.add_argument_group("estimation and search").add_argument
+    add("--method", metavar="NAME", choices=("auto", "sample", "smooth", "likelihood"),
+        help="the estimator: auto (default), sample, smooth or likelihood")
+    add("--grid", metavar="TIMES", help="the model's times, or how many even ones")
+    add("--ridge", type=_ridge, help="a number, or cv to cross-validate it")
+    add("--search", metavar="NAME", choices=("auto", "exact", "sequential", "exchange"), default="auto",
+        help="auto (default), exact, sequential or exchange")
+    add("--time-limit", metavar="SECONDS", type=float, help="stop a search then, with its best design so far")
+
+    add = parser.add_argument_group("output").add_argument
+    add("--plot", metavar="FILE", help="draw the design, as .png, .pdf or .svg")
+    add("--json", action="store_true", help="print JSON instead of text")
+    add("--save-model", metavar="FILE", help="save the fitted model, which holds no subject's data")
+    add("--version", action="store_true", help="print the version")
+    add("-h", "--help", action="store_true", help="print this help")
+    return parser
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace | str:
+    """The arguments, or the text that --help or --version asks for."""
+    parser = make_parser()
+    arguments = parser.parse_args(_attach_negatives(argv))
+    if arguments.help:
+        return parser.format_help().rstrip()
+    if arguments.version:
+        return f"optdes {VERSION}"
+    if arguments.file is None:
+        raise UsageError("name a file of pilot data, as in: optdes pilot.csv -p 3")
+    return arguments
+
+
+def spell_as_flags(message: str) -> str:
+    """The library's message, with its options as they are typed here. Quoted names are the user's, and stay."""
+    def respell(match: re.Match[str]) -> str:
+        name = match["option"] or match["compound"]
+        return match[0] if name is None else f"--{name.replace('_', '-')} {match['value'] or ''}".rstrip()
+
+    return re.sub(r"""(?<!\w)'[^']*'|\b(?P<option>method|search|ridge) ?= ?"(?P<value>\w+)"|"""
+                  r"\b(?P<compound>min_gap|time_limit)\b", respell, message)
+
+
+def _attach_negatives(argv: Sequence[str]) -> list[str]:
+    """argparse would take the times in `--include -9,3` for a flag."""
+    words: list[str] = []
+    for word in argv:
+        if words and re.fullmatch(r"--[a-z-]+", words[-1]) and re.match(r"-\.?\d", word):
+            words[-1] += f"={word}"
+        else:
+            words.append(word)
+    return words
+
+
+def _sizes(text: str) -> int | tuple[int, int]:
+    match = re.fullmatch(r"(\d{1,9})(?:(?:-|\.\.|:)(\d{1,9}))?", text.strip())
+    if not match or not 1 <= int(match[1]) <= int(match[2] or match[1]):
+        raise argparse.ArgumentTypeError(f"expected a whole number from 1 up, or a range such as 2-6, not {text!r}")
+    return int(match[1]) if match[2] is None else (int(match[1]), int(match[2]))
+
+
+def _ridge(text: str) -> float | str:
+    try:
+        return text if text == "cv" else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected a number or cv, not {text!r}") from None

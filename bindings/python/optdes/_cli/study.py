@@ -1,0 +1,110 @@
+"""From the command's arguments to the designs that answer them."""
+from __future__ import annotations
+
+from argparse import Namespace
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from .._design import Design
+from .._errors import InputError, warn
+from .._fit import fit
+from .._model import Model, load
+from .._planning import SizeChoice, Windows
+from .._reader import Request, read_content
+from .._reader.numbers import DECIMAL_COMMAS_NOTE
+from .._scores import Comparison
+from .._times import read_times
+from .arguments import UsageError
+from .times import TimeParser
+
+_READING = ("id", "time", "value", "response", "decimal", "date_order", "sheet", "encoding")
+_USUAL_MOST = 5
+
+
+@dataclass(frozen=True)
+class Study:
+    """One design with its windows; or, for a range of p, several with their sizes. Each has its comparison."""
+
+    model: Model
+    notes: tuple[str, ...]
+    comparisons: tuple[Comparison, ...]
+    windows: Windows | None
+    sizes: SizeChoice | None
+
+    @property
+    def designs(self) -> list[Design]:
+        return [comparison.design for comparison in self.comparisons]
+
+
+def plan(arguments: Namespace) -> Study:
+    model, notes, parser = _load_model(arguments) if _is_model_file(arguments.file) else _fit_model(arguments)
+    options = _design_options(arguments, parser)
+    if options["target"] == "response" and model.cross_covariance is None:
+        raise UsageError("--target response needs --response, the column of the outcome")
+    schedules = {"yours" if len(arguments.schedule) == 1 else f"yours {number}": parser.times([text], "--schedule")
+                 for number, text in enumerate(arguments.schedule, start=1)}
+    p = arguments.p or next(map(len, schedules.values()), None)
+    if isinstance(p, int):
+        design = model.design(p, **options)
+        return Study(model, notes, (design.compare(schedules),), design.windows(), None)
+    least, most = p or (None, _usual_most(model, options))
+    sizes = model.choose_p(most, min_p=least, **options)
+    return Study(model, notes, tuple(design.compare(schedules) for design in sizes.designs), None, sizes)
+
+
+def _is_model_file(name: str) -> bool:
+    path = Path(name)
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return file.read(100).lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{")
+
+
+def _load_model(arguments: Namespace) -> tuple[Model, tuple[str, ...], TimeParser]:
+    for name in (*_READING, "method", "grid"):
+        if getattr(arguments, name) is not None:
+            raise UsageError(f"--{name.replace('_', '-')} applies to pilot data, but {arguments.file!r} is a model")
+    model = load(arguments.file)
+    return model, ("Read a saved model.",), TimeParser(model._scale.kind)
+
+
+def _fit_model(arguments: Namespace) -> tuple[Model, tuple[str, ...], TimeParser]:
+    request = Request(**{name: getattr(arguments, name) for name in _READING}, as_flags=True)
+    table = read_content(Path(arguments.file).read_bytes(), arguments.file, request)
+    warn(note for note in table.notes if note.startswith("Check "))
+    parser = TimeParser(read_times(table.columns[table.time], table.time)[1].kind, DECIMAL_COMMAS_NOTE in table.notes)
+    grid = arguments.grid
+    if grid is not None:
+        grid = int(grid) if grid.isdecimal() else parser.times([grid], "--grid")
+    try:
+        model = fit(table.columns, id=table.id, time=table.time, value=table.value, response=table.response,
+                    grid=grid, method=arguments.method or "auto")
+    except InputError as error:
+        # The wrong columns are the likeliest cause, and the user has not yet been told which were taken.
+        raise InputError(f"{error} ({table.notes[0].rstrip('.')}.)") from None
+    return model, tuple(note for note in table.notes if not note.startswith("Check ")), parser
+
+
+def _design_options(arguments: Namespace, parser: TimeParser) -> dict[str, Any]:
+    return {
+        "target": None if arguments.target is None else parser.target(arguments.target),
+        "include": parser.times(arguments.include, "--include") or None,
+        "exclude": parser.times(arguments.exclude, "--exclude", periods=True) or None,
+        "candidates": parser.times(arguments.candidates, "--candidates") or None,
+        "window": None if arguments.window is None else parser.period(arguments.window, "--window"),
+        "min_gap": None if arguments.min_gap is None else parser.gap(arguments.min_gap, "--min-gap"),
+        "ridge": arguments.ridge, "search": arguments.search, "time_limit": arguments.time_limit,
+    }
+
+
+def _usual_most(model: Model, options: dict[str, Any]) -> int:
+    """The largest size, up to the usual one, that the constraints leave room for."""
+    least = max(len(options["include"] or ()), 1)
+    for p in range(max(_USUAL_MOST, least), least, -1):
+        try:
+            model.design(p, **{**options, "search": "sequential", "ridge": None})
+            return p
+        except InputError:
+            continue
+    return least

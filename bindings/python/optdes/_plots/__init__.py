@@ -1,0 +1,13 @@
+"""Pictures of every result. Each function draws on the Axes that it is given, or on new ones, and returns them."""
+try:
+    import matplotlib  # type: ignore  # noqa: F401
+except ImportError as error:
+    raise ImportError("Pictures need matplotlib. Install it with: pip install matplotlib") from error
+
+from .designs import plot_design, plot_windows
+from .models import plot_model
+from .planning import plot_bootstrap, plot_comparison, plot_earliest, plot_size_choice
+from .predictions import plot_prediction, plot_score
+
+__all__ = ["plot_bootstrap", "plot_comparison", "plot_design", "plot_earliest", "plot_model", "plot_prediction",
+           "plot_score", "plot_size_choice", "plot_windows"]

@@ -1,0 +1,105 @@
+"""Pictures of one design: over the pilot's curves, with its windows, the error it leaves, and its ridge."""
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import LineCollection  # type: ignore
+
+from .._design import Design
+from .._errors import InputError
+from .._model import Model
+from .._planning import Windows
+from .._results import count
+from .canvas import DATA, DESIGN, GREY, INK, TimeAxis, legend, legend_below, mark_times, plain, start
+
+_MOST_CURVES = 150
+
+
+def plot_design(design: Design, kind: str, ax: Any) -> Any:
+    kinds = {"curves": _plot_curves, "error": _plot_error, "ridge": _plot_ridge}
+    if kind not in kinds:
+        raise InputError(f"kind must be one of {', '.join(map(repr, kinds))}, not {kind!r}.")
+    return kinds[kind](design, ax)
+
+
+def plot_windows(windows: Windows, ax: Any) -> Any:
+    return _plot_curves(windows.design, ax, windows)
+
+
+def _plot_curves(design: Design, ax: Any, windows: Windows | None = None) -> Any:
+    model = design.model
+    best = "Best " if design.proven else ""
+    ax = start(ax, f"{best}{count(len(design.times), 'time')} for {_aim(design)}: R² = {design.r2:.3f}")
+    x = TimeAxis.of(ax, model)
+    if "data.offsets" in model._fields:
+        _draw_pilot(ax, x, model)
+    else:
+        spread = 2 * np.sqrt(np.diag(model.covariance).clip(0))
+        ax.fill_between(x(model._grid), model.mean - spread, model.mean + spread, color=DATA, alpha=0.15,
+                        linewidth=0, label="± 2 standard deviations")
+    ax.plot(x(model._grid), model.mean, color=INK, linewidth=2, label="mean", zorder=3)
+    mark_times(ax, x, model, design._times)
+    if windows is not None:
+        for number, (lower, upper) in enumerate(zip(x(windows._lower), x(windows._upper))):
+            ax.axvspan(lower, upper, facecolor=DESIGN, alpha=0.14, edgecolor="white", zorder=0, gid="window",
+                       label=None if number else f"windows that keep {100 * windows.share:g}% of R²")
+    ax.set_ylabel(plain(model.labels["value"]))
+    legend_below(ax)
+    return ax
+
+
+def _aim(design: Design) -> str:
+    if design.target == "response":
+        return f"predicting {design.model.labels['response']}"
+    return design.target if design.target.startswith(("a ", "the ")) else f"the {design.target}"
+
+
+def _draw_pilot(ax: Any, x: TimeAxis, model: Model) -> None:
+    offsets = model._fields["data.offsets"].astype(int)
+    times, values = model._fields["data.times"], model._fields["data.values"]
+    subjects = len(offsets) - 1
+    shown = np.linspace(0, subjects - 1, min(subjects, _MOST_CURVES)).round().astype(int)
+    rows = [slice(offsets[i], offsets[i + 1]) for i in shown]
+    curves = [np.column_stack([x(times[own]), values[own]]) for own in rows]
+    label = f"{len(shown)} of {subjects:,} pilot subjects" if len(shown) < subjects else f"{subjects} pilot subjects"
+    alpha = float(np.clip(3 / np.sqrt(len(shown)), 0.2, 0.8))
+    ax.add_collection(LineCollection(curves, color=DATA, linewidth=0.6, alpha=alpha, label=label, zorder=1))
+    points = np.concatenate(curves)
+    if len(points) <= 10 * len(curves):
+        ax.scatter(*points.T, s=5, color=DATA, alpha=alpha, linewidth=0, zorder=2)
+
+
+def _plot_error(design: Design, ax: Any) -> Any:
+    model = design.model
+    before = np.sqrt(np.diag(model.covariance).clip(0))
+    # A prediction's standard error does not depend on the values measured.
+    after = design._ask("predict", 1, np.zeros((1, len(design.times))), type="trajectory")["standard_errors"][0]
+    ax = start(ax, "Error left in a subject's curve")
+    x = TimeAxis.of(ax, model)
+    grid = x(model._grid)
+    ax.plot(grid, before, color=GREY, linewidth=2, label="with no measurement")
+    ax.plot(grid, after, color=DATA, linewidth=2, label=f"after {count(len(design.times), 'measurement')}")
+    ax.fill_between(grid, after, before, color=GREY, alpha=0.12, linewidth=0)
+    ax.set_ylim(bottom=0)
+    mark_times(ax, x, model, design._times)
+    ax.set_ylabel(plain(f"standard error of {model.labels['value']}"))
+    legend_below(ax)
+    return ax
+
+
+def _plot_ridge(design: Design, ax: Any) -> Any:
+    if design.ridge_candidates is None or design.ridge_errors is None:
+        raise InputError('This design\'s ridge was not cross-validated. Make it with ridge="cv".')
+    order = np.argsort(design.ridge_candidates)
+    ridges = design.ridge_candidates[order]
+    ax = start(ax, "Cross-validation of the ridge")
+    ax.plot(ridges, design.ridge_errors[order], "o-", color=DATA)
+    ax.axvline(design.ridge, color=DESIGN, linewidth=1.6, label=f"chosen: {design.ridge:.3g}")
+    if ridges[0] > 0:
+        ax.set_xscale("log")
+    elif ridges[-1] > 0:
+        ax.set_xscale("symlog", linthresh=ridges[ridges > 0][0])
+    ax.set(xlabel="ridge", ylabel="cross-validated error")
+    legend(ax)
+    return ax

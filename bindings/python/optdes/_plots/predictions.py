@@ -1,0 +1,94 @@
+"""Pictures of predictions: curves with their bands, numbers with their intervals, and responses against the truth."""
+from __future__ import annotations
+
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+
+from .._errors import InputError
+from .._numbers import is_scalar
+from .._prediction import Prediction
+from .._results import count
+from .._scores import Score
+from .canvas import DATA, GREY, SERIES, TimeAxis, legend, legend_below, plain, start
+
+_USUAL_CURVES = 4
+_USUAL_NUMBERS = 20
+
+
+def plot_prediction(prediction: Prediction, subjects: Any, ax: Any) -> Any:
+    if prediction._grid is None:
+        return _plot_numbers(prediction, _places(prediction, subjects, _USUAL_NUMBERS), ax)
+    return _plot_curves(prediction, _places(prediction, subjects, _USUAL_CURVES), ax)
+
+
+def _places(prediction: Prediction, subjects: Any, usual: int) -> list[int]:
+    """The rows of the subjects asked for, or else of the first few."""
+    if subjects is None:
+        return list(range(min(usual, len(prediction.subjects))))
+    place_of = {id: place for place, id in enumerate(prediction.subjects.tolist())}
+    wanted = [subjects] if is_scalar(subjects) else list(subjects)
+    unknown = [id for id in wanted if id not in place_of]
+    if unknown or not wanted:
+        problem = f"There is no subject {unknown[0]!r} in this prediction" if unknown else "subjects is empty"
+        raise InputError(f"{problem}. The ids begin {prediction.subjects[:5].tolist()}.")
+    return [place_of[id] for id in wanted]
+
+
+def _title(prediction: Prediction, places: list[int], what: str, spread: str) -> str:
+    subjects = len(prediction.subjects)
+    some = f" ({len(places)} of {subjects:,} subjects)" if len(places) < subjects else ""
+    return f"{what}, with {100 * prediction.level:g}% {spread}{some}"
+
+
+def _plot_curves(prediction: Prediction, places: list[int], ax: Any) -> Any:
+    model = prediction.model
+    is_own_curve = prediction.type == "trajectory"
+    ax = start(ax, _title(prediction, places, "Recovered curves" if is_own_curve else "Predicted curves", "bands"))
+    if prediction.type == "response_curve":
+        x = TimeAxis(ax, model._curve_scale, model._fields.get("response_curve.labels.time", "time"))
+        name = model._fields.get("response_curve.labels.value", "response")
+    else:
+        x = TimeAxis.of(ax, model)
+        name = model.labels["value"] if is_own_curve else f"slope of {model.labels['value']}"
+    grid, (owners, times, values) = x(prediction._grid), prediction._visits
+    for place, colour in zip(places, cycle(SERIES)):
+        ax.fill_between(grid, prediction.lower[place], prediction.upper[place], color=colour, alpha=0.15, linewidth=0)
+        label = plain(f"{model.labels['id'].lstrip('_')} {prediction.subjects[place]}", 30)
+        ax.plot(grid, prediction.values[place], color=colour, linewidth=1.8, label=label)
+        if is_own_curve:
+            own = owners == place
+            ax.scatter(x(times[own]), values[own], s=30 if own.sum() <= 30 else 8, color=colour, edgecolor="white",
+                       linewidth=0.5, zorder=3)
+    ax.set_ylabel(plain(name))
+    if len(places) <= len(SERIES):
+        legend_below(ax)
+    return ax
+
+
+def _plot_numbers(prediction: Prediction, places: list[int], ax: Any) -> Any:
+    ax = start(ax, _title(prediction, places, "Predictions", "intervals"))
+    rows = np.arange(len(places))
+    ax.hlines(rows, prediction.lower[places], prediction.upper[places], color=DATA, alpha=0.5, linewidth=2)
+    ax.plot(prediction.values[places], rows, "o", color=DATA)
+    ax.set_yticks(rows, [plain(id, 25) for id in prediction.subjects[places]])
+    ax.set_ylim(len(places) - 0.5, -0.5)
+    ax.set(xlabel=plain(f"predicted {prediction._name()}"), ylabel=plain(prediction.model.labels["id"]))
+    return ax
+
+
+def plot_score(score: Score, ax: Any) -> Any:
+    if score.observed is None or score.predicted is None:
+        raise InputError("This score has no responses to plot. The model and the test data both need a response.")
+    name = score.model.labels["response"]
+    ax = start(ax, f"{count(len(score.observed), 'subject')}: typical error {score.ape:.3g}")
+    both = np.concatenate([score.observed, score.predicted])
+    ends = [np.nanmin(both), np.nanmax(both)]
+    ax.plot(ends, ends, color=GREY, linestyle="--", zorder=1, label="perfect prediction")
+    ax.scatter(score.observed, score.predicted, s=18, color=DATA, linewidth=0,
+               alpha=float(np.clip(10 / np.sqrt(len(score.observed)), 0.15, 0.8)))
+    ax.set(xlabel=plain(f"observed {name}"), ylabel=plain(f"predicted {name}"))
+    ax.set_box_aspect(1)
+    legend(ax, loc="upper left")
+    return ax
