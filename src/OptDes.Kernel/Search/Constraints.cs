@@ -148,18 +148,3 @@ internal sealed class Constraints
         return Tighten(box.First, box.Last) ? box : null;
     }
 }
-
-/// <summary>The designs whose k-th site lies in [First[k], Last[k]] for every k.</summary>
-internal sealed record Box(int[] First, int[] Last)
-{
-    public bool Holds(int slot, int site) => First[slot] <= site && site <= Last[slot];
-
-    public bool Holds(ReadOnlySpan<int> first, ReadOnlySpan<int> last)
-    {
-        for (int k = 0; k < First.Length; k++)
-        {
-            if (first[k] < First[k] || last[k] > Last[k]) return false;
-        }
-        return true;
-    }
-}

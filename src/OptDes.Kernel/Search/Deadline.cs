@@ -5,6 +5,9 @@ namespace OptDes;
 /// <summary>The two ways in which a search is stopped from outside: its time limit and cancellation.</summary>
 internal sealed class Deadline(Job job, double seconds)
 {
+    /// <summary>Loops look at the deadline after this much counted work, about a fifth of a millisecond.</summary>
+    public const double WorkPerPoll = 2e5;
+
     private readonly long start = Stopwatch.GetTimestamp();
     private volatile string? reason;
 

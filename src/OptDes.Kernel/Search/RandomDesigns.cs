@@ -19,6 +19,9 @@ internal sealed class RandomDesigns
         }
     }
 
+    /// <summary>The number of well-spaced designs.</summary>
+    public double Count => ways[0, 0];
+
     public static int[][] Draw(SearchProblem problem, int count, RandomStream random)
     {
         var constraints = new Constraints(problem);

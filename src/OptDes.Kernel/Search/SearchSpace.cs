@@ -18,6 +18,7 @@ internal sealed unsafe class SearchSpace
             double variance = problem.Covariance[free[j], free[j]];
             (Scales[j], Ridge[j]) = (1 / Math.Sqrt(variance), problem.Ridge[free[j]] / variance);
         }
+        LeastRidge = Ridge.Min();
         A = new Matrix(Sites, Sites);
         for (int i = 0; i < Sites; i++) Gather(problem.Covariance, free[i], Scales[i], A, i);
         Factor = new Matrix(problem.Factor.Rows + problem.Included.Length, Sites);
@@ -36,6 +37,7 @@ internal sealed unsafe class SearchSpace
     public Matrix M { get; }
     public Matrix Factor { get; }
     public double[] Ridge { get; }
+    public double LeastRidge { get; }
 
     /// <summary>The R² of the included sites alone.</summary>
     public double Baseline { get; }
@@ -47,8 +49,16 @@ internal sealed unsafe class SearchSpace
 
     public Judge NewJudge() => new(Problem, Constraints);
 
+    /// <summary>A is at least its ridge, so no site adds more than M_jj / ridge_j.</summary>
+    public double CheapBound()
+    {
+        double[] gains = Vectors.Tabulate(Sites, j => M[j, j] / Ridge[j]);
+        Array.Sort(gains);
+        return Math.Min(1, (Baseline + gains[^Points..].Aggregate((sum, gain) => sum + gain)) * (1 + Margin));
+    }
+
     /// <summary>Adds leftᵀ·right, without BLAS, whose last bits differ between machines.</summary>
-    public void AddProduct(Matrix result, Matrix left, Matrix right)
+    private void AddProduct(Matrix result, Matrix left, Matrix right)
     {
         const int Depth = 64, Panel = 256;
         int panels = (result.Rows + Panel - 1) / Panel;

@@ -3,14 +3,12 @@ namespace OptDes;
 /// <summary>The paper's greedy search: the best pair, then the best further point, one at a time.</summary>
 internal static class Sequential
 {
-    /// <summary>Offers the design, unless every last point is forbidden.</summary>
-    public static bool Run(SearchSpace space, WorkingDesign design, Incumbent best)
+    /// <summary>Leaves the result in the working design. False if every last point is forbidden.</summary>
+    public static bool Run(SearchSpace space, WorkingDesign design)
     {
         design.Reset([]);
         if (space.Points >= 2 && BestPair(space) is { } pair) design.Reset(pair);
-        if (!Complete(space, design)) return false;
-        space.NewJudge().Offer(design.Sorted(), best);
-        return true;
+        return Complete(space, design);
     }
 
     /// <summary>Adds the best point that leaves room for the rest, until the design is full. False if every last point is forbidden.</summary>

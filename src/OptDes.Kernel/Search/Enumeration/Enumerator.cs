@@ -9,8 +9,6 @@ namespace OptDes;
 /// </summary>
 internal sealed unsafe class Enumerator
 {
-    private const double WorkPerPoll = 1e6;
-
     private readonly SearchSpace space;
     private readonly Layout layout;
     private readonly Arena arena;
@@ -45,6 +43,8 @@ internal sealed unsafe class Enumerator
         signs = h + layout.Capacity;
         new Span<double>(signs + Panels.Width, Panels.Width).Fill(-0.0);
     }
+
+    public Layout Layout => layout;
 
     /// <summary>Offers every design that starts with these places, which must leave three slots open if there are any.</summary>
     /// <param name="prefix">The places.</param>
@@ -212,7 +212,7 @@ internal sealed unsafe class Enumerator
     [MethodImpl(Simd.Inline)]
     private void Count(double work)
     {
-        if ((sincePoll += work) < WorkPerPoll) return;
+        if ((sincePoll += work) < Deadline.WorkPerPoll) return;
         sincePoll = 0;
         space.Deadline.Checkpoint();
     }

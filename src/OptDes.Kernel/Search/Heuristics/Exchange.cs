@@ -4,24 +4,25 @@ namespace OptDes;
 /// Iterated local search. Each start moves single points and neighbouring pairs until none gains, then kicks its best design
 /// and descends again. A start depends only on the seed and its number, and its work is counted, so results reproduce.
 /// </summary>
-internal sealed class Exchange(SearchSpace space, Arena arena)
+internal sealed class Exchange(SearchSpace space, Judge judge, Arena arena)
 {
     private const int Starts = 16, PairReach = 2;
 
     /// <summary>Bounds a descent that rounding would keep going in circles.</summary>
     private const int MostSweeps = 200;
 
-    private readonly Judge judge = space.NewJudge();
     private readonly int[] order = new int[space.Points];
 
     public WorkingDesign Design { get; } = new(space, arena);
 
-    /// <summary>Searches from the incumbent and from random designs, within about this much work.</summary>
-    public static void Run(SearchSpace space, Incumbent best, long seed, double work, double bound)
+    /// <summary>Enough for some hundreds of descents, up to a second or two of one core.</summary>
+    public static double UsualWork(SearchSpace space) => Math.Min(1e9, 2e3 * space.Points * space.Points * space.Sites);
+
+    /// <summary>Searches from the given design and from random ones, within about this much work.</summary>
+    public static void Run(SearchSpace space, int[] given, Incumbent best, long seed, double work, double bound)
     {
         Job job = space.Deadline.Job;
         var randomDesigns = new RandomDesigns(space.Constraints);
-        int[] given = [.. best.Design];
         int starts = (int)Math.Clamp(work / (20.0 * space.Points * space.Points * (space.Sites + 100)), 1, Starts), done = 0;
         Workers.For(job, starts, work > 1e6 ? job.Threads : 1, (_, start) =>
         {
@@ -30,7 +31,7 @@ internal sealed class Exchange(SearchSpace space, Arena arena)
             var own = new Incumbent(space.Points);
             try
             {
-                new Exchange(space, scratch).Iterate(start == 0 ? given : randomDesigns.Draw(random), own, random, work / starts);
+                new Exchange(space, space.NewJudge(), scratch).Iterate(start == 0 ? given : randomDesigns.Draw(random), own, random, work / starts);
             }
             finally
             {
@@ -66,7 +67,6 @@ internal sealed class Exchange(SearchSpace space, Arena arena)
     {
         for (int sweep = 0, moves = 1; moves > 0 && sweep < MostSweeps; sweep++)
         {
-            space.Deadline.Checkpoint();
             Design.Sorted().CopyTo(order);
             moves = 0;
             foreach (int point in order)
@@ -88,7 +88,6 @@ internal sealed class Exchange(SearchSpace space, Arena arena)
         bool moved = false;
         for (int k = 0; k + 1 < space.Points; k++)
         {
-            if (k % 8 == 7) space.Deadline.Checkpoint();
             Design.Sorted().CopyTo(order);
             (int left, int right, double before) = (order[k], order[k + 1], Design.Value);
             Design.RemoveAt(Design.Sites.IndexOf(left));

@@ -24,6 +24,7 @@ internal sealed unsafe class WorkingDesign
 
     /// <summary>The columns of c and e for the point that is entering or leaving.</summary>
     private readonly double* cOfPoint, eOfPoint;
+    private double nextPoll = Deadline.WorkPerPoll;
 
     public WorkingDesign(SearchSpace space, Arena arena)
     {
@@ -49,6 +50,14 @@ internal sealed unsafe class WorkingDesign
     public double Value { get; private set; }
 
     public double Work { get; set; }
+
+    /// <summary>tr(A_SS⁻¹).</summary>
+    public double TraceOfInverse()
+    {
+        double trace = 0;
+        for (int i = 0; i < Count; i++) trace += inverse[i * points + i];
+        return trace;
+    }
 
     public void Reset(ReadOnlySpan<int> design)
     {
@@ -233,6 +242,9 @@ internal sealed unsafe class WorkingDesign
         }
         Value -= step * explained;
         Work += (Count + 2) * (20 + 0.15 * stride + 0.3 * Count);
+        if (Work < nextPoll) return;
+        nextPoll = Work + Deadline.WorkPerPoll;
+        space.Deadline.Checkpoint();
     }
 
     private void Mark(int site, int change)

@@ -1,39 +1,18 @@
 namespace OptDes;
 
-/// <summary>
-/// The upper triangles of A and M as the enumerator streams them: in panels of eight columns, where each row holds eight
-/// entries of A and then eight of M. The diagonals come first. Sites end on a panel's edge, so no lanes idle at a row's end.
-/// </summary>
-internal readonly unsafe struct Panels(double* data, int size)
-{
-    public const int Width = Simd.Padding, RowLength = 2 * Width;
-
-    public double* DiagonalOfA => data;
-    public double* DiagonalOfM => data + size;
-
-    public static Panels Take(Arena arena, int size) => new(arena.Take<double>(2L * size + (long)size * (size + Width)), size);
-
-    /// <summary>The entry of A; that of M lies <see cref="Width"/> further on.</summary>
-    [System.Runtime.CompilerServices.MethodImpl(Simd.Inline)]
-    public double* At(nint row, nint column)
-    {
-        nint panel = column & -Width;
-        return data + 2 * size + panel * (panel + Width) + row * RowLength + (column - panel);
-    }
-}
-
 /// <summary>The designs of a box, laid out for the enumerator. Its places stand for sites, perhaps in another order.</summary>
 internal sealed unsafe class Layout
 {
     private readonly SearchSpace space;
+    private readonly Arena arena;
     private readonly int[] groups, groupWidths;
+    private Panels? matrices;
 
     /// <summary>Makes room for boxes that cover at most this many sites.</summary>
     public Layout(SearchSpace space, int capacity, Arena arena)
     {
-        (this.space, Capacity) = (space, Simd.Pad(capacity));
+        (this.space, this.arena, Capacity) = (space, arena, Simd.Pad(capacity));
         (groups, groupWidths) = (new int[space.Points], new int[space.Points]);
-        Matrices = Panels.Take(arena, Capacity);
         Sites = arena.Take<int>(3 * Capacity + 2 * space.Points);
         Next = Sites + Capacity;
         Previous = Next + Capacity;
@@ -46,7 +25,8 @@ internal sealed unsafe class Layout
     /// <summary>Where the places end: a multiple of the panels' width.</summary>
     public int End { get; private set; }
 
-    public Panels Matrices { get; }
+    /// <summary>Taken on first use: a layout that is only costed may be huge.</summary>
+    public Panels Matrices => matrices ??= Panels.Take(arena, Capacity);
 
     /// <summary>The site of each place.</summary>
     public int* Sites { get; }
@@ -61,7 +41,8 @@ internal sealed unsafe class Layout
     /// Numbers the sites of a tightened box. Slots fall into groups that cannot come too close to one another, and so can be
     /// filled in any order: the narrow groups go first, which leaves the wide ones to the lanes.
     /// </summary>
-    public void Arrange(ReadOnlySpan<int> first, ReadOnlySpan<int> last)
+    /// <returns>False if the box covers too many sites.</returns>
+    public bool TryArrange(ReadOnlySpan<int> first, ReadOnlySpan<int> last)
     {
         int[] next = space.Constraints.Next;
         int count = 0, places = 0;
@@ -74,6 +55,7 @@ internal sealed unsafe class Layout
             (groups[at], groupWidths[at]) = (k, width);
         }
 
+        if (places > Capacity) return false;
         End = Simd.Pad(places);
         int place = End - places, slot = 0;
         for (int i = 0; i < place; i++) Next[i] = i + 1;
@@ -88,21 +70,23 @@ internal sealed unsafe class Layout
             while (Next[i + 1] <= j) i++;
             Previous[j] = i;
         }
+        return true;
     }
 
     /// <summary>Copies in the matrices of the arranged box, with the rounding margin.</summary>
     public void Fill()
     {
+        Panels panels = Matrices;
         for (int i = First[0]; i < End; i++)
         {
-            if (i % 256 == 255) space.Deadline.Checkpoint();
+            if (i % 128 == 127) space.Deadline.Checkpoint();
             Span<double> a = space.A.Row(Sites[i]), m = space.M.Row(Sites[i]);
             for (int j = i; j < End; j++)
             {
-                double* entry = Matrices.At(i, j);
+                double* entry = panels.At(i, j);
                 (entry[0], entry[Panels.Width]) = (a[Sites[j]], m[Sites[j]]);
             }
-            (Matrices.DiagonalOfA[i], Matrices.DiagonalOfM[i]) = (a[Sites[i]], m[Sites[i]] + space.Margin);
+            (panels.DiagonalOfA[i], panels.DiagonalOfM[i]) = (a[Sites[i]], m[Sites[i]] + space.Margin);
         }
     }
 
@@ -133,9 +117,8 @@ internal sealed unsafe class Layout
 
     private int GroupEnd(int slot, ReadOnlySpan<int> first, ReadOnlySpan<int> last)
     {
-        while (++slot < first.Length && first[slot] < space.Constraints.Next[last[slot - 1]])
-        {
-        }
-        return slot;
+        int end = slot + 1;
+        while (end < first.Length && first[end] < space.Constraints.Next[last[end - 1]]) end++;
+        return end;
     }
 }

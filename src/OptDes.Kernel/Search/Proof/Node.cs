@@ -1,0 +1,65 @@
+namespace OptDes;
+
+/// <summary>A share of a slot's one measurement, spent at a site.</summary>
+internal record struct Atom(int Slot, int Site, double Weight);
+
+/// <summary>A box of designs that is still open, with the weights from which its relaxation starts.</summary>
+internal sealed class Node(int points, int capacity)
+{
+    public int[] First { get; } = new int[points];
+    public int[] Last { get; } = new int[points];
+
+    /// <summary>In order of slot, then site. Each slot's weights sum to 1.</summary>
+    public Atom[] Atoms { get; } = new Atom[capacity];
+    public int Count { get; set; }
+
+    /// <summary>No design of the box has a higher R².</summary>
+    public double Bound { get; set; }
+
+    public static Node Root(Box box, double bound)
+    {
+        int points = box.First.Length;
+        var root = new Node(points, points) { Count = points, Bound = bound };
+        for (int k = 0; k < points; k++)
+        {
+            (root.First[k], root.Last[k]) = (box.First[k], box.Last[k]);
+            root.Atoms[k] = new Atom(k, box.First[k] + (box.Last[k] - box.First[k]) * (2 * k + 1) / (2 * points), 1);
+        }
+        return root;
+    }
+
+    public Node CopyTo(Node other)
+    {
+        First.AsSpan().CopyTo(other.First);
+        Last.AsSpan().CopyTo(other.Last);
+        Atoms.AsSpan(0, Count).CopyTo(other.Atoms);
+        (other.Count, other.Bound) = (Count, Bound);
+        return other;
+    }
+
+    public Node Copy() => CopyTo(new Node(points, Count));
+
+    /// <summary>Moves the atoms into their slots' ranges, joins those that meet, and drops those without weight.</summary>
+    public void Settle()
+    {
+        int kept = 0;
+        foreach (Atom atom in Atoms.AsSpan(0, Count))
+        {
+            if (!(atom.Weight > 0)) continue;
+            int site = Math.Min(Math.Max(atom.Site, First[atom.Slot]), Last[atom.Slot]);
+            if (kept > 0 && Atoms[kept - 1].Site == site && Atoms[kept - 1].Slot == atom.Slot) Atoms[kept - 1].Weight += atom.Weight;
+            else Atoms[kept++] = atom with { Site = site };
+        }
+        Count = kept;
+    }
+
+    /// <summary>Adds an atom without weight, if it is new and there is room.</summary>
+    public void Admit(int slot, int site)
+    {
+        int at = Count;
+        while (at > 0 && (Atoms[at - 1].Slot > slot || (Atoms[at - 1].Slot == slot && Atoms[at - 1].Site > site))) at--;
+        if (Count == Atoms.Length || (at > 0 && Atoms[at - 1].Slot == slot && Atoms[at - 1].Site == site)) return;
+        for (int i = Count++; i > at; i--) Atoms[i] = Atoms[i - 1];
+        Atoms[at] = new Atom(slot, site, 0);
+    }
+}

@@ -1,0 +1,10 @@
+namespace OptDes;
+
+/// <summary>A thread's part of a round: its open nodes, and what it has found and spent.</summary>
+internal sealed class Share(int points)
+{
+    public List<Node> Open { get; } = [];
+    public Incumbent Best { get; } = new(points);
+    public double Work { get; set; }
+    public long Nodes { get; set; }
+}

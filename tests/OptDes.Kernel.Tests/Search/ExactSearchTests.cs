@@ -1,0 +1,206 @@
+using CsCheck;
+
+namespace OptDes.Tests.Search;
+
+public class ExactSearchTests
+{
+    public static TheoryData<string> Kinds => [.. Problems.Kinds];
+
+    [Theory]
+    [InlineData(51, 3, false, 0.7638270259)]
+    [InlineData(51, 4, false, 0.8906289651)]
+    [InlineData(51, 8, false, 0.9579284858)]
+    [InlineData(101, 4, false, 0.8914874381)]
+    [InlineData(101, 6, false, 0.9368158892)]
+    [InlineData(101, 8, false, 0.9582967180)]
+    [InlineData(365, 4, false, 0.8917164459)]
+    [InlineData(101, 4, true, 0.977341876)]
+    [InlineData(101, 6, true, 0.988120539)]
+    [InlineData(101, 8, true, 0.990534152)]
+    public void ThePapersModelHasItsReferenceValues(int sites, int points, bool response, double expected)
+    {
+        SearchProblem problem = Problems.Paper(sites, points, response);
+        foreach (string method in points == 8 ? ["auto", "exact"] : new[] { "enumeration", "branch_and_bound" })
+        {
+            SearchResult result = Problems.Solve(problem, method);
+            Assert.True(result.Proven);
+            Assert.Equal(expected, result.R2, 1e-9);
+        }
+    }
+
+    [Fact]
+    public void BrownianMotionIsBestMeasuredAtThreeQuarters()
+    {
+        SearchResult result = Problems.Solve(Problems.Brownian(201, 1, 1e-10), "exact");
+        Assert.Equal([150], result.Sites);
+        Assert.Equal(0.75, result.R2, 1e-4);
+    }
+
+    [Fact]
+    public void OfTwoMirrorImagesTheEarlierWins()
+    {
+        foreach ((int sites, int points) in new[] { (50, 1), (50, 3), (51, 4), (40, 5), (41, 6) })
+        {
+            int[] design = Problems.Solve(Problems.Paper(sites, points), "exact").Sites;
+            int[] mirror = [.. design.Select(site => sites - 1 - site).Order()];
+            Assert.True(design.AsSpan().SequenceCompareTo(mirror) <= 0);
+            Assert.Equal(design, Problems.Solve(Problems.Paper(sites, points), "branch_and_bound").Sites);
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Kinds))]
+    public void EverySearchAgreesWithSolvingEverySubset(string kind) =>
+        Sample(Gen.OneOfConst(1, 2, 3, 4, 5, 7, 8, 9, 15, 16, 17, 23, 24, 25), 150, (sites, random) =>
+        {
+            int points = 1 + random.Below(Math.Min(sites, sites <= 9 ? 9 : sites <= 17 ? 5 : 3));
+            SearchProblem problem = Problems.Constrain(Problems.Random(kind, sites, points, random), random);
+            double optimum = Oracle.Best(problem), tolerance = Oracle.Tolerance(problem);
+            foreach (string method in Problems.Methods)
+            {
+                SearchResult result = Problems.Solve(problem, method);
+                Assert.True(Problems.Allows(problem, result.Sites), method);
+                Assert.Equal(Oracle.R2(problem, result.Sites), result.R2, tolerance);
+                Assert.InRange(result.Bound, optimum - tolerance, 1);
+                Assert.Equal(method is "sequential" or "exchange" && problem.Included.Length < points ? "heuristic" : "proven", result.StopReason);
+                if (result.Proven) Assert.Equal(optimum, result.R2, tolerance);
+            }
+        });
+
+    [Theory]
+    [MemberData(nameof(Kinds))]
+    public void TheFilterLosesNoDesignToRounding(string kind) =>
+        Sample(Gen.Int[6, 19], 100, (sites, random) =>
+        {
+            SearchProblem problem = Problems.Constrain(Problems.Random(kind, sites, 2 + random.Below(4), random), random);
+            int[] first = Problems.Designs(problem).MaxBy(design => Math.Floor(Criterion.R2(problem, design) * (1L << 34) + 0.5))!;
+            Assert.Equal(first, Problems.Solve(problem, "enumeration").Sites);
+        });
+
+    [Theory]
+    [MemberData(nameof(Kinds))]
+    public void BranchAndBoundEqualsEnumeration(string kind) =>
+        Sample(Gen.Int[20, 64], 100, (sites, random) =>
+        {
+            SearchProblem problem = Problems.Constrain(Problems.Random(kind, sites, 2 + random.Below(sites < 26 ? 5 : sites < 36 ? 4 : 3), random), random);
+            SearchResult expected = Problems.Solve(problem, "enumeration");
+            Assert.Equal(expected.Sites, Problems.Solve(problem, "exact").Sites);
+
+            // From the earliest design, the tree has to find the winner by itself, and its bound is seen at every stage.
+            var constraints = new Constraints(problem);
+            if (constraints.Points == 0) return;
+            var space = new SearchSpace(problem, constraints, new Deadline(new Job(1), double.PositiveInfinity));
+            var best = new Incumbent(constraints.Points);
+            space.NewJudge().Offer(constraints.Earliest(new Job(1)), best);
+            var tree = new BranchAndBound(space, new Relaxation(space, expected.R2, 1e8), best, 0);
+            while (!tree.Run(1.5 * tree.Work + 1, 1e5)) Assert.True(Math.Max(tree.Bound, best.Ceiling) >= expected.R2);
+            Assert.Equal(expected.Sites, constraints.Expand(best.Design));
+        });
+
+    [Theory]
+    [MemberData(nameof(Kinds))]
+    public void TheBoundOfAnyBoxCoversItsDesigns(string kind) =>
+        Sample(Gen.Int[12, 40], 150, (sites, random) =>
+        {
+            int points = 1 + random.Below(4);
+            SearchProblem problem = Problems.Random(kind, sites, points, random);
+            var constraints = new Constraints(problem);
+            int[] centre = RandomDesigns.Draw(problem, 1, random)[0];
+            var node = Node.Root(new Box([.. centre.Select(j => Math.Max(0, j - random.Below(4)))], [.. centre.Select(j => Math.Min(sites - 1, j + random.Below(4)))]), 1)
+                .CopyTo(new Node(points, 32));
+            Assert.True(constraints.Tighten(node.First, node.Last));
+            var box = new Box([.. node.First], [.. node.Last]);
+            int[] winner = Problems.Designs(problem, box).MaxBy(design => Oracle.R2(problem, design))!;
+            double floor = Oracle.R2(problem, winner) - Oracle.Tolerance(problem);
+
+            // A low R² lets the relaxation drop much of F, which the bound must make up for.
+            using var arena = new Arena();
+            var space = new SearchSpace(problem, constraints, new Deadline(new Job(1), double.PositiveInfinity));
+            var relaxation = new Relaxation(space, random.Below(2) == 0 ? 0.99 : -100, 1e8);
+            var design = new RelaxedDesign<Lanes128>(relaxation, 32, arena);
+            var dual = new DualBound<Lanes128>(space, relaxation, 32, arena);
+            for (int pass = 0; pass < 6; pass++)
+            {
+                design.Load(node);
+                design.Improve(node, 0);
+                Assert.InRange(dual.Of(node, design), floor, double.MaxValue);
+                dual.Narrow(node, floor);
+                Assert.True(constraints.Tighten(node.First, node.Last) && new Box(node.First, node.Last).Holds(winner, winner));
+                node.Settle();
+                for (int k = 0; k < points; k++) node.Admit(k, dual.Dearest[k]);
+            }
+        });
+
+    [Theory]
+    [InlineData("smooth", 1)]
+    [InlineData("rough", 2)]
+    [InlineData("rough", 3)]
+    [InlineData("noise-free", 4)]
+    [InlineData("noise-free", 5)]
+    public void ExactEqualsEnumerationWhereItUsesBothSearches(string kind, int seed)
+    {
+        var random = new RandomStream(seed, 0);
+        for (int run = 0; run < 6; run++)
+        {
+            SearchProblem problem = Problems.Constrain(Problems.Random(kind, 36, 7, random), random);
+            Assert.Equal(Problems.Solve(problem, "enumeration").Sites, Problems.Solve(problem, "exact", threads: 2).Sites);
+        }
+    }
+
+    [Theory]
+    [InlineData("white")]
+    [InlineData("constant")]
+    [InlineData("exchangeable")]
+    [InlineData("no target")]
+    public void AFlatCriterionIsSettledWithoutTryingItsTies(string kind)
+    {
+        SearchProblem Flat(int sites, int points) => kind switch
+        {
+            "white" => Problems.Trajectory(Matrix.Identity(sites), 0.1, points),
+            "constant" => Problems.Trajectory(Matrix.Tabulate(sites, sites, (_, _) => 3), 0.1, points),
+            "exchangeable" => Problems.Trajectory(Matrix.Tabulate(sites, sites, (i, j) => i == j ? 2 : 1), 0.1, points),
+            _ => Problems.Paper(sites, points) with { Factor = new Matrix(1, sites) },
+        };
+
+        // The ends weigh less, which matters only where a site tells more about itself than about the others.
+        SearchResult result = Searcher.Run(Flat(200, 12), new SearchSettings("auto", Effort: 0.01), new Job(1));
+        Assert.True(result.Proven);
+        Assert.Equal(Enumerable.Range(kind is "white" or "exchangeable" ? 1 : 0, 12), result.Sites);
+
+        Sample(Gen.Int[8, 16], 40, (sites, random) =>
+        {
+            SearchProblem problem = Problems.Constrain(Flat(sites, 1 + random.Below(4)), random);
+            double optimum = Oracle.Best(problem);
+            Assert.Equal(Problems.Designs(problem).First(design => Oracle.R2(problem, design) > optimum - 1e-12), Problems.Solve(problem, "exact").Sites);
+        });
+    }
+
+    [Fact]
+    public void WhiteNoiseOfUnequalSizeIsProvenAtTheRoot()
+    {
+        double[] variances = [.. new RandomStream(1, 0).Permutation(700).Select(rank => 1.0 + rank)];
+        variances[0] = variances[^1] = 0.5;
+        SearchResult result = Problems.Solve(Problems.Trajectory(Matrix.Identity(700).ScaleRows(variances), 0.1, 10), "auto");
+        Assert.True(result.Proven);
+        Assert.InRange(result.Nodes, 0, 3);
+        Assert.Equal(Enumerable.Range(0, 700).OrderByDescending(j => variances[j]).Take(10).Order(), result.Sites);
+    }
+
+    [Fact]
+    public void MorePointsThanComponentsWithoutNoiseAreProven()
+    {
+        Matrix covariance = Matrix.Tabulate(101, 101, (i, j) => 1 + Math.Cos(3.0 * (i - j) / 101));
+        SearchResult result = Problems.Solve(Problems.Trajectory(covariance, 2e-10, 6), "auto");
+        Assert.True(result.Proven);
+        Assert.InRange(result.R2, 1 - 1e-9, 1);
+    }
+
+    /// <summary>Runs a property on seeded cases. CsCheck fixes only its first case by a seed, so the others are drawn from that one.</summary>
+    internal static void Sample(Gen<int> sites, int cases, Action<int, RandomStream> property) =>
+        Gen.Select(sites, Gen.Long).Array[cases].Sample(
+            drawn =>
+            {
+                foreach ((int size, long seed) in drawn) property(size, new RandomStream(seed, 0));
+            },
+            seed: "0000OptDes01", iter: 1, threads: 1);
+}
