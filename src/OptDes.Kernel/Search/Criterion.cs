@@ -8,14 +8,17 @@ internal sealed class Criterion(SearchProblem problem, int points)
 {
     private readonly Matrix lower = new(points, points), whitened = new(points, problem.Factor.Rows);
 
+    /// <summary>The design before, whose leading rows need no second factoring, and the R² of each of its beginnings.</summary>
+    private readonly int[] factored = [.. Enumerable.Repeat(-1, points)];
+    private readonly double[] totals = new double[points + 1];
+
     public static double R2(SearchProblem problem, ReadOnlySpan<int> sites) => new Criterion(problem, sites.Length).Of(sites);
 
     public double Of(ReadOnlySpan<int> sites)
     {
-        double total = 0;
-        for (int i = 0; i < sites.Length; i++)
+        for (int i = sites.CommonPrefixLength(factored); i < sites.Length; i++)
         {
-            int site = sites[i];
+            int site = factored[i] = sites[i];
             Span<double> row = lower.Row(i), explained = whitened.Row(i);
             for (int c = 0; c < explained.Length; c++) explained[c] = problem.Factor[c, site];
             double pivot = problem.Covariance[site, site];
@@ -29,8 +32,8 @@ internal sealed class Criterion(SearchProblem problem, int points)
             // No other measurement explains a site's own noise, so only rounding can take a pivot below it.
             row[i] = 1 / Math.Sqrt(Math.Max(pivot, problem.Ridge[site]));
             Vectors.Scale(explained, row[i]);
-            total += Vectors.SquaredNorm(explained);
+            totals[i + 1] = totals[i] + Vectors.SquaredNorm(explained);
         }
-        return Math.Min(total, 1);
+        return Math.Min(totals[points], 1);
     }
 }

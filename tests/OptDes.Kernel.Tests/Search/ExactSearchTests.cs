@@ -51,7 +51,7 @@ public class ExactSearchTests
     [Theory]
     [MemberData(nameof(Kinds))]
     public void EverySearchAgreesWithSolvingEverySubset(string kind) =>
-        Sample(Gen.OneOfConst(1, 2, 3, 4, 5, 7, 8, 9, 15, 16, 17, 23, 24, 25), 150, (sites, random) =>
+        Sample(Gen.Int[1, 26], 150, (sites, random) =>
         {
             int points = 1 + random.Below(Math.Min(sites, sites <= 9 ? 9 : sites <= 17 ? 5 : 3));
             SearchProblem problem = Problems.Constrain(Problems.Random(kind, sites, points, random), random);
@@ -132,20 +132,32 @@ public class ExactSearchTests
         });
 
     [Theory]
-    [InlineData("smooth", 1)]
-    [InlineData("rough", 2)]
-    [InlineData("rough", 3)]
-    [InlineData("noise-free", 4)]
-    [InlineData("noise-free", 5)]
-    public void ExactEqualsEnumerationWhereItUsesBothSearches(string kind, int seed)
-    {
-        var random = new RandomStream(seed, 0);
-        for (int run = 0; run < 6; run++)
+    [InlineData("smooth", 36, 7)]
+    [InlineData("rough", 36, 7)]
+    [InlineData("noise-free", 130, 4)]
+    public void ExactEqualsEnumerationWhereItUsesBothSearches(string kind, int sites, int points) =>
+        Sample(Gen.Const(sites), 12, (_, random) =>
         {
-            SearchProblem problem = Problems.Constrain(Problems.Random(kind, 36, 7, random), random);
+            SearchProblem problem = Problems.Random(kind, sites, points, random);
             Assert.Equal(Problems.Solve(problem, "enumeration").Sites, Problems.Solve(problem, "exact", threads: 2).Sites);
-        }
-    }
+        });
+
+    [Fact]
+    public void EnumeratingTheOpenBoxesFinishesAProof() =>
+        Sample(Gen.Int[24, 40], 40, (sites, random) =>
+        {
+            SearchProblem problem = Problems.Constrain(Problems.Random("rough", sites, 5, random), random);
+            var constraints = new Constraints(problem);
+            var space = new SearchSpace(problem, constraints, new Deadline(new Job(2), double.PositiveInfinity));
+            var best = new Incumbent(constraints.Points);
+            space.NewJudge().Offer(constraints.Earliest(new Job(1)), best);
+            var tree = new BranchAndBound(space, new Relaxation(space, 0.9, 1e8), best, 0);
+            tree.Run(1e5, 1e5);
+            using var arena = new Arena();
+            using var enumeration = new Enumeration(space, new WorkingDesign(space, arena), space.NewJudge(), best.Floor);
+            enumeration.Run(tree.Open, best, 1);
+            Assert.Equal(Problems.Solve(problem, "enumeration").Sites, constraints.Expand(best.Design));
+        });
 
     [Theory]
     [InlineData("white")]

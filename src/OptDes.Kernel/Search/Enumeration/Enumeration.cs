@@ -30,7 +30,9 @@ internal sealed unsafe class Enumeration : IDisposable
             scratch.Reset(design);
             if (scratch.Value + space.Margin * scratch.TraceOfInverse() >= floor && !space.Constraints.Forbids(design)) passed++;
         }
-        CostPerDesign = judge.Cost * passed / drawn;
+
+        // Designs that follow one another share most of their sites, which spares the judge about half of its work.
+        CostPerDesign = judge.Cost / 2 * passed / drawn;
         Cost += designs.Count * CostPerDesign;
     }
 
