@@ -1,0 +1,4 @@
+.PHONY: native
+
+native:
+	@scripts/build-native

@@ -1,0 +1,29 @@
+using System.Runtime;
+using System.Runtime.CompilerServices;
+
+namespace OptDes.Native;
+
+/// <summary>Keeps garbage collection on the callers' threads, since any other would be missing in a forked child.</summary>
+internal static class Collector
+{
+    private static int collections;
+
+    /// <summary>
+    /// Turns background collection off. Doing that in the project file instead makes the .NET 10 collector crash,
+    /// rather than throw, when it fills the address space that ulimit -v allows.
+    /// </summary>
+#pragma warning disable CA2255 // This library is the whole of its runtime.
+    [ModuleInitializer]
+#pragma warning restore CA2255
+    internal static void StayInForeground() => GCSettings.LatencyMode = GCLatencyMode.Batch;
+
+    /// <summary>On Linux there is no finalizer thread (see linux/guest.c). Each thread that ends leaves a few objects to finalize.</summary>
+    public static void RunFinalizers()
+    {
+        int now = GC.CollectionCount(0);
+        if (OperatingSystem.IsLinux() && Interlocked.Exchange(ref collections, now) != now) _ = DrainQueue(null);
+    }
+
+    [UnsafeAccessor(UnsafeAccessorKind.StaticMethod)]
+    private static extern uint DrainQueue([UnsafeAccessorType("System.Runtime.__Finalizer, System.Private.CoreLib")] object? type);
+}

@@ -1,0 +1,57 @@
+using System.Runtime.InteropServices;
+using static OptDes.Native.Arguments;
+
+namespace OptDes.Native;
+
+/// <summary>The exports that make pilots.</summary>
+public static unsafe class PilotExports
+{
+    [UnmanagedCallersOnly(EntryPoint = "optdes_pilot_from_rows")]
+    public static Status FromRows(long rows, int* subject, double* time, double* value, double* response, byte* options,
+        Callback* progress, nint* pilot)
+    {
+        try
+        {
+            var output = new Output(pilot);
+            int count = Size(rows, Limits.Observations, "The number of rows");
+            return output.Set(Calls.PilotFromRows(Array(subject, count, "subject"), Array(time, count, "time"), Array(value, count, "value"),
+                Optional(response, count), Call(options, progress)));
+        }
+        catch (Exception failure) { return Barrier.Report(failure); }
+    }
+
+    [UnmanagedCallersOnly(EntryPoint = "optdes_pilot_from_matrix")]
+    public static Status FromMatrix(long subjects, long columns, double* time, double* values, double* response, byte* options,
+        Callback* progress, nint* pilot)
+    {
+        try
+        {
+            var output = new Output(pilot);
+            int cells = Cells(subjects, columns);
+            return output.Set(Calls.PilotFromMatrix((int)subjects, Array(time, (int)columns, "time"), Array(values, cells, "values"),
+                Optional(response, (int)subjects), Call(options, progress)));
+        }
+        catch (Exception failure) { return Barrier.Report(failure); }
+    }
+
+    [UnmanagedCallersOnly(EntryPoint = "optdes_pilot_with_response_curve")]
+    public static Status WithResponseCurve(nint pilot, nint curve, nint* combined)
+    {
+        try { return new Output(combined).Set(Handles.Pilot(pilot).WithResponseCurve(Handles.Pilot(curve, "curve"))); }
+        catch (Exception failure) { return Barrier.Report(failure); }
+    }
+
+    [UnmanagedCallersOnly(EntryPoint = "optdes_simulate")]
+    public static Status Simulate(long subjects, byte* options, Callback* progress, nint* result)
+    {
+        try { return new Output(result).Set(Calls.Simulate(subjects, Call(options, progress))); }
+        catch (Exception failure) { return Barrier.Report(failure); }
+    }
+
+    [UnmanagedCallersOnly(EntryPoint = "optdes_pilot_free")]
+    public static void Free(nint pilot)
+    {
+        try { Handles.Free<Pilot>(pilot); }
+        catch (Exception failure) { Barrier.Report(failure); }
+    }
+}

@@ -1,0 +1,92 @@
+using System.Runtime.InteropServices;
+using System.Text;
+
+namespace OptDes.Native;
+
+/// <summary>Fields laid out for C in one block: the table, then the numbers, then the text.</summary>
+internal sealed unsafe class Result : IDisposable
+{
+    public Result(Fields source)
+    {
+        long numberCount = 0, textBytes = 0;
+        foreach ((string name, object value) in source.All)
+        {
+            (_, int rows, int columns) = Shape(value);
+            numberCount += (long)rows * columns;
+            textBytes += Encoding.UTF8.GetByteCount(name) + 1 + (value is string words ? Encoding.UTF8.GetByteCount(words) + 1 : 0);
+        }
+        Memory.Require(numberCount);
+        Count = source.All.Count;
+        Table = (Field*)NativeMemory.Alloc((nuint)((long)Count * sizeof(Field) + numberCount * sizeof(double) + textBytes));
+
+        Field* field = Table;
+        double* numbers = (double*)(Table + Count);
+        byte* text = (byte*)(numbers + numberCount);
+        foreach ((string name, object value) in source.All)
+        {
+            *field = new Field { Name = Write(name, ref text) };
+            (field->Kind, field->Rows, field->Columns) = Shape(value);
+            if (value is string words) field->Text = Write(words, ref text);
+            else Write(value, field->Numbers = numbers);
+            numbers += field->Rows * field->Columns;
+            field++;
+        }
+    }
+
+    public Field* Table { get; }
+    public int Count { get; }
+
+    public Field* Find(byte* name)
+    {
+        if (name is null) return null;
+        ReadOnlySpan<byte> wanted = MemoryMarshal.CreateReadOnlySpanFromNullTerminated(name);
+        for (Field* field = Table; field < Table + Count; field++)
+        {
+            if (wanted.SequenceEqual(MemoryMarshal.CreateReadOnlySpanFromNullTerminated(field->Name))) return field;
+        }
+        return null;
+    }
+
+    public double Number(byte* name)
+    {
+        Field* field = Find(name);
+        if (field is not null && field->Kind is Kind.Number or Kind.Integer or Kind.Flag) return *field->Numbers;
+        string wanted = Arguments.Text(name, "name");
+        throw new InputException(field is null ? $"The result has no field '{wanted}'." : $"The field '{wanted}' is not one number; read it with optdes_result_find.");
+    }
+
+    public void Dispose() => NativeMemory.Free(Table);
+
+    private static (Kind Kind, int Rows, int Columns) Shape(object value) => value switch
+    {
+        double => (Kind.Number, 1, 1),
+        long => (Kind.Integer, 1, 1),
+        bool => (Kind.Flag, 1, 1),
+        string => (Kind.Text, 0, 0),
+        double[] vector => (Kind.Vector, vector.Length, 1),
+        Matrix matrix => (Kind.Matrix, matrix.Rows, matrix.Columns),
+        _ => throw new NotSupportedException($"A field cannot hold a {value.GetType()}."),
+    };
+
+    private static byte* Write(string words, ref byte* cursor)
+    {
+        byte* start = cursor;
+        cursor += Encoding.UTF8.GetBytes(words, new Span<byte>(start, Encoding.UTF8.GetByteCount(words)));
+        *cursor++ = 0;
+        return start;
+    }
+
+    private static void Write(object value, double* target)
+    {
+        switch (value)
+        {
+            case double number: *target = number; break;
+            case long number: *target = number; break;
+            case bool flag: *target = flag ? 1 : 0; break;
+            case double[] vector: vector.CopyTo(new Span<double>(target, vector.Length)); break;
+            case Matrix matrix:
+                for (int i = 0; i < matrix.Rows; i++) matrix.Row(i).CopyTo(new Span<double>(target + (long)i * matrix.Columns, matrix.Columns));
+                break;
+        }
+    }
+}

@@ -1,0 +1,149 @@
+/* Makes the .NET runtime a good guest on Linux. Linked into each kernel, where ld --wrap sends the runtime's calls here.
+ *
+ * A forked child has only the thread that forked, yet the runtime's garbage collector goes on visiting all threads that
+ * it knew. glibc meanwhile gives their stacks and thread-local storage to new threads, and the child hangs or crashes.
+ * So the runtime gets no thread of its own, its thread-local storage is kept out of glibc's hands, and a fork waits until
+ * no thread is inside it.
+ */
+#define _GNU_SOURCE
+#include <errno.h>
+#include <link.h>
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <time.h>
+#include <unistd.h>
+
+/* ---- Forks ---- */
+
+enum { FORK_PATIENCE_SECONDS = 1 };
+
+/* Held for reading by each thread inside the runtime, and for writing during a fork. */
+static pthread_rwlock_t inside = PTHREAD_RWLOCK_INITIALIZER;
+static pthread_mutex_t forking = PTHREAD_MUTEX_INITIALIZER;
+static int was_idle, unusable;
+
+/* The loader brackets every call with these. Gives 0 in the child of a fork that caught the runtime at work. */
+int optdes_kernel_enter(void) { return !unusable && pthread_rwlock_rdlock(&inside) == 0; }
+
+void optdes_kernel_leave(void) {
+    if (!unusable) pthread_rwlock_unlock(&inside);
+}
+
+static void before_fork(void) {
+    struct timespec deadline;
+    pthread_mutex_lock(&forking);
+    clock_gettime(CLOCK_REALTIME, &deadline);
+    deadline.tv_sec += FORK_PATIENCE_SECONDS;
+    was_idle = !unusable && pthread_rwlock_timedwrlock(&inside, &deadline) == 0;
+}
+
+static void in_parent(void) {
+    if (was_idle) pthread_rwlock_unlock(&inside);
+    pthread_mutex_unlock(&forking);
+}
+
+static void in_child(void) {
+    unusable = !was_idle;
+    pthread_rwlock_init(&inside, NULL);
+    pthread_mutex_unlock(&forking);
+}
+
+/* ---- Threads ---- */
+
+typedef struct task {
+    void *(*start)(void *);
+    void *argument;
+} task;
+
+static void *run_inside(void *given) {
+    task own = *(task *)given;
+    free(given);
+    optdes_kernel_enter();
+    void *result = own.start(own.argument);
+    optdes_kernel_leave();
+    return result;
+}
+
+int __real_pthread_create(pthread_t *, const pthread_attr_t *, void *(*)(void *), void *);
+
+int __wrap_pthread_create(pthread_t *thread, const pthread_attr_t *attributes, void *(*start)(void *), void *argument) {
+    /* The first is the finalizer thread, asked for as the runtime starts. Collector.cs does its work. */
+    static int started;
+    if (!started) {
+        started = 1;
+        return 0;
+    }
+    task *given = malloc(sizeof *given);
+    if (!given) return ENOMEM;
+    *given = (task){start, argument};
+    int failure = __real_pthread_create(thread, attributes, run_inside, given);
+    if (failure) free(given);
+    return failure;
+}
+
+/* ---- Thread-local storage ---- */
+
+typedef struct storage {
+    int ending;
+    _Alignas(16) char bytes[];
+} storage;
+
+typedef struct tls_index {
+    unsigned long module, offset;
+} tls_index;
+
+extern const ElfW(Ehdr) __ehdr_start __attribute__((visibility("hidden")));
+static pthread_key_t storage_key;
+
+static storage *new_storage(void) {
+    const char *image = (const char *)&__ehdr_start;
+    const ElfW(Phdr) *segment = (const ElfW(Phdr) *)(image + __ehdr_start.e_phoff);
+    while (segment->p_type != PT_TLS) segment++;
+    storage *own = calloc(1, sizeof *own + segment->p_memsz);
+    if (!own || pthread_setspecific(storage_key, own)) abort(); /* as glibc's own __tls_get_addr does */
+    memcpy(own->bytes, image + segment->p_vaddr, segment->p_filesz);
+    return own;
+}
+
+void *__wrap___tls_get_addr(const tls_index *index) {
+    storage *own = pthread_getspecific(storage_key);
+    return (own ? own : new_storage())->bytes + index->offset;
+}
+
+/* Runs twice as a thread ends: before the runtime's own destructor, whose key is younger, and after it. */
+static void end_thread(void *value) {
+    storage *own = value;
+    if (own->ending++) {
+        optdes_kernel_leave();
+        free(own);
+    } else {
+        optdes_kernel_enter();
+        pthread_setspecific(storage_key, own);
+    }
+}
+
+__attribute__((constructor(101))) static void set_up(void) {
+    pthread_key_create(&storage_key, end_thread);
+    pthread_atfork(before_fork, in_parent, in_child);
+}
+
+/* ---- ulimit -v ---- */
+
+int __real_getrlimit64(int, struct rlimit64 *);
+
+/* The runtime reserves half of the limit, and ends the process if the host has left less. So it is told what is left. */
+int __wrap_getrlimit64(int resource, struct rlimit64 *limit) {
+    int failure = __real_getrlimit64(resource, limit);
+    if (failure || resource != RLIMIT_AS || limit->rlim_cur == RLIM64_INFINITY) return failure;
+    FILE *sizes = fopen("/proc/self/statm", "re");
+    unsigned long pages;
+    if (sizes && fscanf(sizes, "%lu", &pages) == 1) {
+        rlim64_t used = (rlim64_t)pages * (rlim64_t)sysconf(_SC_PAGESIZE);
+        if (used < limit->rlim_cur) limit->rlim_cur -= used;
+    }
+    if (sizes) fclose(sizes);
+    return 0;
+}

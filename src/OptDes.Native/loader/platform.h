@@ -1,0 +1,25 @@
+/* What the loader needs from the operating system and the processor. */
+#ifndef OPTDES_PLATFORM_H
+#define OPTDES_PLATFORM_H
+
+#include <stddef.h>
+
+typedef enum isa { ISA_BASELINE, ISA_AVX2, ISA_AVX512, ISA_COUNT } isa;
+typedef void (*any_function)(void);
+
+/* The widest instruction set that this processor and system support. */
+isa widest_isa(void);
+
+/* Opens the kernel of that name in the loader's own folder. On failure, gives NULL and appends why to `tried`. */
+void *open_kernel(const char *name, char *tried, size_t size);
+
+any_function find_function(void *library, const char *name);
+
+/* Runs the kernel's first call, which starts its runtime. Gives 0 if there is no room for that. */
+int start_runtime(const char *(*first_call)(void));
+
+/* One thread at a time loads the kernel. */
+void lock_loader(void);
+void unlock_loader(void);
+
+#endif
