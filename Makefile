@@ -1,4 +1,122 @@
-.PHONY: native
+# make demo | test | build | lint | install | dist | clean. On Debian each installs the packages that it lacks.
+
+PREFIX ?= /usr/local
+# Debian's numpy, pandas and pytest belong to Debian's Python, which need not be the first on PATH.
+SYSTEM_PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
+
+PYTHON := .venv/bin/python
+PYTEST := $(PYTHON) -m pytest -q
+DOTNET_OPTIONS := -c Release -v quiet --disable-build-servers
+HEADER := src/OptDes.Native/include/optdes.h
+PACKAGE := src/OptDes.Native/package
+VERSION := $(shell sed -n 's/.*define OPTDES_VERSION "\(.*\)"/\1/p' $(HEADER))
+WITH_R_LIBRARY := R_LIBS="$(CURDIR)/.rlib$${R_LIBS:+:$$R_LIBS}"
+WITH_BUILT_KERNEL := OPTDES_NATIVE_DIR="$(CURDIR)/artifacts/native"
+WARNINGS := -Wall -Wextra -Wpedantic -Werror
+
+PYTHON_PACKAGES := $(addprefix python3-,numpy venv setuptools wheel)
+PYTHON_TEST_PACKAGES := libopenblas0-pthread \
+	$(addprefix python3-,pytest pandas matplotlib sklearn tqdm openpyxl dask distributed)
+R_PACKAGES := r-base-core r-base-dev
+R_TEST_PACKAGES := pandoc $(addprefix r-cran-,survival testthat knitr rmarkdown future tibble data.table jsonlite)
+
+export DOTNET_NOLOGO := 1
+export DOTNET_CLI_TELEMETRY_OPTOUT := 1
+export MSBUILDTERMINALLOGGER := off
+
+.NOTPARALLEL:
+.PHONY: build native python r demo install dist clean test test-tools test-kernel test-c test-python test-r test-install \
+	lint lint-csharp lint-c lint-python lint-r
+
+# ---- Building ----
+
+build: native python r
 
 native:
 	@scripts/build-native
+
+python: native .venv/bin/optdes
+
+.venv/bin/optdes: pyproject.toml setup.py
+	@scripts/require $(PYTHON_PACKAGES)
+	$(SYSTEM_PYTHON) -m venv --system-site-packages .venv
+	$(PYTHON) -m pip install -q --no-build-isolation --disable-pip-version-check --no-deps -e .
+	@touch $@
+
+r: native
+	@scripts/require $(R_PACKAGES)
+	@mkdir -p .rlib
+	R CMD INSTALL --preclean --clean --library=.rlib bindings/R
+
+demo: python
+	@scripts/require python3-matplotlib
+	@PATH="$(CURDIR)/.venv/bin:$$PATH" $(PYTHON) examples/demo.py
+
+install: native
+	scripts/copy-native "$(DESTDIR)$(PREFIX)/lib"
+	install -d "$(DESTDIR)$(PREFIX)/include" "$(DESTDIR)$(PREFIX)/lib/pkgconfig" "$(DESTDIR)$(PREFIX)/lib/cmake/optdes"
+	install -m 644 $(HEADER) "$(DESTDIR)$(PREFIX)/include"
+	install -m 644 $(PACKAGE)/optdes-config.cmake "$(DESTDIR)$(PREFIX)/lib/cmake/optdes"
+	sed 's/@VERSION@/$(VERSION)/' $(PACKAGE)/optdes-config-version.cmake.in \
+		>"$(DESTDIR)$(PREFIX)/lib/cmake/optdes/optdes-config-version.cmake"
+	sed 's/@VERSION@/$(VERSION)/' $(PACKAGE)/optdes.pc.in >"$(DESTDIR)$(PREFIX)/lib/pkgconfig/optdes.pc"
+
+dist: python
+	@scripts/require python3-build $(R_PACKAGES) pandoc r-cran-knitr r-cran-rmarkdown
+	$(PYTHON) -m build --no-isolation --sdist --wheel --outdir dist .
+	scripts/pack-r dist
+	dotnet pack src/OptDes.Kernel $(DOTNET_OPTIONS) -o dist
+
+clean:
+	rm -rf artifacts build dist .venv .rlib bindings/python/*.egg-info
+	cd bindings/R && ./cleanup
+
+# ---- Tests ----
+
+test: test-kernel test-c test-python test-r test-install
+
+test-tools: python
+	@scripts/require $(PYTHON_TEST_PACKAGES)
+
+test-kernel:
+	@scripts/require libopenblas0-pthread
+	dotnet test OptDes.sln $(DOTNET_OPTIONS)
+
+test-c: native
+	@scripts/require g++ libopenblas0-pthread
+	cmake -S tests -B artifacts/c-tests --log-level=WARNING
+	cmake --build artifacts/c-tests --parallel 2 -- --no-print-directory --quiet
+	ctest --test-dir artifacts/c-tests --output-on-failure --parallel 2
+
+test-python: test-tools
+	$(PYTEST)
+
+test-r: native
+	@scripts/require $(R_PACKAGES) $(R_TEST_PACKAGES)
+	$(WITH_BUILT_KERNEL) scripts/check-r
+
+test-install: test-tools
+	@scripts/require $(R_PACKAGES) r-cran-remotes python3-build pkg-config g++ git
+	$(PYTEST) tests/install
+
+# ---- Linters ----
+
+lint: lint-csharp lint-c lint-python lint-r
+
+lint-csharp:
+	dotnet build OptDes.sln $(DOTNET_OPTIONS)
+	dotnet format OptDes.sln --verify-no-changes --no-restore
+
+lint-c:
+	@scripts/require $(R_PACKAGES)
+	$(CC) -std=c11 $(WARNINGS) -fsyntax-only -I$(dir $(HEADER)) src/OptDes.Native/*/*.c examples/c/*.c benchmarks/*.c
+	$(CC) -Wall -Werror -fsyntax-only -I$(dir $(HEADER)) $$(R CMD config --cppflags) bindings/R/src/*.c
+
+lint-python:
+	@scripts/require flake8 mypy $(PYTHON_PACKAGES) $(PYTHON_TEST_PACKAGES)
+	$(SYSTEM_PYTHON) -m flake8
+	$(SYSTEM_PYTHON) -m mypy
+
+lint-r: r
+	@scripts/require r-cran-lintr r-cran-testthat
+	$(WITH_R_LIBRARY) Rscript scripts/lint.R
