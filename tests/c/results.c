@@ -1,0 +1,95 @@
+/* Results, and the lifetimes of handles. */
+#include "support.h"
+
+static void check_reading(const optdes_model *model) {
+    optdes_result *design;
+    double number;
+    int64_t count;
+    OK(optdes_design(model, 3, "{\"target\": \"trajectory\"}", NULL, &design));
+    const optdes_field *fields = optdes_result_fields(design, &count), *times = optdes_result_find(design, "times");
+    CHECK(count >= 8 && optdes_result_fields(design, NULL) == fields);
+    for (int64_t k = 0; k < count; k++) CHECK(optdes_result_find(design, fields[k].name) == fields + k);
+    CHECK(times->kind == OPTDES_VECTOR && times->rows == 3 && times->columns == 1);
+    CHECK(optdes_result_find(design, "proven")->kind == OPTDES_FLAG && !strcmp(text(design, "stop_reason"), "proven"));
+    OK(optdes_result_number(design, "r2", &number));
+    CHECK(fabs(number - 0.7638270259) < 1e-10);
+    OK(optdes_result_number(design, "proven", &number));
+    CHECK(number == 1);
+
+    CHECK(!optdes_result_find(design, "time") && !optdes_result_find(design, NULL));
+    REFUSED(optdes_result_number(design, "r", &number), "no field 'r'");
+    REFUSED(optdes_result_number(design, "times", &number), "not one number");
+    REFUSED(optdes_result_number(design, NULL, &number), "NULL");
+    REFUSED(optdes_result_number(design, "r2", NULL), "NULL");
+
+    optdes_result_free(design);
+    optdes_result_free(design);
+    const optdes_result *dead[] = {design, NULL, (const void *)model};
+    for (int k = 0; k < COUNT(dead); k++) {
+        count = 1;
+        CHECK(!optdes_result_fields(dead[k], &count) && count == 0 && !optdes_result_find(dead[k], "r2"));
+        REFUSED(optdes_result_number(dead[k], "r2", &number), "result");
+    }
+}
+
+/* The kernel pads its rows; C must see none of that. */
+static void check_matrices_are_row_major(void) {
+    double grid[] = {0, 1, 2}, covariance[] = {4, 0, 0, 0, 1, 0, 0, 0, 9}, noise = 1, values[] = {5, 2, 10, 4};
+    double expected[] = {4, 1, 0, 8, 2, 0};
+    optdes_model *model;
+    optdes_result *curves;
+    OK(optdes_model_create(3, grid, covariance, 1, &noise, NULL, NULL, NULL, NULL, &model));
+    memset(covariance, 0, sizeof covariance); /* inputs are copied */
+    OK(optdes_predict(model, 2, grid, 2, values, NULL, NULL, &curves));
+    optdes_model_free(model); /* results outlive their model */
+    const optdes_field *field = optdes_result_find(curves, "values");
+    CHECK(field->kind == OPTDES_MATRIX && field->rows == 2 && field->columns == 3);
+    for (int i = 0; i < 6; i++) CHECK(fabs(field->numbers[i] - expected[i]) < 1e-12);
+    optdes_result_free(curves);
+}
+
+static void check_round_trips(void) {
+    optdes_pilot *pilot = simulated_pilot(40, "{\"grid_size\": 21}");
+    optdes_model *model, *rebuilt, *read;
+    optdes_result *fields, *file;
+    int64_t count;
+    OK(optdes_fit(pilot, NULL, NULL, &model));
+    optdes_pilot_free(pilot);
+    OK(optdes_model_fields(model, &fields));
+    const optdes_field *table = optdes_result_fields(fields, &count);
+    OK(optdes_model_from_fields(count, table, &rebuilt));
+    OK(optdes_model_to_json(model, NULL, NULL, &file));
+    OK(optdes_model_from_json((int64_t)strlen(text(file, "json")), text(file, "json"), NULL, NULL, &read));
+    optdes_result_free(fields);
+    optdes_result_free(file);
+    CHECK(fabs(best_r2(rebuilt, 3, "{\"ridge\": \"cv\"}") - best_r2(model, 3, "{\"ridge\": \"cv\"}")) < 1e-12);
+    CHECK(fabs(best_r2(read, 3, NULL) - best_r2(model, 3, NULL)) < 1e-12);
+    optdes_model_free(model);
+    optdes_model_free(rebuilt);
+    optdes_model_free(read);
+}
+
+int main(void) {
+    optdes_model *model;
+    optdes_result *info, *design;
+    CHECK(!strcmp(optdes_last_error(), "") && !strcmp(optdes_version(), OPTDES_VERSION));
+    optdes_model_free(NULL);
+    optdes_pilot_free(NULL);
+    optdes_result_free(NULL);
+    OK(optdes_info(&info));
+    CHECK(!strcmp(optdes_last_error(), "") && !strcmp(text(info, "version"), OPTDES_VERSION));
+    optdes_result_free(info);
+
+    OK(optdes_simulation_model(51, &model));
+    optdes_pilot_free((void *)model); /* the wrong free does nothing */
+    REFUSED(optdes_design(model, 2, "{\"größe\": 1}", NULL, &design), "größe");
+    const char *message = optdes_last_error();
+    best_r2(model, 2, NULL);
+    CHECK(optdes_last_error() == message && strstr(message, "größe"));
+
+    check_reading(model);
+    check_matrices_are_row_major();
+    check_round_trips();
+    optdes_model_free(model);
+    return 0;
+}
