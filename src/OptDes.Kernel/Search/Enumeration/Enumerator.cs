@@ -110,6 +110,8 @@ internal sealed unsafe class Enumerator
         double* l = this.l, u = this.u;
         for (nint j = from & -T.Width; j < layout.End; j += T.Width)
         {
+            // On a large grid, the first writing of a level waits on the system for every page.
+            if ((j & 255) == 0 && j - from > 512) space.Deadline.Checkpoint();
             T aj = T.Load(a + j), lj = T.Load(l + j), uj = T.Load(u + j);
             T.Store(result.DiagonalOfA + j, T.MultiplyAdd(lj, aj, T.Load(level.DiagonalOfA + j)));
             T.Store(result.DiagonalOfM + j, T.MultiplyAdd(lj + lj, uj, T.Load(level.DiagonalOfM + j)));

@@ -77,16 +77,14 @@ internal sealed unsafe class Layout
     public void Fill()
     {
         Panels panels = Matrices;
-        for (int i = First[0]; i < End; i++)
+        int* sites = Sites;
+        for (int j = First[0]; j < End; j++)
         {
-            if (i % 128 == 127) space.Deadline.Checkpoint();
-            Span<double> a = space.A.Row(Sites[i]), m = space.M.Row(Sites[i]);
-            for (int j = i; j < End; j++)
-            {
-                double* entry = panels.At(i, j);
-                (entry[0], entry[Panels.Width]) = (a[Sites[j]], m[Sites[j]]);
-            }
-            (panels.DiagonalOfA[i], panels.DiagonalOfM[i]) = (a[Sites[i]], m[Sites[i]] + space.Margin);
+            if (j % 64 == 63) space.Deadline.Checkpoint();
+            Span<double> a = space.A.Row(sites[j]), m = space.M.Row(sites[j]);
+            double* entry = panels.At(First[0], j);
+            for (int i = First[0]; i < j; i++, entry += Panels.RowLength) (entry[0], entry[Panels.Width]) = (a[sites[i]], m[sites[i]]);
+            (panels.DiagonalOfA[j], panels.DiagonalOfM[j]) = (a[sites[j]], m[sites[j]] + space.Margin);
         }
     }
 

@@ -27,8 +27,12 @@ internal sealed class Relaxation
             to[i] = (from[i] - noise[i]) / noise[i];
         }
 
-        Matrix left = space.Factor.Transposed().ScaleRows(Precisions);
-        space.Deadline.Checkpoint();
+        var left = new Matrix(space.Sites, space.Factor.Rows);
+        for (int j = 0; j < space.Sites; j++)
+        {
+            if (j % 64 == 63) space.Deadline.Checkpoint();
+            for (int c = 0; c < left.Columns; c++) left[j, c] = space.Factor[c, j] * Precisions[j];
+        }
         Rest = Vectors.Tabulate(space.Sites, j => Vectors.SquaredNorm(left.Row(j)));
         var rows = new List<double[]>();
         double mostRows = Math.Clamp(work / left.Data.Length, 16, MostRank);

@@ -1,0 +1,57 @@
+"""How far search="auto" gets for p = 3 to 10, and how often search="exchange" finds the designs that it proves best.
+
+    python benchmarks/search_proofs.py [FOLDER]
+
+FOLDER holds tecator.csv, canadian_weather.csv, berkeley_growth.csv and cd4.csv, with the columns id, time and value.
+A file that is absent is left out. The target is the trajectory, and the ridge the model's default. It takes about a minute.
+"""
+import sys
+import time
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+
+from search_common import brownian_motion, duration, row, start_table
+
+import optdes
+
+DATA_SETS = ("tecator", "canadian_weather", "berkeley_growth", "cd4")
+TOLERANCE = 1e-10
+
+
+def models(folder: Path) -> Iterator[tuple[str, optdes.Model]]:
+    for name in DATA_SETS:
+        path = folder / f"{name}.csv"
+        if path.is_file():
+            yield name, optdes.fit(path, id="id", time="time", value="value")
+        else:
+            print(f"{path} is absent, so it is left out.")
+    yield "Brownian motion", brownian_motion(101)
+
+
+def timed(model: optdes.Model, p: int, search: str) -> tuple[optdes.Design, str]:
+    start = time.perf_counter()
+    design = model.design(p, target="trajectory", search=search, ridge=model.default_ridge, threads=2)
+    return design, duration(time.perf_counter() - start)
+
+
+def main() -> None:
+    warnings.simplefilter("ignore", optdes.OptDesWarning)
+    fitted = list(models(Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parents[2] / "shared" / "data"))
+    start_table("Auto and exchange on two threads", "model", "G", "p", "R²", "ended by", "time", "nodes", "gap",
+                "exchange: time", "exchange: short by")
+    found = []
+    for name, model in fitted:
+        for p in range(3, 11):
+            (design, took), (exchanged, exchange_took) = timed(model, p, "auto"), timed(model, p, "exchange")
+            shortfall = design.r2 - exchanged.r2
+            if design.proven:
+                found.append(shortfall <= TOLERANCE)
+            row(name, len(model.grid), p, f"{design.r2:.8f}", design.search if design.proven else design.stop_reason,
+                took, f"{design.nodes:,}", "proven" if design.proven else f"{design.bound - design.r2:.1e}",
+                exchange_took, f"{shortfall:.1e}" if shortfall > TOLERANCE else 0)
+    print(f"\n{len(found)} of {8 * len(fitted)} are proven. Exchange finds the optimum in {sum(found)} of those.")
+
+
+if __name__ == "__main__":
+    main()
