@@ -15,8 +15,8 @@
 #' optimal_design(simulation_model(), 3, target = "trajectory")
 #' @export
 simulate_pilot <- function(n = 100, visits = NULL, grid_size = 51, continuous = FALSE, seed = NULL) {
-  options <- list(visits = if (length(visits) == 1) rep(visits, 2) else visits, grid_size = grid_size,
-                  continuous = continuous, seed = seed %||% draw_seed())
+  options <- list(visits = if (is.numeric(visits) && length(visits) == 1) rep(visits, 2) else visits,
+                  grid_size = grid_size, continuous = continuous, seed = seed %||% draw_seed())
   columns <- call_kernel("simulate", subjects = as_count(n, "n"), options = options)
   data.frame(id = as.integer(columns$id), columns[c("time", "value", "response")])
 }

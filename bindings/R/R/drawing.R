@@ -6,19 +6,34 @@ faded <- function(colour, opacity = 0.2) {
   grDevices::adjustcolor(colour, opacity)
 }
 
-# Empty axes that hold x and y, with room above for a legend. The user's graphical parameters win over the defaults.
-canvas <- function(x, y, defaults, given, headroom = 0.12) {
-  y <- range(y, finite = TRUE)
-  corners <- list(x = range(x), y = y + c(0, headroom * diff(y)), type = "n", bty = "l", las = 1, font.main = 1)
-  do.call(graphics::plot, utils::modifyList(c(corners, defaults), given))
+# Empty axes that hold x and y. The user's graphical parameters win over the defaults.
+canvas <- function(x, y, defaults, given) {
+  corners <- list(x = range(x), y = range(y, finite = TRUE), type = "n", bty = "l", font.main = 1)
+  draw_axes(utils::modifyList(c(corners, defaults), given))
 }
 
-# Each entry is a list of legend parameters, under its label.
+# R's own date axes depend on the data's spacing, and can leave out the year.
+draw_axes <- function(parameters) {
+  is_dated <- function(axis) {
+    inherits(parameters[[axis]], c("Date", "POSIXt")) && is.null(parameters[[paste0(axis, "axt")]])
+  }
+  dated <- Filter(is_dated, c("x", "y"))
+  parameters[sprintf("%saxt", dated)] <- "n"
+  do.call(graphics::plot, parameters)
+  for (axis in dated) {
+    ticks <- pretty(parameters[[paste0(axis, "lim")]] %||% parameters[[axis]], n = 6)
+    labels <- if (inherits(ticks, "Date")) format(ticks) else attr(ticks, "labels")
+    graphics::axis(match(axis, c("x", "y")), ticks, labels)
+  }
+}
+
+# A legend in a row above the axes. Each entry is a list of legend parameters, under its label.
 key <- function(...) {
   entries <- Filter(Negate(is.null), list(...))
   part <- function(name, default) unlist(lapply(entries, function(entry) entry[[name]] %||% default))
-  graphics::legend("top", names(entries), col = part("col", NA), lty = part("lty", 0), lwd = part("lwd", 1.5),
-                   pch = part("pch", NA), horiz = TRUE, cex = 0.8, box.lty = 0, bg = "white", text.width = key_width())
+  graphics::legend("bottom", paste0(names(entries), "     "), col = part("col", NA), lty = part("lty", 0),
+                   lwd = part("lwd", 1.5), pch = part("pch", NA), inset = c(0, 1), xpd = NA, horiz = TRUE, cex = 0.8,
+                   bty = "n", text.width = key_width())
 }
 
 # R 4.2 can give each label its own width.
@@ -35,7 +50,7 @@ mark_times <- function(times) {
   list(col = colours$design, lty = 2)
 }
 
-r2_label <- expression(R^2)
+r2_label <- "R\u00b2"
 
 # The pilot's curves, or a band of two standard deviations for a model without them.
 draw_curves <- function(model, main, given, periods = NULL, times = NULL, most = 100) {
@@ -51,7 +66,7 @@ draw_curves <- function(model, main, given, periods = NULL, times = NULL, most =
   if (!is.null(periods)) {
     box <- graphics::par("usr")
     graphics::rect(as.double(periods$lower), box[[3]], as.double(periods$upper), box[[4]],
-                   col = faded(colours$design), border = NA)
+                   col = faded(colours$design), border = "white", lwd = 2)
   }
   if (is.null(pilot)) {
     band(model$grid, model$mean - spread, model$mean + spread, colours$data)

@@ -12,7 +12,7 @@
 #' | comparison | schedule | `schedule`, `r2`, `efficiency`, `times` (a list) |
 #' | windows | visit | `time`, `lower`, `upper` |
 #' | prediction | subject, and time for curves | `id`, `time`, `value`, `standard_error`, `lower`, `upper` |
-#' | score | (one row) | `subjects`, `are`, `relative_are`, `ape`, `relative_ape` |
+#' | score | (one row) | `subjects` and each error |
 #' | update | design | `design`, `r2`, `times` (a list) |
 #' | bootstrap | candidate time | `time`, `frequency` |
 #' @examples
@@ -71,7 +71,8 @@ as.data.frame.optdes_prediction <- function(x, ...) {
 #' @rdname optdes-frames
 #' @export
 as.data.frame.optdes_score <- function(x, ...) {
-  do.call(new_frame, unclass(x)[intersect(c("subjects", "are", "relative_are", "ape", "relative_ape"), names(x))])
+  columns <- c("subjects", "are", "relative_are", "ape", "relative_ape", "response_curve_are")
+  do.call(new_frame, unclass(x)[intersect(columns, names(x))])
 }
 
 #' @rdname optdes-frames

@@ -30,7 +30,7 @@ period_option <- function(period, model, name) {
   if (is.null(period)) return(NULL)
   if (length(period) != 2) refuse(name, " must be two times, c(from, to); NA leaves an end open.")
   lapply(1:2, function(end) {
-    time <- time_to_numbers(period[[end]], model$labels, name)
+    time <- time_to_numbers(nth(period, end), model$labels, name)
     if (length(time) > 0 && !anyNA(time) && !identical(time, c(-Inf, Inf)[[end]])) time
   })
 }

@@ -117,10 +117,5 @@ schedules_option <- function(schedules, clock) {
 #' @export
 visit_windows <- function(design, share = 0.95, progress = NULL) {
   windows <- follow_up("windows", design, own = list(share = share), progress = progress)
-  if (design$model$labels$time_kind == "date") {
-    # Rounded inwards, so that the guarantee stands.
-    windows$lower <- pmin(ceiling(windows$lower), windows$times)
-    windows$upper <- pmax(floor(windows$upper), windows$times)
-  }
   new_result(c(windows, list(design = design)), "windows", design$model, c("times", "lower", "upper"))
 }

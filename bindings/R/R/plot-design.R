@@ -85,7 +85,7 @@ plot.optdes_model <- function(x, ...) {
   axes <- list(x = range(x$grid), y = range(x$grid), type = "n", xlab = label, ylab = label, xaxs = "i", yaxs = "i",
                main = paste("Covariance of", x$labels$value), sub = if (has_pairs) "dots: the pilot's pairs of visits",
                font.main = 1, cex.sub = 0.8)
-  do.call(graphics::plot, utils::modifyList(axes, list(...)))
+  draw_axes(utils::modifyList(axes, list(...)))
   graphics::image(grid, grid, surface, zlim = c(-1, 1) * max(abs(surface)), add = TRUE,
                   col = grDevices::hcl.colors(101, "RdBu", rev = TRUE)[11:91])
   if (has_pairs) {
@@ -94,7 +94,7 @@ plot.optdes_model <- function(x, ...) {
     graphics::points(x$grid[seen[, 1]], x$grid[seen[, 2]], pch = 16, col = faded("black", 0.45),
                      cex = 0.2 + 0.6 * sqrt(counts[seen] / max(counts)))
   }
-  graphics::contour(grid, grid, surface, nlevels = 6, add = TRUE, labcex = 0.8)
+  graphics::contour(grid, grid, surface, levels = setdiff(pretty(surface), 0), add = TRUE, labcex = 0.8)
   graphics::box()
   invisible(x)
 }

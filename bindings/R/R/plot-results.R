@@ -49,7 +49,7 @@ plot.optdes_comparison <- function(x, ...) {
   rows <- rev(seq_along(x$names))
   canvas(x$model$grid, c(0.5, length(rows) + 0.6), list(
     xlab = time_label(x$model$labels), ylab = "", yaxt = "n", main = "Schedules compared", bty = "n"
-  ), list(...), headroom = 0)
+  ), list(...))
   graphics::abline(h = rows, col = faded(colours$data, 0.5))
   for (i in seq_along(rows)) {
     graphics::points(x$times[[i]], rep(rows[[i]], length(x$times[[i]])), pch = 16, cex = 1.4,
@@ -92,7 +92,7 @@ draw_intervals <- function(x, rows, given) {
   canvas(c(0.5, length(rows) + 0.5), c(x$lower[rows], x$upper[rows]), list(
     xlab = x$model$labels$id, ylab = if (x$type == "response") x$model$labels$response else "target", xaxt = "n",
     main = sprintf("Predictions with %s intervals", percent(x$level))
-  ), given, headroom = 0)
+  ), given)
   graphics::axis(1, places, id_text(x$subjects[rows]))
   graphics::segments(places, x$lower[rows], places, x$upper[rows], col = colours$model)
   graphics::points(places, x$values[rows], pch = 16, col = colours$model)
@@ -106,7 +106,7 @@ plot.optdes_score <- function(x, ...) {
   name <- x$model$labels$response
   canvas(both, both, list(
     xlab = paste("observed", name), ylab = paste("predicted", name), main = sprintf("APE* = %.3f", x$relative_ape)
-  ), list(...), headroom = 0)
+  ), list(...))
   graphics::abline(0, 1, col = colours$data, lty = 2)
   graphics::points(x$observed, x$predicted, pch = 16, col = faded(colours$model, 0.5))
   invisible(x)

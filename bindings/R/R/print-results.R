@@ -4,7 +4,7 @@ rows_of <- function(header, ...) {
 }
 
 show_each <- function(schedules, model) {
-  vapply(seq_along(schedules), function(i) show_times(schedules[[i]], model), "")
+  vapply(seq_along(schedules), function(i) show_times(nth(schedules, i), model), "")
 }
 
 #' @export
@@ -69,7 +69,8 @@ print.optdes_score <- function(x, ...) {
   how <- if (is.null(x$times)) "Score" else sprintf("Score by %d-fold cross-validation", nrow(x$times))
   print_listing(paste(how, "on", counted(x$subjects, "subject")),
                 c("curve error", errors("ARE", x$are, x$relative_are)),
-                c("response error", errors("APE", x$ape, x$relative_ape)))
+                c("response error", errors("APE", x$ape, x$relative_ape)),
+                c("response curve error", errors("ARE", x$response_curve_are, NULL)))
   invisible(x)
 }
 

@@ -85,6 +85,11 @@ span_to_numbers <- function(x, clock, name) {
   as_numbers(x, name)
 }
 
+# One element of a list or of a vector of times: [[ would strip a difftime of its unit.
+nth <- function(x, i) {
+  if (is.list(x)) x[[i]] else x[i]
+}
+
 with_typed_times <- function(fields, names, clock) {
   for (name in intersect(names, names(fields))) fields[[name]] <- time_from_numbers(fields[[name]], clock)
   fields

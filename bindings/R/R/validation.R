@@ -1,7 +1,8 @@
 #' Errors on data that the design has not seen
 #'
 #' `score_design()` scores a design on test subjects. `cross_validate()` scores the whole procedure (fit, ridge and
-#' search) on held-out parts of the model's pilot.
+#' search) on held-out parts of the model's pilot. A subject is predicted from its visit nearest to each design time,
+#' and is left out if one is further off than a tenth of the domain.
 #'
 #' @inheritParams compare_designs
 #' @param data The test subjects, in any form that [fit_pilot()] takes.
@@ -9,7 +10,7 @@
 #'   column for each time of the model's grid needs no `time`.
 #' @return A list of class `optdes_score`: `are` and `relative_are`, the paper's ARE and ARE* of the recovered
 #'   curves; `subjects`, how many could be scored; with responses, `ape`, `relative_ape`, `observed` and `predicted`;
-#'   from `cross_validate()`, `times`, a row for each fold; `model`.
+#'   with a response curve, `response_curve_are`; from `cross_validate()`, `times`, a row for each fold; `model`.
 #' @examples
 #' model <- fit_pilot(simulate_pilot(100, seed = 1), response = "response")
 #' score <- score_design(optimal_design(model, 3), simulate_pilot(200, seed = 2))

@@ -49,7 +49,7 @@ A data frame. The columns of ids, times and predicted values are named as in the
    comparison \tab schedule \tab \code{schedule}, \code{r2}, \code{efficiency}, \code{times} (a list) \cr
    windows \tab visit \tab \code{time}, \code{lower}, \code{upper} \cr
    prediction \tab subject, and time for curves \tab \code{id}, \code{time}, \code{value}, \code{standard_error}, \code{lower}, \code{upper} \cr
-   score \tab (one row) \tab \code{subjects}, \code{are}, \code{relative_are}, \code{ape}, \code{relative_ape} \cr
+   score \tab (one row) \tab \code{subjects} and each error \cr
    update \tab design \tab \code{design}, \code{r2}, \code{times} (a list) \cr
    bootstrap \tab candidate time \tab \code{time}, \code{frequency} \cr
 }

@@ -40,11 +40,12 @@ Or a \verb{function(stage, fraction, gap)}, called about 20 times a second, that
 \value{
 A list of class \code{optdes_score}: \code{are} and \code{relative_are}, the paper's ARE and ARE* of the recovered
 curves; \code{subjects}, how many could be scored; with responses, \code{ape}, \code{relative_ape}, \code{observed} and \code{predicted};
-from \code{cross_validate()}, \code{times}, a row for each fold; \code{model}.
+with a response curve, \code{response_curve_are}; from \code{cross_validate()}, \code{times}, a row for each fold; \code{model}.
 }
 \description{
 \code{score_design()} scores a design on test subjects. \code{cross_validate()} scores the whole procedure (fit, ridge and
-search) on held-out parts of the model's pilot.
+search) on held-out parts of the model's pilot. A subject is predicted from its visit nearest to each design time,
+and is left out if one is further off than a tenth of the domain.
 }
 \examples{
 model <- fit_pilot(simulate_pilot(100, seed = 1), response = "response")

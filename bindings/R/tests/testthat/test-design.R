@@ -73,7 +73,7 @@ test_that("one call fits and designs, and set.seed applies", {
   }
   expect_identical(run(1), run(1))
   expect_false(identical(run(1)$ridge_errors, run(2)$ridge_errors))
-  expect_same_model(run(1)$model, fit(values, time = 1:12))
+  expect_same_model(run(1)$model, fit_pilot(values, time = 1:12, seed = run(1)$options$seed))
 })
 
 test_that("a time limit gives the best design so far, with a bound", {
@@ -111,7 +111,7 @@ test_that("comparisons and windows use the design's own target and ridge", {
 })
 
 test_that("updating equals a fit to all subjects", {
-  first <- fit(as_long(values[1:8, ]))
+  first <- quietly(fit(as_long(values[1:8, ])))
   whole <- fit(values, time = 1:12)
   expect_same_model(update(first, as_long(values[-(1:8), ])), whole)
   design <- evaluate_design(first, c(1, 2), ridge = 0.2)

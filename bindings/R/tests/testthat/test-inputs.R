@@ -9,7 +9,7 @@ test_that("every form of data gives the same model", {
   new_fun_data <- function(class, ...) {
     structure(asS4(list()), ..., class = structure(class, package = "funData"))
   }
-  expect_equal(clean$mean, colMeans(values))
+  expect_equal(fit(long, method = "sample")$mean, colMeans(values))
   expect_same_model(fit(values, time = 1:10), clean)
   expect_same_model(fit(`colnames<-`(values, 1:10)), clean)
   expect_same_model(fit(as.data.frame(values), time = 1:10), clean)
@@ -22,8 +22,9 @@ test_that("every form of data gives the same model", {
 })
 
 test_that("true S4 objects are read", {
-  generator <- methods::setClass("funData", c(argvals = "list", X = "array"), where = environment())
-  expect_equal(optimal_design(generator(argvals = list(1:10), X = values), 2)$r2, optimal_design(clean, 2)$r2)
+  generator <- methods::setClass("funData", slots = c(argvals = "list", X = "array"), where = environment())
+  expect_equal(optimal_design(generator(argvals = list(1:10), X = values), 2, seed = 0)$r2,
+               optimal_design(clean, 2)$r2)
   refused(fit(generator(argvals = list(1:5, 1:2), X = array(values, c(40, 5, 2)))), "2 dimensions")
 })
 
@@ -60,7 +61,7 @@ test_that("missing values are dropped and counted", {
 })
 
 test_that("subjects without a response still inform the curves", {
-  model <- fit(long, response = replace(responses, 1:10, NA))
+  model <- fit(long, response = replace(responses, 1:10, NA), method = "sample")
   expect_equal(model$pilot[c("subjects", "responses")], list(subjects = 40, responses = 30))
   expect_equal(model$mean, colMeans(values))
 })
@@ -77,7 +78,7 @@ test_that("a response is a column, or follows names or first appearance", {
 
 test_that("replicates are used and counted", {
   times <- c(1, 2, 3, 4, 4, 10)
-  model <- fit(as_long(values[, 1:6], times))
+  model <- fit(as_long(values[, 1:6], times), method = "sample")
   expect_equal(model$pilot$replicates, 40)
   expect_equal(model$grid, unique(times))
   expect_equal(model$mean[[4]], mean(values[, 4:5]))
@@ -115,7 +116,7 @@ test_that("units do not matter", {
   expected <- optimal_design(clean, 3)
   for (change in list(c(2452450.6225, 1, 1), c(1.7e9, 3600, 1e-9), c(0, 365.25, 1e9))) {
     moved <- function(time) change[[1]] + change[[2]] * time
-    design <- optimal_design(transform(long, time = moved(time), value = value * change[[3]]), 3)
+    design <- optimal_design(transform(long, time = moved(time), value = value * change[[3]]), 3, seed = 0)
     expect_identical(design$times, moved(expected$times))
     expect_equal(design$r2, expected$r2, tolerance = 1e-7)
   }
