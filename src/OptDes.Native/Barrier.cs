@@ -31,6 +31,7 @@ internal static unsafe class Barrier
     public static Status Report(Exception failure)
     {
         Status status = StatusOf(failure);
+        if (status == Status.OutOfMemory) Collector.NoteShortage();
         try
         {
             string text = Describe(failure, status);
@@ -41,6 +42,7 @@ internal static unsafe class Barrier
         }
         catch (OutOfMemoryException)
         {
+            Collector.NoteShortage();
             lastError = Address("Out of memory."u8);
             return Status.OutOfMemory;
         }

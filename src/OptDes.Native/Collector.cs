@@ -7,6 +7,7 @@ namespace OptDes.Native;
 internal static class Collector
 {
     private static int collections;
+    private static bool wasShort;
 
     /// <summary>
     /// Turns background collection off. Doing that in the project file instead makes the .NET 10 collector crash,
@@ -17,9 +18,14 @@ internal static class Collector
 #pragma warning restore CA2255
     internal static void StayInForeground() => GCSettings.LatencyMode = GCLatencyMode.Batch;
 
-    /// <summary>On Linux there is no finalizer thread (see linux/guest.c). Each thread that ends leaves a few objects to finalize.</summary>
-    public static void RunFinalizers()
+    public static void NoteShortage() => Volatile.Write(ref wasShort, true);
+
+    public static void BeforeCall()
     {
+        // Space that large arrays have left is otherwise kept for large arrays, however short the rest of the heap is.
+        if (Interlocked.Exchange(ref wasShort, false)) GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive);
+
+        // On Linux there is no finalizer thread (see linux/guest.c), and each thread that ends leaves objects to finalize.
         int now = GC.CollectionCount(0);
         if (OperatingSystem.IsLinux() && Interlocked.Exchange(ref collections, now) != now) _ = DrainQueue(null);
     }

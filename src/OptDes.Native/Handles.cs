@@ -58,7 +58,7 @@ internal readonly unsafe struct Output
         if (target is null) throw new InputException("The pointer that is to receive the output is NULL.");
         *target = 0;
         this.target = target;
-        Collector.RunFinalizers();
+        Collector.BeforeCall();
     }
 
     public Status Set(Pilot pilot) => Keep(pilot);

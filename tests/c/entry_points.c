@@ -157,10 +157,13 @@ static void check_answer(const optdes_result *result) {
     const char *answers[] = {"r2", "times", "bound", "ridge", "eigenvalues", "design.r2", "values", "standard_errors"};
     for (int k = 0; k < COUNT(answers); k++) {
         const optdes_field *field = optdes_result_find(result, answers[k]);
+        int is_finite = 1, r2_is_a_share = 1;
         for (int64_t i = 0; field && i < field->rows * field->columns; i++) {
-            CHECK(isfinite(field->numbers[i]));
-            if (k == 0) CHECK(field->numbers[i] >= 0 && field->numbers[i] <= 1);
+            is_finite &= !!isfinite(field->numbers[i]);
+            r2_is_a_share &= k > 0 || (field->numbers[i] >= 0 && field->numbers[i] <= 1);
         }
+        if (!is_finite) fprintf(stderr, "in the field %s:\n", answers[k]);
+        EXPECT(is_finite && r2_is_a_share);
     }
 }
 
@@ -171,7 +174,7 @@ optdes_status attempt(const entry_point *entry, const arguments *given) {
     alarm(60);
     optdes_status status = entry->call(given, &progress, &output);
     alarm(0);
-    CHECK(status == OPTDES_OK || status == OPTDES_BAD_INPUT || (status == OPTDES_CANCELLED && seconds() > deadline));
+    EXPECT(status == OPTDES_OK || status == OPTDES_BAD_INPUT || (status == OPTDES_CANCELLED && seconds() > deadline));
     CHECK((status == OPTDES_OK) == (output != NULL));
     if (status != OPTDES_OK) {
         CHECK(*optdes_last_error());
@@ -181,7 +184,7 @@ optdes_status attempt(const entry_point *entry, const arguments *given) {
     /* Calls on a handle of another kind refuse it or do nothing, so all three kinds can be tried. */
     check_answer(output);
     optdes_model *fitted = NULL;
-    if (!strncmp(entry->name, "optdes_pilot", 12)) CHECK(optdes_fit(output, NULL, &progress, &fitted) <= OPTDES_CANCELLED);
+    if (!strncmp(entry->name, "optdes_pilot", 12)) EXPECT(optdes_fit(output, NULL, &progress, &fitted) <= OPTDES_CANCELLED);
     exercise(fitted ? fitted : output);
     optdes_model_free(fitted);
     optdes_result_free(output);
@@ -204,7 +207,7 @@ void exercise(const optdes_model *accepted) {
             : k == 5 ? optdes_model_to_json(accepted, NULL, &progress, &result)
                      : optdes_model_fields(accepted, &result);
         alarm(0);
-        CHECK(status <= OPTDES_CANCELLED);
+        EXPECT(status <= OPTDES_CANCELLED);
         check_answer(result);
         optdes_result_free(result);
     }

@@ -13,7 +13,7 @@ static void work(void) {
     for (int round = 0; round < 3; round++) {
         optdes_model *fitted;
         optdes_pilot *pilot = simulated_pilot(1500, "{\"threads\": 3}");
-        OK(optdes_fit(pilot, "{\"threads\": 3}", NULL, &fitted));
+        OK(optdes_fit(pilot, "{\"method\": \"sample\", \"threads\": 3}", NULL, &fitted));
         optdes_pilot_free(pilot);
         optdes_model_free(fitted);
     }
@@ -65,7 +65,7 @@ static void expect_refusal(void) {
 
 static void fork_beside(void *(*other_thread)(void *), void (*child)(void)) {
     pthread_t thread;
-    CHECK(!pthread_create(&thread, NULL, other_thread, &thread));
+    CHECK(!pthread_create(&thread, NULL, other_thread, &arrived));
     sem_wait(&arrived);
     in_child(child);
     sem_post(&released);

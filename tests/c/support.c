@@ -15,9 +15,18 @@ void describe(const char *format, ...) {
     va_end(arguments);
 }
 
-void fail(const char *file, int line, const char *condition) {
+static void exit_as_failed(void) { _exit(1); }
+
+void note_failure(const char *file, int line, const char *condition) {
+    static int failures;
     fprintf(stderr, "%s:%d: failed: %s\n  trying: %s\n  last error: %s\n", file, line, condition, description,
         optdes_last_error());
+    if (++failures == 1) atexit(exit_as_failed);
+    if (failures == 200) exit_as_failed();
+}
+
+void fail(const char *file, int line, const char *condition) {
+    note_failure(file, line, condition);
     _exit(1);
 }
 

@@ -14,11 +14,15 @@ extern "C" {
 
 #define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
 #define CHECK(condition) ((condition) ? (void)0 : fail(__FILE__, __LINE__, #condition))
+#define EXPECT(condition) ((condition) ? (void)0 : note_failure(__FILE__, __LINE__, #condition))
 #define OK(call) CHECK((call) == OPTDES_OK)
 #define REFUSED(call, words) CHECK((call) == OPTDES_BAD_INPUT && strstr(optdes_last_error(), words))
 
 /* Says what is being tried, for the report of a failure or a crash. */
 void describe(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+/* CHECK ends the test at once. EXPECT goes on, so that one run of random trials shows all that is wrong. */
+void note_failure(const char *file, int line, const char *condition);
 void fail(const char *file, int line, const char *condition) __attribute__((noreturn));
 
 /* The numbers of a field that must exist. */

@@ -25,31 +25,32 @@ def prefix(run, checkout, tmp_path):
     return (tmp_path / "first").rename(tmp_path / "prefix")
 
 
-def test_c_example_with_pkg_config(run, prefix, tmp_path):
+@pytest.fixture
+def pilot_design(tmp_path):
+    """Writes pilot.csv, and gives Python's design for it."""
+    pilot = optdes.simulate(60, seed=2)
+    rows = zip(pilot["id"], pilot["time"], pilot["value"])
+    (tmp_path / "pilot.csv").write_text("id,time,value\n" + "".join(f"{int(i)},{t},{v}\n" for i, t, v in rows))
+    return optdes.design({name: pilot[name] for name in ("id", "time", "value")}, 3)
+
+
+def test_c_example_with_pkg_config(run, prefix, pilot_design):
     search = {"PKG_CONFIG_PATH": prefix / "lib/pkgconfig"}
     assert run("pkg-config", "--modversion", "optdes", **search).strip() == optdes.info()["version"]
     flags = run("pkg-config", "--cflags", "--libs", "optdes", **search).split()
     run("cc", "-std=c99", *WARNINGS.split(), ROOT / "examples/c/design.c", *flags, "-o", "design")
-
-    pilot = optdes.simulate(60, seed=2)
-    rows = zip(pilot["id"], pilot["time"], pilot["value"])
-    (tmp_path / "pilot.csv").write_text("id,time,value\n" + "".join(f"{int(i)},{t},{v}\n" for i, t, v in rows))
-    design = optdes.design({name: pilot[name] for name in ("id", "time", "value")}, 3)
-    assert_prints(run("./design", "pilot.csv", "3", LD_LIBRARY_PATH=prefix / "lib"), design)
+    assert_prints(run("./design", "pilot.csv", "3", LD_LIBRARY_PATH=prefix / "lib"), pilot_design)
     assert "not 0" in run("./design", "pilot.csv", "0", fails=True, LD_LIBRARY_PATH=prefix / "lib")
-
-
-def response_design():
-    return optdes.fit(optdes.simulate(200, seed=1), response="response").design(3, min_gap=1)
 
 
 def test_cpp_example_with_cmake(run, prefix):
     run("cmake", "-S", ROOT / "examples/cpp", "-B", "build", f"-DCMAKE_PREFIX_PATH={prefix}", CXXFLAGS=WARNINGS)
     run("cmake", "--build", "build")
-    assert_prints(run("build/design"), response_design())
+    model = optdes.fit(optdes.simulate(200, seed=1), response="response")
+    assert_prints(run("build/design"), model.design(3, min_gap=1))
 
 
-def test_csharp_example_with_the_nuget_package(run, fresh_checkout, tmp_path):
+def test_csharp_example_with_the_nuget_package(run, fresh_checkout, pilot_design, tmp_path):
     quietly = ["-v", "quiet", "--disable-build-servers"]
     run("dotnet", "pack", "src/OptDes.Kernel", "-o", tmp_path / "feed", *quietly, cwd=fresh_checkout)
     example = shutil.copytree(fresh_checkout / "examples/csharp", tmp_path / "example")
@@ -59,4 +60,4 @@ def test_csharp_example_with_the_nuget_package(run, fresh_checkout, tmp_path):
     usual = run("dotnet", "nuget", "locals", "global-packages", "--list").split(": ", 1)[1].strip()
     run("dotnet", "restore", "--source", tmp_path / "feed", "--source", usual, "--packages", tmp_path / "packages",
         *quietly, cwd=example)
-    assert_prints(run("dotnet", "run", "--no-restore", *quietly, cwd=example), response_design())
+    assert_prints(run("dotnet", "run", "--no-restore", *quietly, tmp_path / "pilot.csv", cwd=example), pilot_design)
