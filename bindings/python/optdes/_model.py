@@ -331,7 +331,7 @@ class Model:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes a model file, whole or not at all: JSON that R reads too, with no subject's data.
 
-        >>> optdes.simulation_model().save(folder / "model.json")
+        >>> optdes.simulation_model().save("model.json")
         """
         write_whole(path, _calls.fetch("model_to_json", self._handle, options={})["json"].encode())
 
@@ -447,8 +447,8 @@ def _pilot_name(data: Any, label: str) -> Any:
 def load(path: str | os.PathLike[str]) -> Model:
     """Reads a model file written by Model.save, or by write_model in R.
 
-    >>> optdes.simulation_model().save(folder / "model.json")
-    >>> optdes.load(folder / "model.json").covariance.shape
+    >>> optdes.simulation_model().save("model.json")
+    >>> optdes.load("model.json").covariance.shape
     (51, 51)
     """
     content = Path(path).read_bytes()

@@ -51,14 +51,8 @@ def _times(times: Any, name: str, grid: Floats, scale: TimeScale) -> object:
 def _exclude(excluded: Any, name: str, grid: Floats, scale: TimeScale) -> object:
     if isinstance(excluded, tuple) and len(excluded) == 2 and all(map(is_scalar, excluded)):
         raise InputError("exclude=(a, b) is ambiguous. Write [a, b] for two times, or [(a, b)] for the period.")
-    encoded: list[object] = []
-    for item in [excluded] if is_scalar(excluded) else excluded:
-        if is_scalar(item):
-            encoded.append(scale.encode_one(item, name))
-        else:
-            start, end = encode_period(item, scale, "A period in exclude")
-            encoded.append([grid[0] if start is None else start, grid[-1] if end is None else end])
-    return encoded
+    return [scale.encode_one(item, name) if is_scalar(item) else encode_period(item, scale, "A period in exclude")
+            for item in ([excluded] if is_scalar(excluded) else excluded)]
 
 
 _ENCODERS: dict[str, Callable[[Any, str, Floats, TimeScale], object]] = {

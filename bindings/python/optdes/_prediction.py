@@ -93,6 +93,10 @@ class Prediction(Result):
         return {"trajectory": labels["value"], "response": labels["response"]}.get(self.type, self.type)
 
 
+def _is_of_response(type: str, options: Options) -> bool:
+    return type.startswith("response") or type == "target" and options.get("target") == "response_curve"
+
+
 def predict(model: Model, visits: Measurements, type: str, options: Options, progress: Progress) -> Prediction:
     options = {**options, "type": type}
     if visits.values.ndim == 2:
@@ -107,7 +111,7 @@ def predict(model: Model, visits: Measurements, type: str, options: Options, pro
     seen, order = ~np.isnan(rows.values), np.argsort(codes)
     places = order[np.searchsorted(codes, rows.subjects.codes[seen], sorter=order)]
     grid = fields.get("grid")
-    scale = model._curve_scale if type == "response_curve" else model._scale
+    scale = model._curve_scale if _is_of_response(type, options) else model._scale
     return Prediction(visits.subjects.ids(codes), fields["values"], fields["standard_errors"], fields["lower"],
                       fields["upper"], None if grid is None else scale.decode(grid), type, fields["level"], model, grid,
                       (places, rows.times[seen], rows.values[seen]))

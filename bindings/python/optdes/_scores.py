@@ -23,6 +23,8 @@ class Score(Result):
         The paper's ARE and ARE*: the error of the recovered curves, and that error relative to the curves' size.
     ape, relative_ape, observed, predicted
         The paper's APE and APE* for the response, and the responses behind them; None without responses.
+    response_curve_are
+        The ARE of a functional response; None without one.
     subjects
         How many could be scored.
     times
@@ -41,6 +43,7 @@ class Score(Result):
     relative_ape: float | None
     observed: Floats | None
     predicted: Floats | None
+    response_curve_are: float | None
     subjects: int
     times: Times | None
     model: Model
@@ -49,7 +52,8 @@ class Score(Result):
     def _of(model: Model, fields: Fields) -> Score:
         times = model._scale.decode(fields["times"]) if "times" in fields else None
         return Score(fields.get("are"), fields.get("relative_are"), fields.get("ape"), fields.get("relative_ape"),
-                     fields.get("observed"), fields.get("predicted"), fields["subjects"], times, model)
+                     fields.get("observed"), fields.get("predicted"), fields.get("response_curve_are"),
+                     fields["subjects"], times, model)
 
     def to_frame(self) -> Any:
         """A pandas data frame of one row.
@@ -57,7 +61,7 @@ class Score(Result):
         >>> list(optdes.simulation_model().design(4).score(optdes.simulate(20)).to_frame())
         ['subjects', 'are', 'relative_are', 'ape', 'relative_ape']
         """
-        names = ("subjects", "are", "relative_are", "ape", "relative_ape")
+        names = ("subjects", "are", "relative_are", "ape", "relative_ape", "response_curve_are")
         return frame({name: [getattr(self, name)] for name in names if getattr(self, name) is not None})
 
     def plot(self, ax: Any = None) -> Any:
@@ -72,6 +76,7 @@ class Score(Result):
         return listing(f"{how} on {count(self.subjects, 'subject')}", [
             ("curve error", _errors("ARE", self.are, self.relative_are)),
             ("response error", _errors("APE", self.ape, self.relative_ape)),
+            ("response curve error", _errors("ARE", self.response_curve_are, None)),
         ])
 
 

@@ -82,8 +82,7 @@ def encode_target(target: object, grid: Floats, scale: TimeScale) -> object:
 def _encode_over_domain(kind: str, target: _OverDomain, grid: Floats, scale: TimeScale) -> dict[str, object]:
     encoded: dict[str, object] = {"kind": kind}
     if target.window is not None:
-        start, end = encode_period(target.window, scale, "The target's window")
-        encoded["window"] = [grid[0] if start is None else start, grid[-1] if end is None else end]
+        encoded["window"] = encode_period(target.window, scale, "The target's window")
     if target.weight is not None:
         weight = [target.weight(time) for time in scale.decode(grid)] if callable(target.weight) else target.weight
         encoded["weight"] = vector(weight, "The target's weight")
