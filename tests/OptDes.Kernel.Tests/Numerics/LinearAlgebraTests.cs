@@ -1,0 +1,56 @@
+using CsCheck;
+
+namespace OptDes.Tests;
+
+public class LinearAlgebraTests
+{
+    private static Matrix Random(int rows, int columns, long seed)
+    {
+        var random = new RandomStream(seed, rows);
+        return Matrix.Tabulate(rows, columns, (_, _) => random.Gaussian());
+    }
+
+    private static void AssertClose(MathNet.Numerics.LinearAlgebra.Matrix<double> expected, Matrix actual) =>
+        Assert.InRange(PaperData.RelativeError(actual.Packed(), expected.ToRowMajorArray()), 0, 1e-10);
+
+    [Fact]
+    public void ProductsEqualMathNetsOnBothSidesOfEachWidth() => Gen.Select(Gen.Int[1, 20], Gen.Int[1, 20], Gen.Int[1, 35], Gen.Long).Sample((rows, inner, columns, seed) =>
+    {
+        (Matrix a, Matrix b) = (Random(rows, inner, seed), Random(inner, columns, seed + 1));
+        AssertClose(PaperData.Dense(a) * PaperData.Dense(b), Products.Multiply(a, b));
+        AssertClose(PaperData.Dense(a) * PaperData.Dense(b), Products.TransposeMultiply(a.Transposed(), b));
+        AssertClose(PaperData.Dense(b).Transpose() * PaperData.Dense(b), Products.Gram(b));
+    }, iter: 200, threads: 1);
+
+    [Fact]
+    public void LargeProductsAgreeWithTheirRowByRowForm()
+    {
+        (Matrix a, Matrix b) = (Random(700, 601, 1), Random(700, 590, 2));
+        double[] x = Random(1, 601, 3).Packed();
+
+        Assert.InRange(PaperData.RelativeError(Products.Gram(a).Times(x), a.TransposeTimes(a.Times(x))), 0, 1e-12);
+        Assert.InRange(PaperData.RelativeError(Products.TransposeMultiply(a, b).TransposeTimes(x), b.TransposeTimes(a.Times(x))), 0, 1e-12);
+    }
+
+    [Theory]
+    [InlineData(5, 9)]
+    [InlineData(40, 17)]
+    [InlineData(150, 140)]
+    public void FactorsRebuildTheirMatrix(int rows, int columns)
+    {
+        Matrix root = Random(rows, columns, 4), gram = Products.Gram(root);
+
+        AssertClose(PaperData.Dense(gram), Products.Gram(Spectrum.OfGram(root, new Job()).Factor()));
+        AssertClose(PaperData.Dense(gram), Products.Gram(Cholesky.Pivoted(gram, columns, new Job())));
+        Assert.Equal(Math.Min(rows, columns), Spectrum.OfGram(root, new Job()).Values.Length);
+    }
+
+    [Fact]
+    public void WindowWeightsIntegrateALineExactly()
+    {
+        double[] grid = [0, 2, 5, 7, 10, 27];
+
+        Assert.Equal((11.0 * 11 - 1) / 2, Vectors.Dot(Grids.WindowWeights(grid, 1, 11), grid), 1e-12);
+        Assert.Equal(Grids.TrapezoidWeights(grid), Grids.WindowWeights(grid, 0, 27));
+    }
+}
