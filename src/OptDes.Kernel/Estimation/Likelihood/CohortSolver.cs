@@ -4,7 +4,7 @@ namespace OptDes;
 
 /// <summary>
 /// The algebra of one cohort after another. With B its design matrix, a member's residuals r = y − Bm have the
-/// covariance V = BΣBᵀ + σ²I, and everything follows from V⁻¹ and the weights a = V⁻¹r.
+/// covariance V = BΣBᵀ + (σ² + δ)I, and everything follows from V⁻¹ and the weights a = V⁻¹r.
 /// </summary>
 internal sealed unsafe class CohortSolver : IDisposable
 {
@@ -14,6 +14,7 @@ internal sealed unsafe class CohortSolver : IDisposable
     private readonly double* covariance, design, product, factor, root, precision, residuals, weights, middle;
     private Cohort cohort = null!;
     private int rows, narrow;
+    private double blurDistance;
 
     public CohortSolver(ReducedPilot pilot, Population population)
     {
@@ -44,11 +45,19 @@ internal sealed unsafe class CohortSolver : IDisposable
         return Simd.Width == 8 ? Solve<Lanes512>() : Simd.Width == 4 ? Solve<Lanes256>() : Solve<Lanes128>();
     }
 
-    /// <summary>rᵀV⁻¹r.</summary>
+    /// <summary>rᵀV⁻¹r, averaged over the blur.</summary>
     public double Distance(int member)
     {
-        double sum = 0;
+        double sum = blurDistance;
         for (int j = member * narrow, end = j + rows; j < end; j++) sum += residuals[j] * weights[j];
+        return sum;
+    }
+
+    /// <summary>The sum over a member's measurements of the variance that each has given the others.</summary>
+    public double Surprise()
+    {
+        double sum = 0;
+        for (int j = 0; j < rows; j++) sum += 1 / precision[j * narrow + j];
         return sum;
     }
 
@@ -88,6 +97,8 @@ internal sealed unsafe class CohortSolver : IDisposable
         int members = cohort.Subjects.Length;
         Clear<T>(precision, rows * narrow);
         Products.Add<T>(precision, narrow, root, 1, narrow, root, narrow, rows, rows, rows);
+        blurDistance = 0;
+        for (int j = 0; j < NoisyRows; j++) blurDistance += population.Blur * precision[j * narrow + j];
         double[] values = cohort.Values;
         for (int j = 0; j < rows; j++)
         {
@@ -119,7 +130,7 @@ internal sealed unsafe class CohortSolver : IDisposable
             double* source = product + first, target = factor + k;
             for (nint j = 0; j <= k; j++, source += stride, target += step) *target = w0 * source[0] + w1 * source[1] + (w2 * source[2] + w3 * source[3]);
         }
-        for (nint j = cohort.HasResponse ? m - 2 : m - 1; j >= 0; j--) factor[j * step + j] += population.Noise;
+        for (nint j = cohort.HasResponse ? m - 2 : m - 1; j >= 0; j--) factor[j * step + j] += population.Noise + population.Blur;
     }
 
     /// <summary>Turns the factor into U with UᵀU = V, and the root into U⁻ᵀ.</summary>
@@ -166,13 +177,15 @@ internal sealed unsafe class CohortSolver : IDisposable
             (target[0], target[1], target[2], target[3]) = (row.W0, row.W1, row.W2, row.W3);
         }
 
-        // The middle is Σaaᵀ − nV⁻¹, the derivative of minus the deviance by V.
-        T count = T.All(-members);
-        for (int k = 0; k < rows * narrow; k += T.Width) T.Store(middle + k, count * T.Load(precision + k));
+        // The middle is Σaaᵀ + n(δV⁻² − V⁻¹), the derivative of minus the deviance by V.
+        Clear<T>(middle, rows * narrow);
+        if (population.Blur > 0) Products.Add<T>(middle, narrow, precision, 1, narrow, precision, narrow, rows, NoisyRows, rows);
+        T count = T.All(members), blur = T.All(population.Blur);
+        for (int k = 0; k < rows * narrow; k += T.Width) T.Store(middle + k, count * (blur * T.Load(middle + k) - T.Load(precision + k)));
         Products.Add<T>(middle, narrow, weights, 1, narrow, weights, narrow, rows, members, rows);
         double trace = 0;
         for (int j = 0; j < NoisyRows; j++) trace += middle[j * narrow + j];
-        sums.NoiseSlope -= population.Noise * trace;
+        sums.NoiseSlope -= trace;
         AddSandwich<T>(middle, -1, sums.CovarianceSlope);
 
         for (int j = 0; j < rows; j++)
@@ -186,7 +199,7 @@ internal sealed unsafe class CohortSolver : IDisposable
 
         AddSandwich<T>(precision, members, sums.Information);
         for (int j = 0; j < NoisyRows; j++)
-            sums.NoiseCurvature += members * population.Noise * population.Noise * Vectors.Dot<T>(precision + j * narrow, precision + j * narrow, NoisyRows);
+            sums.NoiseCurvature += members * Vectors.Dot<T>(precision + j * narrow, precision + j * narrow, NoisyRows);
     }
 
     /// <summary>Adds scale · BᵀMB.</summary>

@@ -16,7 +16,7 @@ internal record struct BandRow(int First, double W0, double W1, double W2, doubl
 /// <summary>The functions that curves are made of: one for each visit time where those are few, else cubic B-splines.</summary>
 internal sealed class CurveBasis
 {
-    private const int LargestSize = 100;
+    private const int LargestSize = 64;
     private const int AlwaysAffordable = 32;
 
     /// <summary>The multiplications that one pass over the subjects should stay within.</summary>
@@ -31,6 +31,9 @@ internal sealed class CurveBasis
 
     public int Size => Nodes.Length;
 
+    /// <summary>Whether any values at the visit times can be expressed.</summary>
+    public bool IsComplete => knots is null;
+
     public static CurveBasis For(Visits visits, Job job)
     {
         double[] times = visits.FindDistinctTimes(job);
@@ -38,7 +41,10 @@ internal sealed class CurveBasis
         int schedules = Enumerable.Range(0, visits.Subjects).Take(Shrinkage.FewestSubjects)
             .Count(i => i == 0 || !visits.TimesOf(i).SequenceEqual(visits.TimesOf(i - 1)));
         int affordable = (int)Math.Clamp(Math.Cbrt(PassWork / schedules), AlwaysAffordable, LargestSize);
-        int size = (int)Math.Min(affordable, Math.Max(Math.Clamp(4 * Math.Pow(visits.Cells, 0.25) + 0.01, 8, 40), 1.5 * perSubject));
+
+        // The priors do the smoothing, so the basis need only be fine enough for what this much data could show.
+        int bySize = Math.Clamp((int)(5.5 * Math.Sqrt(Math.Sqrt(visits.Cells))), 8, 40);
+        int size = Math.Min(affordable, Math.Max(bySize, (int)(1.5 * perSubject)));
         return times.Length <= Math.Max(size, AlwaysAffordable) ? new CurveBasis(times, null) : Splines(visits.Times, times, size);
     }
 

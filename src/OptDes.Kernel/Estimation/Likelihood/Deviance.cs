@@ -1,7 +1,14 @@
 namespace OptDes;
 
 /// <summary>The distribution of a subject's coefficients, N(m, Σ), and the variance σ² of the noise on each measurement.</summary>
-internal sealed record Population(double[] Mean, Matrix Covariance, double Noise);
+internal sealed record Population(double[] Mean, Matrix Covariance, double Noise)
+{
+    /// <summary>
+    /// The variance δ of further noise that the measurements are imagined to carry. The deviance is averaged over that noise, so it
+    /// adds no bias; it keeps times at which hardly anyone varies from outweighing all the others.
+    /// </summary>
+    public double Blur { get; init; }
+}
 
 /// <summary>Minus twice the log-likelihood of a population, up to a constant, and its derivatives.</summary>
 internal sealed class Deviance
@@ -17,13 +24,13 @@ internal sealed class Deviance
     public double[] MeanSlope { get; }
     public Matrix CovarianceSlope { get; }
 
-    /// <summary>The derivative by log σ².</summary>
+    /// <summary>The derivative by σ².</summary>
     public double NoiseSlope { get; set; }
 
     /// <summary>H = Σ BᵀV⁻¹B, the information on the mean; null unless asked for.</summary>
     public Matrix? Information { get; }
 
-    /// <summary>The expected second derivative by log σ², which comes with <see cref="Information"/>.</summary>
+    /// <summary>The expected second derivative by σ², which comes with <see cref="Information"/>.</summary>
     public double NoiseCurvature { get; set; }
 
     public static Deviance Of(ReducedPilot pilot, Population population, Job job, bool withInformation = false)
@@ -59,9 +66,10 @@ internal sealed class Deviance
             }
             solver.AddSlopes(sums);
         }
-        sums.Value += noiseCount * Math.Log(population.Noise) + noiseSquares / population.Noise;
-        sums.NoiseSlope += noiseCount - noiseSquares / population.Noise;
-        sums.NoiseCurvature += noiseCount;
+        double noise = population.Noise + population.Blur, excess = (noiseSquares + noiseCount * population.Blur) / noise;
+        sums.Value += noiseCount * Math.Log(noise) + excess;
+        sums.NoiseSlope += (noiseCount - excess) / noise;
+        sums.NoiseCurvature += noiseCount / (noise * noise);
         return sums;
     }
 

@@ -11,46 +11,46 @@ internal static class LikelihoodEstimator
     private const double TuningWork = 1e7;
     private const int MostIterations = 500;
 
+    /// <summary>The gain in deviance below which a fit has converged.</summary>
+    private const double Tolerance = 0.01;
+
     public static Estimate Fit(EstimationProblem problem, Job job)
     {
-        job.Report("fitting the prior");
+        job.Report("fitting the prior", 0);
         var basis = CurveBasis.For(problem.Visits, job);
-        var family = new PriorFamily(basis);
-        var noise = new NoiseScale(problem.NoiseVariance);
         ReducedPilot pilot = ReducedPilot.Of(problem.Visits, basis, job), sample = TuningSample(pilot, problem.Seed);
 
-        // The tuning is the prior's parameters, the noise and ν.
-        double[] parameters = problem.Tuning?[..^1] ?? PriorFit.Start, mean = new double[basis.Size];
-        Matrix meanPenalty = null!;
-        for (int round = problem.Tuning is null ? 2 : 1; round >= 0; round--)
-        {
-            (meanPenalty, mean) = MeanPrior.Choose(sample, basis, new Population(mean, family.At(parameters).Covariance, noise.Variance(parameters[^1])), job);
-            if (round > 0) parameters = new PriorFit(sample, family, mean, noise, job).From(parameters);
-        }
-        double weight = problem.Tuning?[^1] ?? (
-            Shrinkage.Choose(sample, new Folds(problem.Visits, FoldCount, problem.Seed), family, parameters, mean, meanPenalty, noise, job));
+        // The tuning is the prior family's parameters, then the two weights. A refit starts from the former and keeps the latter.
+        (Priors priors, Unknowns fitted, double[] parameters) = PriorFit.Run(sample, basis, new NoiseScale(problem.NoiseVariance, basis.IsComplete), problem.Tuning?[..^2], job);
+        Firmness firmness = problem.Tuning is [.., double leading, double trailing] ? new Firmness(leading, trailing)
+            : new Shrinkage(sample, new Folds(problem.Visits, FoldCount, problem.Seed), priors, fitted, job).Choose();
+        priors = priors with { Covariance = priors.Covariance with { Firmness = firmness } };
 
+        // A rough fit tells how smooth the mean and the regression are. The last fit moves everything together.
         job.Report("maximising the likelihood");
-        var prior = new PopulationPrior(family.At(parameters).Covariance, weight, meanPenalty);
-        double tolerance = 1e-5 * Math.Max(pilot.Measurements, 100);
-        Population PopulationOf(Unknowns unknowns) => new(unknowns.Mean, unknowns.Covariance, noise.Variance(unknowns.LogNoise));
-        (Unknowns fitted, Minimum minimum) = new PopulationFit(sample, prior, noise, new Unknowns(mean, prior.Covariance, parameters[^1]), job).Run(tolerance * sample.Subjects / pilot.Subjects, MostIterations);
-        (meanPenalty, mean) = MeanPrior.Choose(pilot, basis, PopulationOf(fitted), job);
-        (prior, fitted) = (prior with { MeanPenalty = meanPenalty }, fitted with { Mean = mean });
-        int iterations = minimum.Iterations;
+        (fitted, Minimum rough) = new PopulationFit(pilot, priors, fitted, job).Run(pilot.Tolerance(10 * Tolerance), MostIterations);
+        (Matrix meanPenalty, double[] mean) = MeanPrior.Choose(pilot, basis, priors.PopulationAt(fitted), job);
+        (priors, fitted) = (priors with { MeanPenalty = meanPenalty }, fitted with { Mean = mean });
+        ReducedPilot joint = pilot;
         if (problem.Responses is { } responses)
         {
-            fitted = fitted with { Regression = ResponsePrior.Fit(pilot, responses, basis, PopulationOf(fitted), job) };
-            pilot = pilot.WithResponses(responses);
+            fitted = fitted with { Regression = ResponsePrior.Fit(pilot, responses, basis, priors.PopulationAt(fitted), job) };
+            joint = pilot.WithResponses(responses);
         }
-        (fitted, minimum) = new PopulationFit(pilot, prior, noise, fitted, job).Run(tolerance, MostIterations);
-        iterations += minimum.Iterations;
-        if (!minimum.Converged) job.Warn($"The likelihood had not converged after {iterations} iterations. Compare the design with that of method 'smooth'.");
+        (fitted, Minimum last) = new PopulationFit(joint, priors, fitted, job).Run(pilot.Tolerance(Tolerance), MostIterations);
+        int iterations = rough.Iterations + last.Iterations;
+        if (!last.Converged) job.Warn($"The likelihood had not converged after {iterations} iterations. Compare the design with that of method 'smooth'.");
 
-        return OnGrid(fitted, basis, problem.Grid, problem.NoiseVariance ?? noise.Variance(fitted.LogNoise)) with
+        return OnGrid(problem, pilot, basis, priors.PopulationAt(fitted with { Regression = null }), fitted.Regression, job) with
         {
-            Tuning = [.. parameters, weight],
-            Details = new Fields { ["converged"] = minimum.Converged, ["iterations"] = iterations, ["basis_size"] = basis.Size, ["prior_weight"] = weight },
+            Tuning = [.. parameters, firmness.Leading, firmness.Trailing],
+            Details = new Fields
+            {
+                ["converged"] = last.Converged,
+                ["iterations"] = iterations,
+                ["basis_size"] = basis.Size,
+                ["prior_weights"] = new[] { firmness.Leading, firmness.Trailing },
+            },
         };
     }
 
@@ -63,11 +63,19 @@ internal static class LikelihoodEstimator
         return pilot.Where(i => ranks[i] < wanted);
     }
 
-    private static Estimate OnGrid(Unknowns fitted, CurveBasis basis, double[] grid, double noiseVariance)
+    private static Estimate OnGrid(EstimationProblem problem, ReducedPilot pilot, CurveBasis basis, Population curve, Regression? regression, Job job)
     {
-        var estimate = new Estimate(basis.Curve(fitted.Mean, grid), basis.Curves(Cholesky.Factor(fitted.Covariance).Transposed(), grid), noiseVariance);
-        if (fitted.Regression is not { } regression) return estimate;
-        double[] cross = fitted.Covariance.Times(regression.Slopes);
-        return estimate with { Response = new ScalarResponse(basis.Curve(cross, grid), regression.Intercept, Vectors.Dot(cross, regression.Slopes) + regression.Residual) };
+        var components = new PrincipalScores(pilot, basis, curve, job);
+        var estimate = new Estimate(basis.Curve(curve.Mean, problem.Grid), basis.Curves(components.Loadings, problem.Grid), curve.Noise);
+        if (problem.Visits.IsDense && !basis.IsComplete) estimate = FineDetail.Add(estimate, problem, pilot, basis, curve, components, job);
+        if (problem.NoiseVariance is { } known) estimate = estimate with { NoiseVariance = known, ExtraRidge = Math.Max(0, estimate.NoiseVariance - known) };
+        if (regression is null) return estimate;
+
+        // The response is these effects of the components plus independent noise, so the joint covariance cannot be indefinite.
+        double[] effects = components.Loadings.Times(regression.Slopes);
+        return estimate with
+        {
+            Response = new ScalarResponse(estimate.Factor.TransposeTimes(effects), regression.Intercept, Vectors.SquaredNorm(effects) + regression.Residual),
+        };
     }
 }

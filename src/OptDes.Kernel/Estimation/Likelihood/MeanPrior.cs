@@ -1,25 +1,27 @@
 namespace OptDes;
 
-/// <summary>How smooth the mean is: a penalty mᵀPm on its differences, with the strength that the evidence favours.</summary>
+/// <summary>How smooth the mean is: a penalty mᵀPm on its third differences, with the strength that the evidence favours.</summary>
 internal static class MeanPrior
 {
+    private const int Order = 3;
+
     /// <summary>Keeps the mean defined where nobody was seen.</summary>
     private const double Vague = 1e-3;
 
     /// <summary>The penalty P, and the mean that is best under it, with the rest of the population as it is.</summary>
     public static (Matrix Penalty, double[] Mean) Choose(ReducedPilot pilot, CurveBasis basis, Population population, Job job)
     {
-        int size = basis.Size, order = Math.Min(3, size - 1);
+        int size = basis.Size;
         Deviance deviance = Deviance.Of(pilot, population, job, withInformation: true);
         Matrix information = deviance.Information!, penalty = Matrix.Identity(size).Scale(Vague);
         double[] score = information.Times(population.Mean);
         Vectors.AddScaled(score, -0.5, deviance.MeanSlope);
         Matrix lower = Cholesky.Factor(information.Copy().Add(1, penalty));
-        if (size <= 3) return (penalty, Cholesky.Solve(lower, score));
+        if (size <= Order) return (penalty, Cholesky.Solve(lower, score));
 
         // The unpenalised mean's differences are independent along the eigenvectors of their covariance.
-        var differences = new Matrix(size - order, size);
-        for (int j = 0; j < differences.Rows; j++) Grids.Difference(basis.Nodes.AsSpan(j, order + 1), unitLength: true).CopyTo(differences.Row(j)[j..]);
+        var differences = new Matrix(size - Order, size);
+        for (int j = 0; j < differences.Rows; j++) Grids.Difference(basis.Nodes.AsSpan(j, Order + 1), unitLength: true).CopyTo(differences.Row(j)[j..]);
         Spectrum errors = Spectrum.Of(Products.Gram(Cholesky.SolveLower(lower, differences.Transposed())), job).Above(0);
         double[] seen = errors.Directions.Times(differences.Times(Cholesky.Solve(lower, score)));
         double[] logVariances = Grids.Even(-24, 4, 57);

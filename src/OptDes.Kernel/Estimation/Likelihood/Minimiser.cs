@@ -70,6 +70,18 @@ internal static class Minimiser
         return new Minimum(point, value, mostIterations, false);
     }
 
+    /// <summary>Division by a curvature that rounding may have left indefinite. A preconditioner can bear any damping that this takes.</summary>
+    public static Func<double[], double[]> Inverse(Matrix curvature)
+    {
+        for (double damping = 1e-12; damping < 1e12; damping *= 100)
+        {
+            Matrix damped = curvature.Copy();
+            for (int j = 0; j < damped.Rows; j++) damped[j, j] = (1 + damping) * Math.Abs(damped[j, j]) + damping;
+            if (Cholesky.TryFactor(damped) is { } lower) return gradient => Cholesky.Solve(lower, gradient);
+        }
+        return gradient => [.. gradient];
+    }
+
     /// <summary>The two-loop recursion: the inverse Hessian that the secants imply, times the gradient.</summary>
     private static double[] Direction(double[] gradient, List<Secant> secants, Func<double[], double[]> precondition)
     {

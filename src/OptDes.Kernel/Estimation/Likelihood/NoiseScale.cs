@@ -1,7 +1,9 @@
 namespace OptDes;
 
-/// <summary>The noise variance as a free parameter x: σ² = floor + eˣ, or the value that the user gave.</summary>
-internal readonly record struct NoiseScale(double? Known)
+/// <summary>The noise variance as a free parameter x: σ² = floor + eˣ. A variance that the user knows raises the floor.</summary>
+/// <param name="Known">The user's value, if any.</param>
+/// <param name="BasisIsComplete">If not, what the basis cannot express comes on top of a known variance.</param>
+internal readonly record struct NoiseScale(double? Known, bool BasisIsComplete)
 {
     /// <summary>Keeps every V invertible when there is no noise.</summary>
     public const double Floor = 1e-8;
@@ -11,15 +13,15 @@ internal readonly record struct NoiseScale(double? Known)
     /// <summary>Of a weak prior on x, which settles σ² where the data cannot.</summary>
     private const double Precision = 1.0 / 9;
 
-    public double Variance(double x) => Known is { } known ? Math.Max(known, Floor) : Floor + Math.Exp(x);
+    public double Variance(double x) => Math.Max(Known ?? 0, Floor) + Rate(x);
 
     public static double Penalty(double x) => Precision * (x - Start) * (x - Start);
 
     /// <summary>The derivative by x of the deviance plus the penalty.</summary>
-    public double Slope(double x, Deviance deviance) => Share(x) * deviance.NoiseSlope + 2 * Precision * (x - Start);
+    public double Slope(double x, Deviance deviance) => Rate(x) * deviance.NoiseSlope + 2 * Precision * (x - Start);
 
     public double Curvature(double x, Deviance deviance) =>
-        Share(x) * Share(x) * deviance.NoiseCurvature + 2 * Precision + Math.Abs(Slope(x, deviance)) / 2;
+        Rate(x) * Rate(x) * deviance.NoiseCurvature + 2 * Precision + Math.Abs(Slope(x, deviance)) / 2;
 
-    private double Share(double x) => Known is null ? Math.Exp(x) / Variance(x) : 0;
+    private double Rate(double x) => Known is not null && BasisIsComplete ? 0 : Math.Exp(x);
 }

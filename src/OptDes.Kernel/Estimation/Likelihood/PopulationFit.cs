@@ -1,11 +1,5 @@
 namespace OptDes;
 
-/// <summary>What a fit is shrunk towards.</summary>
-/// <param name="Covariance">Ψ.</param>
-/// <param name="Weight">ν, the number of subjects that Ψ counts for.</param>
-/// <param name="MeanPenalty">P.</param>
-internal sealed record PopulationPrior(Matrix Covariance, double Weight, Matrix MeanPenalty);
-
 /// <summary>The response as α + βᵀ(θ − m) + e, for a subject with the coefficients θ.</summary>
 /// <param name="Intercept">α.</param>
 /// <param name="Slopes">β.</param>
@@ -13,17 +7,41 @@ internal sealed record PopulationPrior(Matrix Covariance, double Weight, Matrix 
 /// <param name="Penalty">The precision of the prior on β.</param>
 internal sealed record Regression(double Intercept, double[] Slopes, double Residual, Matrix Penalty);
 
-/// <summary>The unknowns of a fit.</summary>
-internal sealed record Unknowns(double[] Mean, Matrix Covariance, double LogNoise, Regression? Regression = null);
+/// <summary>The unknowns of a fit, or a gradient by them.</summary>
+/// <param name="Mean">m.</param>
+/// <param name="Root">Σ, as <see cref="CovariancePrior"/> writes it.</param>
+/// <param name="Regression">Null while the response is left out.</param>
+internal sealed record Unknowns(double[] Mean, Matrix Root, Regression? Regression = null);
 
-/// <summary>
-/// Minimises deviance + ν(log |Σ| + tr Σ⁻¹Ψ) + mᵀPm + βᵀΛβ over the mean, the covariance, the noise and the regression.
-/// The inverse-Wishart term is infinite unless Σ is positive definite.
-/// </summary>
-internal sealed class PopulationFit(ReducedPilot pilot, PopulationPrior prior, NoiseScale noise, Unknowns start, Job job) : IObjective
+/// <summary>All that is settled before the likelihood is maximised.</summary>
+/// <param name="Covariance">The prior on Σ.</param>
+/// <param name="MeanPenalty">P.</param>
+/// <param name="Noise">σ².</param>
+/// <param name="Blur">δ.</param>
+internal sealed record Priors(CovariancePrior Covariance, Matrix MeanPenalty, double Noise, double Blur)
+{
+    /// <summary>The distribution of the coefficients, and after them of the response if there is a regression.</summary>
+    public Population PopulationAt(Unknowns at)
+    {
+        Matrix covariance = Products.Gram(Covariance.Factor(at.Root));
+        if (at.Regression is not { } regression) return new Population(at.Mean, covariance, Noise) { Blur = Blur };
+        int size = covariance.Rows;
+        double[] cross = covariance.Times(regression.Slopes);
+        var joint = new Matrix(size + 1, size + 1);
+        for (int j = 0; j < size; j++)
+        {
+            covariance.Row(j).CopyTo(joint.Row(j));
+            joint[j, size] = joint[size, j] = cross[j];
+        }
+        joint[size, size] = Vectors.Dot(cross, regression.Slopes) + regression.Residual;
+        return new Population([.. at.Mean, regression.Intercept], joint, Noise) { Blur = Blur };
+    }
+}
+
+/// <summary>Minimises the deviance plus the penalties on the covariance, the mean (mᵀPm) and the regression (βᵀΛβ).</summary>
+internal sealed class PopulationFit(ReducedPilot pilot, Priors priors, Unknowns start, Job job) : IObjective
 {
     private readonly int size = start.Mean.Length;
-    private readonly Matrix priorRoot = Cholesky.Factor(prior.Covariance);
 
     public (Unknowns Unknowns, Minimum Minimum) Run(double tolerance, int mostIterations)
     {
@@ -34,96 +52,72 @@ internal sealed class PopulationFit(ReducedPilot pilot, PopulationPrior prior, N
     public double Evaluate(double[] point, double[] gradient)
     {
         Unknowns at = Unpack(point);
-        if (!(Math.Abs(at.LogNoise) < 40) || Cholesky.TryFactor(at.Covariance) is not { } lower) return double.PositiveInfinity;
-        Deviance deviance = Deviance.Of(pilot, Joint(at), job);
-
-        // With LLᵀ = Σ and W = L⁻¹ΨL⁻ᵀ, the inverse-Wishart term has the gradient νL⁻ᵀ(I − W)L⁻¹.
-        Matrix inverse = Cholesky.Inverse(lower), whitened = Products.Multiply(inverse, priorRoot);
-        Matrix bySigma = Products.Gram(inverse).Add(-1, Products.Gram(Products.TransposeMultiply(whitened, inverse))).Scale(prior.Weight);
-        bySigma.Add(1, deviance.CovarianceSlope.Block(size, size));
-        double[] byMean = deviance.MeanSlope[..size], pull = prior.MeanPenalty.Times(at.Mean);
+        if (!Array.TrueForAll(at.Root.Diagonal(), entry => entry > 0)) return double.PositiveInfinity;
+        Population population = priors.PopulationAt(at);
+        Deviance deviance = Deviance.Of(pilot, population, job);
+        Matrix byCovariance = deviance.CovarianceSlope.Block(size, size);
+        double[] byMean = deviance.MeanSlope[..size], pull = priors.MeanPenalty.Times(at.Mean);
         Vectors.AddScaled(byMean, 2, pull);
-        double value = deviance.Value + Vectors.Dot(pull, at.Mean) + NoiseScale.Penalty(at.LogNoise)
-            + prior.Weight * (Cholesky.LogDeterminant(lower) + Vectors.SquaredNorm(whitened.Data));
+        double value = deviance.Value + Vectors.Dot(pull, at.Mean);
 
         Regression? byRegression = null;
         if (at.Regression is { Slopes: var beta } regression)
         {
             // The joint covariance holds Σβ and βᵀΣβ + var e.
-            double byVariance = deviance.CovarianceSlope[size, size];
             double[] byCross = deviance.CovarianceSlope.Row(size)[..size].ToArray(), bySlopes = regression.Penalty.Times(beta);
             value += Vectors.Dot(bySlopes, beta);
-            bySigma.AddOuter(1, beta, byCross);
-            Vectors.AddScaled(byCross, byVariance, beta);
-            bySigma.AddOuter(1, byCross, beta).Symmetrise();
-            Vectors.AddScaled(bySlopes, 1, at.Covariance.Times(byCross));
+            byCovariance.AddOuter(1, beta, byCross);
+            Vectors.AddScaled(byCross, deviance.CovarianceSlope[size, size], beta);
+            byCovariance.AddOuter(1, byCross, beta);
+            Vectors.AddScaled(bySlopes, 1, population.Covariance.Block(size, size).Times(byCross));
             Vectors.Scale(bySlopes, 2);
             byRegression = regression with { Intercept = deviance.MeanSlope[size], Slopes = bySlopes };
         }
-        Pack(new Unknowns(byMean, bySigma, noise.Slope(at.LogNoise, deviance), byRegression)).CopyTo(gradient, 0);
-        return value;
+        (double penalty, Matrix byRoot) = priors.Covariance.Penalty(at.Root, priors.Covariance.Factor(at.Root), byCovariance);
+        Pack(new Unknowns(byMean, byRoot, byRegression)).CopyTo(gradient, 0);
+        return value + penalty;
     }
 
-    /// <summary>
-    /// The curvature in Σ is taken as Q ⊗ Q, with Q = √ν Σ⁻¹ + (√(n + ν) − √ν) H/n. That is exact both where the data say
-    /// nothing and where they say everything. EM takes the latter everywhere, which is why it crawls on sparse pilots.
-    /// </summary>
     public Func<double[], double[]> Preconditioner(double[] point)
     {
         Unknowns at = Unpack(point);
-        Deviance deviance = Deviance.Of(pilot, Joint(at), job, withInformation: true);
-        Matrix information = CurveInformation(deviance.Information!, at.Regression);
-        double n = pilot.Subjects, rootWeight = Math.Sqrt(prior.Weight), noiseCurvature = noise.Curvature(at.LogNoise, deviance);
-        Matrix inverse = Invert(Invert(at.Covariance).Scale(rootWeight).Add((Math.Sqrt(n + prior.Weight) - rootWeight) / n, information));
-        Matrix meanRoot = Cholesky.Factor(information.Copy().Add(1, prior.MeanPenalty).Scale(2));
-        double responseCurvature = at.Regression is null ? 0 : 2 * deviance.Information![size, size];
-        Matrix? slopesRoot = at.Regression is null ? null : Cholesky.Factor(
-            Products.Multiply(at.Covariance, Products.Multiply(information, at.Covariance)).Scale(responseCurvature / n).Add(2, at.Regression.Penalty));
+        Population population = priors.PopulationAt(at);
+        Matrix joint = Deviance.Of(pilot, population, job, withInformation: true).Information!, information = joint;
+        Func<Regression, Regression>? regressionStep = null;
+        if (at.Regression is { } regression)
+        {
+            // The response is one more measurement of the coefficients.
+            Matrix map = Matrix.Tabulate(size + 1, size, (j, k) => j == size ? regression.Slopes[k] : j == k ? 1 : 0);
+            information = Products.TransposeMultiply(map, Products.Multiply(joint, map));
+            double curvature = 2 * joint[size, size];
+            Matrix covariance = population.Covariance.Block(size, size), seen = Products.Multiply(covariance, Products.Multiply(information, covariance));
+            Func<double[], double[]> slopesStep = Minimiser.Inverse(seen.Scale(curvature / pilot.Subjects).Add(2, regression.Penalty));
+            regressionStep = by => by with { Intercept = by.Intercept / curvature, Slopes = slopesStep(by.Slopes) };
+        }
+        Func<Matrix, Matrix> rootStep = priors.Covariance.Preconditioner(at.Root, information, pilot.Subjects);
+        Func<double[], double[]> meanStep = Minimiser.Inverse(information.Add(1, priors.MeanPenalty).Scale(2));
         return gradient =>
         {
-            Unknowns slope = Unpack(gradient);
-            return Pack(new Unknowns(
-                Cholesky.Solve(meanRoot, slope.Mean),
-                Products.Multiply(inverse, Products.Multiply(slope.Covariance, inverse)).Symmetrise(),
-                slope.LogNoise / noiseCurvature,
-                slope.Regression is { } by ? by with { Intercept = by.Intercept / responseCurvature, Slopes = Cholesky.Solve(slopesRoot!, by.Slopes) } : null));
+            Unknowns by = Unpack(gradient);
+            return Pack(new Unknowns(meanStep(by.Mean), rootStep(by.Root), regressionStep?.Invoke(by.Regression!)));
         };
     }
 
-    private static Matrix Invert(Matrix positive) => Products.Gram(Cholesky.Inverse(Cholesky.Factor(positive)));
-
-    private static double[] Pack(Unknowns unknowns) => unknowns.Regression is { } regression
-        ? [.. unknowns.Covariance.Data, .. unknowns.Mean, unknowns.LogNoise, regression.Intercept, .. regression.Slopes]
-        : [.. unknowns.Covariance.Data, .. unknowns.Mean, unknowns.LogNoise];
+    /// <summary>The mean, the regression, and the lower triangle of the root.</summary>
+    private double[] Pack(Unknowns unknowns)
+    {
+        double[] head = unknowns.Regression is { } regression ? [.. unknowns.Mean, regression.Intercept, .. regression.Slopes] : unknowns.Mean;
+        double[] point = new double[head.Length + size * (size + 1) / 2];
+        head.CopyTo(point, 0);
+        for (int j = 0; j < size; j++) unknowns.Root.Row(j)[..(j + 1)].CopyTo(point.AsSpan(head.Length + j * (j + 1) / 2));
+        return point;
+    }
 
     private Unknowns Unpack(double[] point)
     {
-        var covariance = new Matrix(size, size);
-        point.AsSpan(0, covariance.Data.Length).CopyTo(covariance.Data);
-        ReadOnlySpan<double> rest = point.AsSpan(covariance.Data.Length);
-        Regression? regression = start.Regression is null ? null : start.Regression with { Intercept = rest[size + 1], Slopes = [.. rest[(size + 2)..]] };
-        return new Unknowns([.. rest[..size]], covariance, rest[size], regression);
-    }
-
-    /// <summary>The information on the curve's coefficients, of which the response is one more measurement.</summary>
-    private Matrix CurveInformation(Matrix joint, Regression? regression)
-    {
-        if (regression is null) return joint;
-        Matrix map = Matrix.Tabulate(size + 1, size, (j, k) => j == size ? regression.Slopes[k] : j == k ? 1 : 0);
-        return Products.TransposeMultiply(map, Products.Multiply(joint, map));
-    }
-
-    private Population Joint(Unknowns at)
-    {
-        if (at.Regression is not { } regression) return new Population(at.Mean, at.Covariance, noise.Variance(at.LogNoise));
-        double[] cross = at.Covariance.Times(regression.Slopes);
-        var joint = new Matrix(size + 1, size + 1);
-        for (int j = 0; j < size; j++)
-        {
-            at.Covariance.Row(j).CopyTo(joint.Row(j));
-            joint[j, size] = joint[size, j] = cross[j];
-        }
-        joint[size, size] = Vectors.Dot(cross, regression.Slopes) + regression.Residual;
-        return new Population([.. at.Mean, regression.Intercept], joint, noise.Variance(at.LogNoise));
+        var root = new Matrix(size, size);
+        int head = point.Length - size * (size + 1) / 2;
+        for (int j = 0; j < size; j++) point.AsSpan(head + j * (j + 1) / 2, j + 1).CopyTo(root.Row(j));
+        return new Unknowns(point[..size], root, start.Regression is { } regression ? regression with { Intercept = point[size], Slopes = point[(size + 1)..head] } : null);
     }
 }

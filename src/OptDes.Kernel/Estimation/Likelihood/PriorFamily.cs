@@ -21,9 +21,9 @@ internal sealed class PriorFamily
     private static readonly double[] Spreads =
     [
         1.5, 1.5, 2, 2, 1, 1, 1.5, 2,
-        .. Vectors.Tabulate(SharedDegree, d => 0.5 / Math.Pow(d + 1, 1.5)),
-        .. Vectors.Tabulate(Parts * OwnDegree, d => 0.3 / (d % OwnDegree + 1)),
-        .. Vectors.Tabulate(WarpDegree, d => 0.4 / (d + 1)),
+        .. Vectors.Tabulate(SharedDegree, d => 0.6 / Math.Pow(d + 1, 1.5)),
+        .. Vectors.Tabulate(Parts * OwnDegree, d => 0.2 / (d % OwnDegree + 1)),
+        .. Vectors.Tabulate(WarpDegree, d => 0.3 / (d + 1)),
     ];
 
     private readonly double[] nodes;
@@ -64,6 +64,9 @@ internal sealed class PriorFamily
     {
         private const double RadiansPerUnit = 3;
 
+        /// <summary>A part with a shorter length would pass for noise, and take its place.</summary>
+        private const double Shortest = 0.02;
+
         private readonly PriorFamily family;
         private readonly int size;
         private readonly double[] gaps, clock, rates;
@@ -82,7 +85,7 @@ internal sealed class PriorFamily
             gaps = Vectors.Tabulate(size - 1, j => (family.nodes[j + 1] - family.nodes[j]) * Math.Exp(speed[j]));
             clock = new double[size];
             for (int j = 1; j < size; j++) clock[j] = clock[j - 1] + gaps[j - 1];
-            rates = [0, .. parameters[Lengths..Frequency].Select(logLength => Math.Exp(-logLength))];
+            rates = [0, .. parameters[Lengths..Frequency].Select(logLength => 1 / (Shortest + Math.Exp(logLength)))];
             frequency = RadiansPerUnit * parameters[Frequency];
 
             double[] shared = Polynomial(family.atNodes, parameters.AsSpan(Shared, SharedDegree)), amplitudes = new double[size * Parts];
@@ -116,7 +119,7 @@ internal sealed class PriorFamily
                         byAmplitude[part, j] += term;
                         byAmplitude[part, k] += term;
                         byLag += decay;
-                        if (part > 0) gradient[Lengths + part - 1] -= lag * decay;
+                        if (part > 0) gradient[Lengths + part - 1] -= lag * decay * (1 - Shortest * rates[part]);
                     }
                     byClock[j] += byLag;
                     byClock[k] -= byLag;

@@ -1,30 +1,71 @@
 namespace OptDes;
 
 /// <summary>Finds the member of the prior family, and the noise, that suit a pilot best. The noise is the last parameter.</summary>
-internal sealed class PriorFit(ReducedPilot pilot, PriorFamily family, double[] mean, NoiseScale noise, Job job) : IObjective
+internal sealed class PriorFit : IObjective
 {
     private const int MostIterations = 60;
+    private const double Tolerance = 0.05;
+    private const double BlurShare = 0.1;
 
-    public static double[] Start => [.. PriorFamily.Start, NoiseScale.Start];
+    /// <summary>Ψ is held back once it implies this many times the variance that was observed.</summary>
+    private const double MostVariance = 1.5;
 
-    public double[] From(double[] start) => Minimiser.Run(this, start, 0.05 * Math.Max(1, pilot.Measurements / 1000.0), MostIterations, job).Point;
+    private readonly ReducedPilot pilot;
+    private readonly PriorFamily family;
+    private readonly Population given;
+    private readonly NoiseScale noise;
+    private readonly Job job;
+
+    /// <summary>ΣBᵀB over the sum of squared residuals: its inner product with Ψ is the implied variance over the observed one.</summary>
+    private readonly Matrix exposure;
+
+    /// <summary>Keeps the mean and the blur of the given population.</summary>
+    public PriorFit(ReducedPilot pilot, PriorFamily family, Population given, NoiseScale noise, Job job)
+    {
+        (this.pilot, this.family, this.given, this.noise, this.job) = (pilot, family, given, noise, job);
+        Deviance plain = Deviance.Of(pilot, new Population(given.Mean, new Matrix(pilot.Size, pilot.Size), 1), job, withInformation: true);
+        exposure = plain.Information!.Scale(1 / (plain.Value + NoiseScale.Floor * pilot.Measurements));
+    }
+
+    /// <summary>Fits the mean and the family in turn, from the parameters of an earlier fit if there are any.</summary>
+    public static (Priors Priors, Unknowns Start, double[] Parameters) Run(ReducedPilot pilot, CurveBasis basis, NoiseScale noise, double[]? earlier, Job job)
+    {
+        var family = new PriorFamily(basis);
+        double[] parameters = earlier ?? [.. PriorFamily.Start, NoiseScale.Start], mean = new double[basis.Size];
+        for (int round = earlier is null ? 0 : 1; ; round++)
+        {
+            var population = new Population(mean, family.At(parameters).Covariance, noise.Variance(parameters[^1]));
+            if (round > 0) population = population with { Blur = Blur(pilot, population, job) };
+            (Matrix meanPenalty, mean) = MeanPrior.Choose(pilot, basis, population, job);
+            if (round == 2)
+            {
+                var priors = new Priors(CovariancePrior.Around(population.Covariance, job), meanPenalty, population.Noise, population.Blur);
+                return (priors, new Unknowns(mean, Matrix.Identity(basis.Size)), parameters);
+            }
+            var fit = new PriorFit(pilot, family, population with { Mean = mean }, noise, job);
+            parameters = Minimiser.Run(fit, parameters, pilot.Tolerance(Tolerance), MostIterations, job).Point;
+        }
+    }
 
     public double Evaluate(double[] point, double[] gradient)
     {
         if (Array.Exists(point, parameter => !(Math.Abs(parameter) < 40))) return double.PositiveInfinity;
         PriorFamily.Member prior = family.At(point);
-        Deviance deviance = Deviance.Of(pilot, new Population(mean, prior.Covariance, noise.Variance(point[^1])), job);
-        prior.Chain(deviance.CovarianceSlope).CopyTo(gradient, 0);
+        Deviance deviance = Deviance.Of(pilot, given with { Covariance = prior.Covariance, Noise = noise.Variance(point[^1]) }, job);
+
+        // On smooth dense curves the many faint components decide the fit, and would accept any size for the few large ones.
+        double ratio = Vectors.Dot(exposure.Data, prior.Covariance.Data), excess = Math.Max(0, Math.Log(ratio / MostVariance)), stiffness = 0.2 * pilot.Measurements;
+        prior.Chain(deviance.CovarianceSlope.Add(2 * stiffness * excess / ratio, exposure)).CopyTo(gradient, 0);
         gradient[^1] = noise.Slope(point[^1], deviance);
-        return deviance.Value + PriorFamily.Penalty(point, gradient) + NoiseScale.Penalty(point[^1]);
+        return deviance.Value + stiffness * excess * excess + PriorFamily.Penalty(point, gradient) + NoiseScale.Penalty(point[^1]);
     }
 
     /// <summary>The Fisher information, as if every subject had the average information H/n.</summary>
     public Func<double[], double[]> Preconditioner(double[] point)
     {
-        const double Step = 1e-5;
+        const double Step = 1e-5, Damping = 2;
         Matrix prior = family.At(point).Covariance;
-        Deviance deviance = Deviance.Of(pilot, new Population(mean, prior, noise.Variance(point[^1])), job, withInformation: true);
+        Deviance deviance = Deviance.Of(pilot, given with { Covariance = prior, Noise = noise.Variance(point[^1]) }, job, withInformation: true);
         var effects = new Matrix[PriorFamily.Count];
         var curvature = new Matrix(point.Length, point.Length);
         for (int a = 0; a < effects.Length; a++)
@@ -34,10 +75,22 @@ internal sealed class PriorFit(ReducedPilot pilot, PriorFamily family, double[] 
             effects[a] = Products.Multiply(deviance.Information!, family.At(moved).Covariance.Add(-1, prior).Scale(1 / Step));
             Matrix transposed = effects[a].Transposed();
             for (int b = 0; b <= a; b++) curvature[a, b] = Vectors.Dot(transposed.Data, effects[b].Data) / pilot.Subjects;
-            curvature[a, a] += PriorFamily.Curvature(a) + 2;
+            curvature[a, a] += PriorFamily.Curvature(a) + Damping;
         }
         curvature[effects.Length, effects.Length] = noise.Curvature(point[^1], deviance);
-        Matrix lower = Cholesky.Factor(curvature);
-        return gradient => Cholesky.Solve(lower, gradient);
+        return Minimiser.Inverse(curvature);
+    }
+
+    /// <summary>What lifts the least variance at any time to a share of the usual variance of a measurement given the others.</summary>
+    private static double Blur(ReducedPilot pilot, Population population, Job job)
+    {
+        using var solver = new CohortSolver(pilot, population);
+        double sum = 0;
+        foreach (Cohort cohort in pilot.Cohorts)
+        {
+            job.Checkpoint();
+            if (solver.Solve(cohort)) sum += cohort.Subjects.Length * solver.Surprise();
+        }
+        return Math.Max(0, BlurShare * sum / pilot.Measurements - population.Covariance.Diagonal().Min() - population.Noise);
     }
 }

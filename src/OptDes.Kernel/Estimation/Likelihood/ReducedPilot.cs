@@ -90,6 +90,9 @@ internal sealed class ReducedPilot
         return new ReducedPilot(cohorts, basis.Size);
     }
 
+    /// <summary>A gain in deviance too small to matter, from that for a pilot of up to 1,000 measurements.</summary>
+    public double Tolerance(double forSmallPilot) => forSmallPilot * Math.Max(1, Measurements / 1000.0);
+
     public ReducedPilot Where(Func<int, bool> keep) => new(Cohorts.Select(cohort => cohort.Where(keep)), Size);
 
     /// <summary>The pilot with the response as one more coefficient, seen exactly wherever it is not NaN.</summary>

@@ -16,14 +16,9 @@ internal static class ResponsePrior
     {
         pilot = pilot.Where(i => !double.IsNaN(responses[i]));
         double[] y = [.. pilot.Cohorts.SelectMany(cohort => cohort.Subjects).Select(i => responses[i])];
-
-        // θ − m = loadingsᵀz, where z is standard normal and in order of the variance that it gives the curve.
-        Matrix lower = Cholesky.Factor(population.Covariance);
-        double[] widths = basis.Size == 1 ? [1] : [.. Grids.TrapezoidWeights(basis.Nodes).Select(Math.Sqrt)];
-        Spectrum components = Spectrum.Of(Products.Gram(lower.Copy().ScaleRows(widths)), job);
-        Matrix loadings = Products.Multiply(components.Directions, lower.Transposed());
-        Matrix scores = Products.Multiply(Scores(pilot, population, job), loadings.Transposed(), job);
-        double[] shares = [.. components.Values.Select(value => Math.Max(value / components.Values[0], 1e-12))];
+        var components = new PrincipalScores(pilot, basis, population, job);
+        Matrix scores = components.Expected();
+        double[] shares = [.. components.Variances.Select(value => Math.Max(value / components.Variances[0], 1e-12))];
 
         double[] unseen = new double[y.Length];
         double residual = 0.5;
@@ -31,13 +26,13 @@ internal static class ResponsePrior
         for (int round = 0; round < Rounds; round++)
         {
             posterior = Average(scores, y, [.. unseen.Select(variance => 1 / (variance + residual))], shares, job);
-            unseen = Unseen(pilot, population, loadings.TransposeTimes(posterior.Effects), Vectors.SquaredNorm(posterior.Effects), job);
+            unseen = components.Unseen(posterior.Effects);
             double[] fitted = scores.Times(posterior.Effects);
             double inflation = y.Length / Math.Max(1, y.Length - 1 - posterior.Freedom);
-            residual = Residual(Vectors.Tabulate(y.Length, i => inflation * Math.Pow(y[i] - posterior.Intercept - fitted[i], 2)), unseen);
+            residual = Residual(Vectors.Tabulate(y.Length, i => inflation * Math.Pow(y[i] - posterior.Intercept - fitted[i], 2)), unseen, job);
         }
-        double[] slopes = Cholesky.Solve(lower, loadings.TransposeTimes(posterior.Effects));
-        Matrix penalty = Products.Gram(loadings.ScaleRows([.. posterior.LogVariances.Select(x => Math.Exp(-Math.Max(x, -18) / 2))]));
+        double[] slopes = components.Slopes(posterior.Effects);
+        Matrix penalty = Products.Gram(components.Loadings.Copy().ScaleRows([.. posterior.LogVariances.Select(x => Math.Exp(-Math.Max(x, -18) / 2))]));
         return new Regression(posterior.Intercept, slopes, residual, penalty);
     }
 
@@ -88,10 +83,11 @@ internal static class ResponsePrior
     }
 
     /// <summary>The posterior mean of var e, given each subject's squared error and the variance of what was not seen of its curve.</summary>
-    private static double Residual(double[] squares, double[] unseen)
+    private static double Residual(double[] squares, double[] unseen, Job job)
     {
         double Deviance(double variance)
         {
+            job.Checkpoint();
             double sum = -Math.Log(variance) + variance;
             for (int i = 0; i < squares.Length; i++) sum += Math.Log(variance + unseen[i]) + squares[i] / (variance + unseen[i]);
             return sum;
@@ -106,35 +102,5 @@ internal static class ResponsePrior
             (logResidual, mean) = (Vectors.Dot(weights, logs), Vectors.Dot(weights, variances));
         }
         return Math.Max(mean, LeastResidual);
-    }
-
-    private static Matrix Scores(ReducedPilot pilot, Population population, Job job)
-    {
-        var scores = new Matrix(pilot.Subjects, pilot.Size);
-        ForEachCohort(pilot, population, job, (solver, first, members) =>
-        {
-            for (int i = 0; i < members; i++) solver.AddScore(i, scores.Row(first + i));
-        });
-        return scores;
-    }
-
-    /// <summary>The variance of βᵀθ that each subject's measurements leave.</summary>
-    private static double[] Unseen(ReducedPilot pilot, Population population, double[] cross, double variance, Job job)
-    {
-        double[] unseen = new double[pilot.Subjects];
-        ForEachCohort(pilot, population, job, (solver, first, members) => unseen.AsSpan(first, members).Fill(Math.Max(0, variance - solver.Explained(cross))));
-        return unseen;
-    }
-
-    private static void ForEachCohort(ReducedPilot pilot, Population population, Job job, Action<CohortSolver, int, int> use)
-    {
-        using var solver = new CohortSolver(pilot, population);
-        int first = 0;
-        foreach (Cohort cohort in pilot.Cohorts)
-        {
-            job.Checkpoint();
-            if (solver.Solve(cohort)) use(solver, first, cohort.Subjects.Length);
-            first += cohort.Subjects.Length;
-        }
     }
 }

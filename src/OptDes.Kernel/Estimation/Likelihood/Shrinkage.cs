@@ -1,49 +1,76 @@
 namespace OptDes;
 
-/// <summary>Chooses ν, the weight of the prior covariance, by the likelihood of subjects who were held out.</summary>
-internal static class Shrinkage
+/// <summary>Chooses how firmly to hold the prior covariance, by the likelihood of subjects who were held out.</summary>
+internal sealed class Shrinkage(ReducedPilot pilot, Folds folds, Priors priors, Unknowns start, Job job)
 {
-    /// <summary>Tuning never uses fewer subjects than this, if the pilot has them.</summary>
+    /// <summary>Tuning uses at least this many subjects, if the pilot has them.</summary>
     public const int FewestSubjects = 200;
 
     private const int MostIterations = 25;
+    private const double Tolerance = 0.1;
+
+    /// <summary>The folds share their training subjects, so their scores count for less than those of fresh subjects would.</summary>
+    private const double Overlap = 1.5;
+
+    /// <summary>Of the log-normal prior about the usual weights, which decides where the folds cannot.</summary>
+    private const double LogVariance = 3;
 
     /// <summary>The held-out subjects are scored by a t distribution, so that one outlier cannot decide.</summary>
-    private static readonly double Freedom = 8;
+    private const double Freedom = 20;
 
-    private static readonly double[] Weights = [256, 64, 16, 4, 1, 0.25];
+    /// <summary>A candidate that scores this much worse than the best has no weight, and looser ones are not tried.</summary>
+    private const double Hopeless = 10;
 
-    public static double Choose(ReducedPilot pilot, Folds folds, PriorFamily family, double[] parameters, double[] mean, Matrix meanPenalty, NoiseScale noise, Job job)
+    private static readonly Firmness Usual = new(8, 32);
+    private static readonly double[] TrailingWeights = [256, 64, 16, 4, 1, 0.25, 0.03], LeadingWeights = [128, 24, 4, 0.7, 0.05];
+
+    private readonly (ReducedPilot Training, ReducedPilot HeldOut)[] splits =
+    [
+        .. Enumerable.Range(0, folds.Count)
+            .Select(fold => (Training: pilot.Where(i => folds.Of(i) != fold), HeldOut: pilot.Where(i => folds.Of(i) == fold)))
+            .Where(split => split.Training.Subjects > 0 && split.HeldOut.Subjects > 0),
+    ];
+
+    private int tried;
+
+    /// <summary>The two weights act on different components, so each is chosen with the other held still.</summary>
+    public Firmness Choose()
     {
-        if (folds.Count < 3) return Weights[2];
-        double[][] scores = Workers.Map(job, folds.Count, fold =>
-        {
-            ReducedPilot training = pilot.Where(i => folds.Of(i) != fold), heldOut = pilot.Where(i => folds.Of(i) == fold);
-            if (training.Subjects == 0 || heldOut.Subjects == 0) return new double[Weights.Length];
-            double[] own = new PriorFit(training, family, mean, noise, job).From(parameters);
-            Matrix prior = family.At(own).Covariance;
-            var fitted = new Unknowns(mean, prior, own[^1]);
-            return Vectors.Tabulate(Weights.Length, k =>
-            {
-                fitted = new PopulationFit(training, new PopulationPrior(prior, Weights[k], meanPenalty), noise, fitted, job)
-                    .Run(0.1 * Math.Max(1, training.Measurements / 1000.0), MostIterations).Unknowns;
-                return Score(heldOut, new Population(fitted.Mean, fitted.Covariance, noise.Variance(fitted.LogNoise)));
-            });
-        }, "choosing the shrinkage");
-        double[] totals = Vectors.Tabulate(Weights.Length, k => scores.Sum(score => score[k]) / 2);
-        return Math.Exp(Vectors.Dot(Averaging.Weights(totals), [.. Weights.Select(weight => Math.Log(weight))]));
+        Unknowns[] fits = [.. splits.Select(_ => start)];
+        (double trailing, fits) = Sweep(TrailingWeights, Usual.Trailing, weight => new Firmness(Math.Min(Usual.Leading, weight), weight), fits);
+        return new Firmness(Sweep(LeadingWeights, Usual.Leading, weight => new Firmness(weight, trailing), fits).Weight, trailing);
     }
 
-    private static double Score(ReducedPilot heldOut, Population population)
+    /// <summary>The geometric mean of the candidates, weighted by their scores and by a prior about the usual one; and the best one's fits.</summary>
+    private (double Weight, Unknowns[] Fits) Sweep(double[] candidates, double usual, Func<double, Firmness> firmness, Unknowns[] fits)
     {
-        using var solver = new CohortSolver(heldOut, population);
-        double sum = 0;
+        double[] scores = Vectors.Filled(candidates.Length, double.PositiveInfinity);
+        Unknowns[] best = fits;
+        for (int k = 0; k < candidates.Length && (k == 0 || scores[k - 1] <= scores.Min() + Hopeless); k++)
+        {
+            job.Report("choosing the shrinkage", (double)tried++ / (TrailingWeights.Length + LeadingWeights.Length));
+            Priors candidate = priors with { Covariance = priors.Covariance with { Firmness = firmness(candidates[k]) } };
+            (Unknowns Fit, double Score)[] results = Workers.Map(job, splits.Length, fold => Try(candidate, fold, fits[fold]));
+            fits = [.. results.Select(result => result.Fit)];
+            scores[k] = results.Sum(result => result.Score) / Overlap + Math.Pow(Math.Log(candidates[k] / usual), 2) / LogVariance;
+            if (scores[k] == scores.Min()) best = fits;
+        }
+        return (Math.Exp(Vectors.Dot(Averaging.Weights(scores), [.. candidates.Select(weight => Math.Log(weight))])), best);
+    }
+
+    private (Unknowns Fit, double Score) Try(Priors candidate, int fold, Unknowns from)
+    {
+        (ReducedPilot training, ReducedPilot heldOut) = splits[fold];
+        Unknowns fit = new PopulationFit(training, candidate, from, job)
+            .Run(training.Tolerance(Tolerance), MostIterations).Unknowns;
+        using var solver = new CohortSolver(heldOut, candidate.PopulationAt(fit));
+        double score = 0;
         foreach (Cohort cohort in heldOut.Cohorts)
         {
-            if (!solver.Solve(cohort)) return double.PositiveInfinity;
+            if (!solver.Solve(cohort)) return (fit, double.PositiveInfinity);
             for (int i = 0; i < cohort.Subjects.Length; i++)
-                sum += solver.LogDeterminant + (Freedom + cohort.Rows.Length) * Math.Log(1 + Math.Max(0, solver.Distance(i)) / Freedom);
+                score += solver.LogDeterminant + (Freedom + cohort.Rows.Length) * Math.Log(1 + Math.Max(0, solver.Distance(i)) / Freedom);
         }
-        return sum;
+        return (fit, score);
     }
 }

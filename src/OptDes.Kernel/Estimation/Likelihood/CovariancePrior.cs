@@ -1,0 +1,74 @@
+namespace OptDes;
+
+/// <summary>How many subjects the prior covariance counts for, in its leading and in its trailing principal components.</summary>
+internal readonly record struct Firmness(double Leading, double Trailing);
+
+/// <summary>
+/// A generalised inverse-Wishart prior about Ψ. In the coordinates of Ψ's principal components, the regression of the j-th on
+/// those before it is shrunk as if νⱼ more subjects had been drawn from Ψ. With equal νⱼ the penalty is ν(log |Σ| + tr Σ⁻¹Ψ).
+/// A covariance is given by its root: the lower triangular L with Σ = AᵀLLᵀA, which is I for Ψ itself.
+/// </summary>
+/// <param name="Loadings">A, with AᵀA = Ψ and a row for each component, the largest first.</param>
+/// <param name="Leading">How far each component counts as a leading one, from 0 to 1.</param>
+internal sealed record CovariancePrior(Matrix Loadings, double[] Leading)
+{
+    /// <summary>A component with this share of the variance is halfway between the trailing and the leading ones.</summary>
+    private const double LeadingShare = 0.035;
+
+    public Firmness Firmness { get; init; }
+
+    public static CovariancePrior Around(Matrix covariance, Job job)
+    {
+        // Rotating a Cholesky factor keeps the smallest components accurate.
+        Matrix lower = Cholesky.Factor(covariance);
+        Spectrum components = Spectrum.Of(Products.Gram(lower), job);
+        double threshold = LeadingShare * components.Values.Sum();
+        double[] leading = [.. components.Values.Select(value => 1 - 1 / (1 + Math.Pow(Math.Max(0, value) / threshold, 3)))];
+        return new CovariancePrior(Products.Multiply(components.Directions, lower.Transposed()), leading);
+    }
+
+    /// <summary>F with FᵀF = Σ.</summary>
+    public Matrix Factor(Matrix root) => Products.TransposeMultiply(root, Loadings);
+
+    /// <summary>
+    /// The penalty Σ νⱼ (|Uⱼ|² − 1 + 2 log Lⱼⱼ), where U = L⁻¹; and the gradient by L of it plus a function whose gradient by Σ is given.
+    /// </summary>
+    public (double Value, Matrix Slope) Penalty(Matrix root, Matrix factor, Matrix byCovariance)
+    {
+        Matrix inverse = Cholesky.Inverse(root), inner = Products.Gram(inverse.Transposed());
+        Matrix slope = Products.Multiply(Loadings, Products.Multiply(factor, byCovariance).Transposed());
+        double[] weights = Weights();
+        double value = 0;
+        for (int j = 0; j < weights.Length; j++)
+        {
+            value += weights[j] * (inner[j, j] - 1 + 2 * Math.Log(root[j, j]));
+            inner[j, j] -= 1;
+            Vectors.Scale(inner.Row(j), -weights[j]);
+        }
+        Products.Accumulate(slope, inverse, transposeA: true, inner).Scale(2);
+        for (int j = 0; j < weights.Length; j++) slope.Row(j)[(j + 1)..].Clear();
+        return (value, slope);
+    }
+
+    /// <summary>
+    /// Divides a gradient by the curvature. For a move to L(I + E), that in Eⱼₖ is about 2(νⱼ + n·hⱼ·hₖ), with h the share of a
+    /// component that a subject's measurements reveal. EM takes h = 1, which is why it crawls on sparse pilots.
+    /// </summary>
+    public Func<Matrix, Matrix> Preconditioner(Matrix root, Matrix information, double subjects)
+    {
+        Matrix factor = Factor(root), informed = Products.Multiply(factor, information), steps = new(root.Rows, root.Rows);
+        double[] weights = Weights(), shares = Vectors.Tabulate(root.Rows, j => Math.Max(0, Vectors.Dot(informed.Row(j), factor.Row(j))) / subjects);
+        for (int j = 0; j < root.Rows; j++)
+        {
+            for (int k = 0; k <= j; k++) steps[j, k] = (j == k ? 0.25 : 0.5) / (weights[j] + subjects * shares[j] * shares[k]);
+        }
+        return slope =>
+        {
+            Matrix move = Products.TransposeMultiply(root, slope);
+            for (int k = 0; k < move.Data.Length; k++) move.Data[k] *= steps.Data[k];
+            return Products.Multiply(root, move);
+        };
+    }
+
+    private double[] Weights() => [.. Leading.Select(share => Firmness.Trailing * Math.Pow(Firmness.Leading / Firmness.Trailing, share))];
+}
