@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from matplotlib import dates, ticker  # type: ignore
+from matplotlib import dates, ticker, transforms  # type: ignore
 from numpy.typing import NDArray
 
 from .._model import Model
@@ -22,13 +22,15 @@ _LABEL_POINTS = 9
 _MOST_LABEL_ROWS = 3
 
 
-def start(ax: Any, title: str) -> Any:
+def start(ax: Any, title: str, square: bool = False) -> Any:
     if ax is None:
         from matplotlib import pyplot  # type: ignore
 
-        ax = pyplot.subplots(figsize=(7.5, 4.5), constrained_layout=True)[1]
+        ax = pyplot.subplots(figsize=(5.8, 5.2) if square else (7.5, 4.5), constrained_layout=True)[1]
     ax.set_title(plain(title, 2 * _LONGEST_LABEL), loc="left", wrap=True)
     ax.spines[["top", "right"]].set_visible(False)
+    if square:
+        ax.set_box_aspect(1)
     return ax
 
 
@@ -39,17 +41,16 @@ def plain(text: object, longest: int = _LONGEST_LABEL) -> str:
 
 
 def legend(ax: Any, **options: Any) -> None:
-    ax.legend(**{"fontsize": "small", "framealpha": 0.9, "edgecolor": "none", **options})
+    for line in ax.legend(fontsize="small", framealpha=0.9, edgecolor="none", **options).get_lines():
+        line.set_alpha(1)
 
 
 def legend_below(ax: Any) -> None:
     """For pictures whose data may be anywhere."""
-    from matplotlib.transforms import offset_copy  # type: ignore
-
-    below = offset_copy(ax.transAxes, ax.figure, y=-34, units="points")
     if not ax.figure.get_constrained_layout():
-        legend(ax)
+        legend(ax)  # Nothing would make room for it below.
         return
+    below = ax.transAxes + transforms.ScaledTranslation(0, -34 / 72, ax.figure.dpi_scale_trans)
     legend(ax, loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=below, ncol=4, frameon=False)
 
 
@@ -87,7 +88,7 @@ def mark_times(ax: Any, x: TimeAxis, model: Model, times: Iterable[float]) -> No
     for number, position in enumerate(x(ordered)):
         ax.axvline(position, color=DESIGN, linewidth=1.6, zorder=4, label=None if number else "design", gid="design")
     left, right = ax.get_xlim()
-    width, height = ax.get_position().size * ax.figure.get_size_inches() * 72
+    width, height = ax.get_position().size * ax.figure.bbox.size / ax.figure.dpi * 72
     labels = [model._show(time) for time in ordered]
     halves = np.array([0.33 * _LABEL_POINTS * len(label) + 4 for label in labels]) / width
     centres = np.clip((x(ordered) - left) / (right - left), halves, 1 - halves)

@@ -41,12 +41,20 @@ def _plot_curves(design: Design, ax: Any, windows: Windows | None = None) -> Any
     ax.plot(x(model._grid), model.mean, color=INK, linewidth=2, label="mean", zorder=3)
     mark_times(ax, x, model, design._times)
     if windows is not None:
-        for number, (lower, upper) in enumerate(zip(x(windows._lower), x(windows._upper))):
-            ax.axvspan(lower, upper, facecolor=DESIGN, alpha=0.14, edgecolor="white", zorder=0, gid="window",
-                       label=None if number else f"windows that keep {100 * windows.share:g}% of R²")
+        _draw_windows(ax, x, windows)
     ax.set_ylabel(plain(model.labels["value"]))
     legend_below(ax)
     return ax
+
+
+def _draw_windows(ax: Any, x: TimeAxis, windows: Windows) -> None:
+    """Shading, and a bar under the data at alternate heights, so that windows which touch stay apart."""
+    bottom, top = ax.get_ylim()
+    ax.set_ylim(bottom - 0.05 * (top - bottom), top)
+    for number, ends in enumerate(sorted(zip(x(windows._lower), x(windows._upper)))):
+        ax.axvspan(*ends, color=DESIGN, alpha=0.08, linewidth=0, zorder=0)
+        ax.plot(ends, [0.025 + 0.03 * (number % 2)] * 2, "|-", transform=ax.get_xaxis_transform(), color=DESIGN,
+                markeredgewidth=1.5, label=None if number else f"windows that keep {100 * windows.share:g}% of R²")
 
 
 def _aim(design: Design) -> str:
@@ -100,6 +108,7 @@ def _plot_ridge(design: Design, ax: Any) -> Any:
         ax.set_xscale("log")
     elif ridges[-1] > 0:
         ax.set_xscale("symlog", linthresh=ridges[ridges > 0][0])
+    ax.ticklabel_format(axis="y", useOffset=False)
     ax.set(xlabel="ridge", ylabel="cross-validated error")
     legend(ax)
     return ax

@@ -12,19 +12,21 @@ from .canvas import INK, TimeAxis, legend_below, start
 _MOST_CELLS = 400
 _MOST_DOTS = 60
 
+# Leaves the darkest colours unused, so that the dots show on every cell.
+_HEADROOM = 1.4
+
 
 def plot_model(model: Model, ax: Any) -> Any:
-    ax = start(ax, f"Covariance of {model.labels['value']}")
+    ax = start(ax, f"Covariance of {model.labels['value']}", square=True)
     x = TimeAxis.of(ax, model)
     TimeAxis.of(ax, model, "y")
     grid = x(model._grid)
     shown = np.unique(np.linspace(0, len(grid) - 1, _MOST_CELLS).round().astype(int))
     largest = np.abs(model.covariance).max()
     surface = ax.pcolormesh(grid[shown], grid[shown], model.covariance[np.ix_(shown, shown)], shading="nearest",
-                            cmap="RdBu_r", vmin=-largest, vmax=largest, rasterized=True)
-    bar = ax.figure.colorbar(surface, ax=ax, label="covariance")
+                            cmap="RdBu_r", vmin=-_HEADROOM * largest, vmax=_HEADROOM * largest, rasterized=True)
+    bar = ax.figure.colorbar(surface, ax=ax, label="covariance", shrink=0.8)
     bar.ax.set_ylim(min(model.covariance.min(), 0), largest)
-    ax.set_box_aspect(1)
     if "data.offsets" in model._fields:
         _draw_pairs(ax, grid, model._pairs())
     return ax
@@ -40,7 +42,7 @@ def _draw_pairs(ax: Any, grid: Floats, counts: Floats) -> None:
     rows, columns = np.nonzero(density)
     if not len(rows):
         return
-    fullest = min(170 / len(starts), 5) ** 2
+    fullest = min(200 / len(starts), 5) ** 2
     sizes = fullest * np.clip(np.sqrt(density[rows, columns] / density.max()), 0.1, 1)
     ax.scatter(centres[rows], centres[columns], s=sizes, color=INK, linewidth=0, gid="pairs",
                label="pairs of visits in the pilot (larger: more)")

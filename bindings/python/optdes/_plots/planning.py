@@ -44,7 +44,7 @@ def plot_earliest(result: Earliest, ax: Any) -> Any:
                label=f"{100 * (1 - result.alpha):g}% of the best R²")
     ax.axvline(x(result._end), color=DESIGN, linewidth=1.6, label=f"earliest end: {model._show(result._end)}")
     ax.set_ylabel("R²")
-    legend(ax, loc="lower right")
+    legend_below(ax)
     return ax
 
 
@@ -57,7 +57,7 @@ def plot_comparison(comparison: Comparison, ax: Any) -> Any:
         ax.plot(x(model._grid[[0, -1]]), [row, row], color=GREY, linewidth=0.8, alpha=0.6)
         ax.plot(x(times), np.full(len(times), row), "o", color=colour, markersize=9, markeredgecolor="white")
         ax.annotate(f"R² = {r2:.3f}" + (f" ({efficiency:.0%} of the design's)" if row else ""),
-                    (x(model._grid[0]), row), (0, 9), textcoords="offset points", size="small", color=colour)
+                    (x(model._grid[0]), row), (0, 11), textcoords="offset points", size="small", color=colour)
     ax.set_yticks(range(len(comparison.names)), [plain(_SCHEDULES.get(name, name), 25) for name in comparison.names])
     ax.set_ylim(len(comparison.names) - 0.5, -0.6)
     ax.tick_params(axis="y", length=0)

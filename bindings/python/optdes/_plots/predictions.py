@@ -13,7 +13,7 @@ from .._results import count
 from .._scores import Score
 from .canvas import DATA, GREY, SERIES, TimeAxis, legend, legend_below, plain, start
 
-_USUAL_CURVES = 4
+_USUAL_CURVES = 3
 _USUAL_NUMBERS = 20
 
 
@@ -82,13 +82,12 @@ def plot_score(score: Score, ax: Any) -> Any:
     if score.observed is None or score.predicted is None:
         raise InputError("This score has no responses to plot. The model and the test data both need a response.")
     name = score.model.labels["response"]
-    ax = start(ax, f"{count(len(score.observed), 'subject')}: typical error {score.ape:.3g}")
+    ax = start(ax, f"{count(len(score.observed), 'subject')}: typical error {score.ape:.3g}", square=True)
     both = np.concatenate([score.observed, score.predicted])
     ends = [np.nanmin(both), np.nanmax(both)]
     ax.plot(ends, ends, color=GREY, linestyle="--", zorder=1, label="perfect prediction")
     ax.scatter(score.observed, score.predicted, s=18, color=DATA, linewidth=0,
                alpha=float(np.clip(10 / np.sqrt(len(score.observed)), 0.15, 0.8)))
     ax.set(xlabel=plain(f"observed {name}"), ylabel=plain(f"predicted {name}"))
-    ax.set_box_aspect(1)
     legend(ax, loc="upper left")
     return ax

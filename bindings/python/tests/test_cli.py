@@ -1,0 +1,233 @@
+"""The optdes command: its answers are the library's, and its failures are one line."""
+import csv
+import datetime
+import json
+import os
+import re
+import shlex
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import optdes
+from optdes._cli import main
+from optdes._cli.arguments import make_parser
+
+MANUAL = Path(__file__).parents[3] / "docs" / "cli.md"
+DATA = optdes.simulate(60, grid_size=21)
+
+# Users' scripts rely on these: the list may grow, but nothing may leave it.
+FLAGS = """-p --response --target --schedule --include --exclude --candidates --window --min-gap --id --time --value
+--sheet --decimal --date-order --encoding --method --grid --ridge --search --time-limit --plot --json --save-model
+--version -h --help""".split()
+
+
+def write(name, columns):
+    with open(name, "w", newline="", encoding="utf-8") as file:
+        csv.writer(file).writerows([list(columns), *zip(*columns.values())])
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(Path(optdes.__file__).parents[1]))
+    monkeypatch.chdir(tmp_path)
+    write("pilot.csv", DATA)
+
+
+@pytest.fixture
+def run(capsys):
+    return lambda command: (main(shlex.split(command)), *capsys.readouterr())
+
+
+@pytest.fixture
+def answer(run):
+    def parse(command):
+        status, out, err = run(command + " --json")
+        assert status == 0, err
+        return json.loads(out)
+    return parse
+
+
+def start(command, **options):
+    return subprocess.Popen([sys.executable, "-m", "optdes", *shlex.split(command)],
+                            **{"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **options})
+
+
+def test_the_flags_are_those_of_the_listing_and_the_manual():
+    assert [flag for action in make_parser()._actions for flag in action.option_strings] == FLAGS
+    manual = MANUAL.read_text(encoding="utf-8")
+    assert [flag for flag in FLAGS if not re.search(f"`{flag}[ `]", manual)] == []
+
+
+def test_help_and_version(run):
+    status, out, _ = run("--help")
+    examples = re.findall(r"^  optdes (.*)", out.replace("\\\n", ""), re.MULTILINE)
+    assert status == 0 and len(examples) >= 5
+    assert all(make_parser().parse_args(shlex.split(example)).file for example in examples)
+    assert run("--version") == (0, f"optdes {optdes.__version__}\n", "")
+
+
+def test_the_text_says_what_was_read_and_found(run):
+    write("gaps.csv", {**DATA, "value": ["NA", "", *DATA["value"][2:]]})
+    design = optdes.design({**DATA, "value": [None, None, *DATA["value"][2:]]}, 3)
+    status, out, err = run("gaps.csv -p 3")
+    assert (status, err) == (0, "")
+    for expected in ["60 subjects", "1,258 measurements", "2 missing values", "--response response", str(design),
+                     str(design.windows()), str(design.compare())]:
+        assert expected in out
+
+
+@pytest.mark.parametrize("flags, options", [
+    ("", {}), ("--response response", {"response": "response"}),
+    ("--response response --target trajectory", {"response": "response", "target": "trajectory"}),
+    ("--target integral:..4", {"target": optdes.Integral(window=(0, 4))}),
+    ("--target value:9.75 --window 1..6", {"target": optdes.ValueAt(9.75), "window": (1, 6)}),
+    ("--include 0 --include 10 --min-gap 4.5", {"include": [0, 10], "min_gap": 4.5}),
+    ("--exclude 1..6,9.5..,7.5", {"exclude": [(1, 6), (9.5, 10), 7.5]}),
+    ("--candidates 0,1,2,3,4", {"candidates": [0, 1, 2, 3, 4]}),
+    ("--method smooth --grid 14", {"method": "smooth", "grid": 14}), ("--grid 0,2,5,7,10", {"grid": [0, 2, 5, 7, 10]}),
+    ("--ridge cv", {"ridge": "cv"}), ("--ridge 9 --search sequential --time-limit 60", {"ridge": 9,
+                                                                                        "search": "sequential"})])
+def test_each_flag_means_what_the_option_does(answer, flags, options):
+    found, expected = answer(f"pilot.csv -p 3 {flags}")["designs"][0], optdes.design(DATA, 3, **options)
+    assert (found["times"], found["r2"], found["search"]) == (expected.times.tolist(), expected.r2, expected.search)
+    assert found["windows"]["upper"] == expected.windows().upper.tolist()
+
+
+def test_a_range_of_sizes(answer, run):
+    expected, found = optdes.fit(DATA).choose_p(4, min_p=2), answer("pilot.csv -p 2-4")
+    assert [design["r2"] for design in found["designs"]] == expected.r2.tolist()
+    assert found["full_r2"] == expected.full_r2
+    assert re.search(rf"\n  3 +{expected.r2[1]:.4f} .*Your schedules", run("pilot.csv -p 2-4 --schedule 1,2")[1], re.S)
+    assert [design["p"] for design in answer("pilot.csv")["designs"]] == [1, 2, 3, 4, 5]
+    assert [design["p"] for design in answer("pilot.csv --include 0,5 --min-gap 4")["designs"]] == [2, 3]
+
+
+def test_a_schedule_of_ones_own(answer):
+    design, = answer("pilot.csv --schedule 0,3.3,10 --schedule 5")["designs"]
+    assert (design["p"], [row["name"] for row in design["comparison"]][3:]) == (3, ["yours 1", "yours 2"])
+    assert design["comparison"][3]["r2"] == pytest.approx(optdes.fit(DATA).evaluate([0, 3.3, 10]).r2)
+
+
+@pytest.mark.parametrize("spell, flags, shown", [
+    (lambda step: step - 20, "--include -20 --min-gap 9 --window -20..-2", [-20, -11, -2]),
+    (lambda step: datetime.date(2024, 2, 20) + datetime.timedelta(step),
+     "--include 2024-02-20 --min-gap 9 --window ..2024-03-09", ["2024-02-20", "2024-02-29", "2024-03-09"]),
+    (lambda step: f"2024-02-20 {step}:30", "--min-gap 10h", [f"2024-02-20T{hour:02}:30:00" for hour in (0, 10, 20)]),
+    (lambda step: f"0:{step:02}", "--include 0 --min-gap 9min --window ..0:18", [0, 540, 1080])])
+def test_times_of_each_kind(answer, spell, flags, shown):
+    write("times.csv", {**DATA, "time": [spell(round(2 * time)) for time in DATA["time"]]})
+    assert answer(f"times.csv -p 3 {flags}")["designs"][0]["times"] == shown
+
+
+def test_a_saved_model_gives_the_same_design(answer, run):
+    first = answer("pilot.csv -p 3 --response response --save-model model.json")
+    assert answer("model.json -p 3")["designs"] == first["designs"]
+    assert "is a model" in run("model.json --value x")[2]
+
+
+def test_a_workbook_with_named_columns(answer):
+    pandas = pytest.importorskip("pandas")
+    pandas.DataFrame({"a": DATA["id"], "b": DATA["time"], "c": DATA["value"]}).to_excel("book.xlsx", index=False)
+    found = answer("book.xlsx -p 3 --id a --time b --value c")
+    assert found["designs"][0]["times"] == optdes.design(DATA, 3).times.tolist()
+    assert found["columns"] == {"id": "a", "time": "b", "value": "c"}
+
+
+@pytest.mark.parametrize("command, status, message", [
+    ("", 2, "name a file"), ("pilot.csv -p 0", 2, "whole number"), ("pilot.csv -p 2.5", 2, "whole number"),
+    ("pilot.csv -p 4-2", 2, "range"), ("pilot.csv --min 2", 2, "unrecognized"), ("pilot.csv --include x", 2, "number"),
+    ("pilot.csv --include nan", 2, "number"), ("pilot.csv --window 1,2", 2, "FROM..TO"),
+    ("pilot.csv --target area", 2, "integral"), ("pilot.csv --target response", 2, "needs --response"),
+    ("pilot.csv --plot a.doc", 2, ".png"), ("pilot.csv --save-model other.csv", 2, "looks like data"),
+    ("absent.csv", 1, "absent.csv: No such file"), (". -p 2", 1, "directory"), ("pilot.csv -p 99", 1, "21"),
+    ("pilot.csv --value height", 1, "'id', 'time', 'value', 'response'"),
+    ("pilot.csv -p 3 --min-gap 6", 1, "--min-gap"), ("pilot.csv --schedule 1,12", 1, "12"),
+    ("pilot.csv --plot no/a.png", 1, "folder"), ("pilot.csv --plot a.png --save-model a.png", 1, "overwrite")])
+def test_errors_are_one_line(run, command, status, message):
+    result = run(command)
+    assert result[:2] == (status, "") and re.fullmatch(f"optdes: .*{re.escape(message)}.*\n", result[2])
+    assert os.listdir() == ["pilot.csv"]
+
+
+def test_doubts_name_the_flag_that_settles_them(run):
+    write("doubt.csv", {"id": [1, 2], "time": ["03/04/2020"] * 2, "value": [1, 2]})
+    assert "--date-order dmy" in run("doubt.csv")[2]
+    Path("commas.csv").write_text(Path("pilot.csv").read_text().replace(",", ";").replace(".", ","))
+    assert "one time or two" in run("commas.csv --include 0,5")[2]
+
+
+def test_warnings_go_to_standard_error(run):
+    write("thin.csv", {name: column[:63] for name, column in DATA.items()})
+    status, out, err = run("thin.csv -p 1 --json")
+    assert status == 0 and "3 subjects" in err
+    assert err == "".join(f"optdes: warning: {warning}\n" for warning in json.loads(out)["warnings"])
+
+
+def test_the_input_is_never_overwritten(run):
+    before = Path("pilot.csv").read_bytes()
+    os.symlink("pilot.csv", "soft.png")
+    os.link("pilot.csv", "hard.json")
+    for flag in "--plot soft.png", "--save-model hard.json", "--save-model ./pilot.csv":
+        assert "overwrite the input" in run(f"pilot.csv {flag}")[2]
+    assert Path("pilot.csv").read_bytes() == before
+
+
+@pytest.mark.parametrize("name, mark", [("a.png", b"\x89PNG"), ("a.PDF", b"%PDF"), ("a.svg", b"<?xml")])
+def test_pictures(run, name, mark):
+    assert run(f"pilot.csv -p {'1-3' if mark == b'%PDF' else 2} --plot {name}")[0] == 0
+    assert Path(name).read_bytes().startswith(mark)
+
+
+def test_a_failed_write_leaves_the_old_file_and_prints_the_answer(run, monkeypatch):
+    def full(_):
+        raise OSError(28, "No space left on device")
+
+    Path("a.png").write_text("old")
+    monkeypatch.setattr(os, "fsync", full)
+    status, out, err = run("pilot.csv -p 2 --plot a.png")
+    assert (status, err) == (1, "optdes: a.png: No space left on device.\n") and "Optimal design" in out
+    assert (Path("a.png").read_text(), sorted(os.listdir())) == ("old", ["a.png", "pilot.csv"])
+
+
+def test_names_stay_text(run, answer):
+    time, value = "\x1b[2Jage\u202e", r"$\nosuch{$ <b>&"
+    write("odd.csv", {"id": DATA["id"], time: DATA["time"], value: DATA["value"]})
+    command = f"odd.csv -p 2 --time {shlex.quote(time)}"
+    status, out, err = run(f"{command} --plot odd.svg")
+    assert (status, err) == (0, "") and value in out and out.replace("\n", "").isprintable()
+    assert answer(command)["columns"] == {"id": "id", "time": time, "value": value}
+    assert run("odd.csv --id none")[2].strip().isprintable()
+
+
+def test_a_terminal_without_unicode():
+    out, err = start("pilot.csv -p 2", env={**os.environ, "PYTHONIOENCODING": "ascii"}).communicate()
+    assert b"R2" in out and err == b""
+
+
+def test_a_closed_pipe_is_quiet_and_keeps_the_files():
+    reader, writer = os.pipe()
+    os.close(reader)
+    process = start("pilot.csv -p 2 --save-model model.json", stdout=writer)
+    os.close(writer)
+    assert (process.communicate()[1], process.returncode) == (b"", 141)
+    assert np.array_equal(optdes.load("model.json").grid, optdes.fit(DATA).grid)
+
+
+def test_ctrl_c_during_a_long_search():
+    os.mkfifo("slow.csv")
+    process = start("slow.csv -p 30 --search exact",
+                    preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+    try:
+        # Opening the pipe waits for the command to have started.
+        write("slow.csv", optdes.simulate(30, grid_size=201))
+        with pytest.raises(subprocess.TimeoutExpired):
+            process.wait(1)
+        process.send_signal(signal.SIGINT)
+        assert (process.communicate(timeout=60), process.returncode) == ((b"", b"optdes: interrupted.\n"), 130)
+    finally:
+        process.kill()
