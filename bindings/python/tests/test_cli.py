@@ -16,6 +16,7 @@ import pytest
 import optdes
 from optdes._cli import main
 from optdes._cli.arguments import make_parser
+from optdes._reader import read_pilot
 
 MANUAL = Path(__file__).parents[3] / "docs" / "cli.md"
 DATA = optdes.simulate(60, grid_size=21)
@@ -63,6 +64,22 @@ def test_the_flags_are_those_of_the_listing_and_the_manual():
     assert [flag for flag in FLAGS if not re.search(f"`{flag}[ `]", manual)] == []
 
 
+def test_the_examples_of_the_manual_run(run):
+    pandas = pytest.importorskip("pandas")
+    pilot = pandas.DataFrame({"child": DATA["id"], "age": 2.4 * DATA["time"], "height": DATA["value"],
+                              "score": DATA["response"]})
+    pilot.to_csv("pilot.csv", index=False)
+    pilot.to_excel("pilot.xlsx", index=False)
+    os.mkdir("docs")
+    os.symlink(MANUAL.parents[1] / "bindings", "bindings")
+    manual = MANUAL.read_text(encoding="utf-8")
+    commands = re.findall("^optdes ([^#\n]*)", manual, re.MULTILINE)
+    assert commands and [command for command in commands if run(command)[0]] == []
+    for table in re.findall("```csv\n(.*?)```", manual, re.DOTALL):
+        Path("small.csv").write_text(table)
+        assert read_pilot("small.csv", response="score").columns["score"][[0, -1]].tolist() == [104, 97]
+
+
 def test_help_and_version(run):
     status, out, _ = run("--help")
     examples = re.findall(r"^  optdes (.*)", out.replace("\\\n", ""), re.MULTILINE)
@@ -89,6 +106,7 @@ def test_the_text_says_what_was_read_and_found(run):
     ("--include 0 --include 10 --min-gap 4.5", {"include": [0, 10], "min_gap": 4.5}),
     ("--exclude 1..6,9.5..,7.5", {"exclude": [(1, 6), (9.5, 10), 7.5]}),
     ("--candidates 0,1,2,3,4", {"candidates": [0, 1, 2, 3, 4]}),
+    ("--candidates 0.1..0.7/0.2,9", {"candidates": [0.1, 0.3, 0.5, 0.7, 9]}),
     ("--method smooth --grid 14", {"method": "smooth", "grid": 14}), ("--grid 0,2,5,7,10", {"grid": [0, 2, 5, 7, 10]}),
     ("--ridge cv", {"ridge": "cv"}), ("--ridge 9 --search sequential --time-limit 60", {"ridge": 9,
                                                                                         "search": "sequential"})])
@@ -116,7 +134,7 @@ def test_a_schedule_of_ones_own(answer):
 @pytest.mark.parametrize("spell, flags, shown", [
     (lambda step: step - 20, "--include -20 --min-gap 9 --window -20..-2", [-20, -11, -2]),
     (lambda step: datetime.date(2024, 2, 20) + datetime.timedelta(step),
-     "--include 2024-02-20 --min-gap 9 --window ..2024-03-09", ["2024-02-20", "2024-02-29", "2024-03-09"]),
+     "--candidates 2024-02-20..2024-03-10/3 --min-gap 9", ["2024-02-20", "2024-02-29", "2024-03-09"]),
     (lambda step: f"2024-02-20 {step}:30", "--min-gap 10h", [f"2024-02-20T{hour:02}:30:00" for hour in (0, 10, 20)]),
     (lambda step: f"0:{step:02}", "--include 0 --min-gap 9min --window ..0:18", [0, 540, 1080])])
 def test_times_of_each_kind(answer, spell, flags, shown):
@@ -142,6 +160,7 @@ def test_a_workbook_with_named_columns(answer):
     ("", 2, "name a file"), ("pilot.csv -p 0", 2, "whole number"), ("pilot.csv -p 2.5", 2, "whole number"),
     ("pilot.csv -p 4-2", 2, "range"), ("pilot.csv --min 2", 2, "unrecognized"), ("pilot.csv --include x", 2, "number"),
     ("pilot.csv --include nan", 2, "number"), ("pilot.csv --window 1,2", 2, "FROM..TO"),
+    ("pilot.csv --candidates 1..2", 2, "STEP"), ("pilot.csv --candidates 1..2/0", 2, "steps"),
     ("pilot.csv --target area", 2, "integral"), ("pilot.csv --target response", 2, "needs --response"),
     ("pilot.csv --plot a.doc", 2, ".png"), ("pilot.csv --save-model other.csv", 2, "looks like data"),
     ("absent.csv", 1, "absent.csv: No such file"), (". -p 2", 1, "directory"), ("pilot.csv -p 99", 1, "21"),

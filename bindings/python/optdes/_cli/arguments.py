@@ -17,6 +17,7 @@ a row per subject (times in the header); or a model saved with --save-model."""
 
 _EXAMPLES = """\
 TIMES are separated by commas, and written with a decimal point: 0,2.5,12.
+A run of them is FROM..TO/STEP: 0..24/6 stands for 0,6,12,18,24.
 Write dates like 2024-03-31, and durations like 36h, 7d or 1:30.
 A PERIOD is FROM..TO, and either end may be left out: 2..10, ..10.
 
@@ -27,6 +28,8 @@ examples:
       how much each further measurement adds
   optdes pilot.csv -p 3 --response score --window ..12
       the best three times, up to 12, for predicting the column "score"
+  optdes pilot.csv -p 3 --candidates 0..24/3
+      the best three among round times
   optdes pilot.csv --schedule 0,6,12
       how your own schedule compares with the best of its size
   optdes pilot.xlsx -p 4 --id child --time age --value height \\

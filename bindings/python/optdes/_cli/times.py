@@ -5,12 +5,14 @@ import datetime as dt
 import math
 import re
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
 from .._targets import Derivative, Integral, Target, Trajectory, ValueAt
 from .arguments import UsageError
 
 _UNITS = {"w(eeks?)?": 604800, "d(ays?)?": 86400, "h(ours?)?": 3600, "min(ute)?s?": 60, "s(ec(ond)?s?)?": 1}
+_MOST_STEPS = 100_000
 _DURATION = "a duration such as 7d, 36h, 90min or 1:30"
 _EXPECTED = {"number": "a number such as 2.5", "date": "a date such as 2024-03-31",
              "datetime": "a date and time such as 2024-03-31T08:30", "duration": _DURATION}
@@ -31,7 +33,8 @@ class TimeParser:
             if self.kind == "duration":
                 return _duration(text)
             text = text.strip().replace("Z", "+00:00")
-            return dt.date.fromisoformat(text) if len(text) <= 10 else dt.datetime.fromisoformat(text)
+            is_date = self.kind == "date" and len(text) <= 10
+            return dt.date.fromisoformat(text) if is_date else dt.datetime.fromisoformat(text)
         except (ValueError, OverflowError):
             raise UsageError(f"{flag} needs {_EXPECTED[self.kind]}, like the pilot's times, not {text!r}") from None
 
@@ -40,8 +43,30 @@ class TimeParser:
             if self.decimal_commas and re.fullmatch(r"-?\d+,\d+", text):
                 raise UsageError(f"{flag} {text} could be one time or two. Write {text.replace(',', '.')} for one, "
                                  f"or {text}.0 for two")
-        return [self.period(item, flag) if periods and ".." in item else self.time(item, flag)
-                for text in texts for item in text.split(",")]
+        times = []
+        for item in ",".join(texts).split(",") if texts else ():
+            if ".." in item and ("/" in item or not periods):
+                times += self._steps(item, flag)
+            else:
+                times.append(self.period(item, flag) if ".." in item else self.time(item, flag))
+        return times
+
+    def _steps(self, text: str, flag: str) -> list[Any]:
+        period, slash, gap = text.partition("/")
+        start, end = self.period(period, flag)
+        if not slash or start is None or end is None:
+            raise UsageError(f"{flag} needs times, or a run of them written FROM..TO/STEP, not {text!r}")
+        step = self.gap(gap, flag)
+        try:
+            steps = math.floor((end - start) / step + 1e-9)
+        except (ArithmeticError, TypeError):
+            steps = -1
+        if not 0 <= steps < _MOST_STEPS:
+            raise UsageError(f"{flag} {text} must lead from its start to its end in fewer than {_MOST_STEPS:,} steps")
+        if self.kind != "number":
+            return [start + number * step for number in range(steps + 1)]
+        # In decimal, so that three steps of 0.1 give 0.3.
+        return [float(Decimal(repr(start)) + number * Decimal(repr(step))) for number in range(steps + 1)]
 
     def period(self, text: str, flag: str) -> tuple[Any, Any]:
         start, dots, end = text.partition("..")

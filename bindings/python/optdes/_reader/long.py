@@ -98,10 +98,14 @@ def _ask(sheet: Sheet, roles: list[str], rivals: dict[str, list[int]], request: 
     if len(sheet.named()) < 3:
         return InputError(f"found only {count(len(sheet.named()), 'named column')}: {sheet.listing()}. Three are "
                           "needed (subject, time and value), or a column for each time.")
-    wanted = " and ".join("the " + ("subject's id" if role == "id" else role)
-                          + (f" ({sheet.listing(rivals[role])}?)" if len(rivals[role]) > 1 else "") for role in roles)
-    return InputError(f"cannot tell which column holds {wanted}. The columns are {sheet.listing()}. "
-                      f"Choose with {' and '.join(map(request.option, roles))}.")
+    wanted = ["the " + ("subject's id" if role == "id" else role)
+              + (f" ({sheet.listing(rivals[role])}?)" if len(rivals[role]) > 1 else "") for role in roles]
+    return InputError(f"cannot tell which column holds {_all_of(wanted)}. The columns are {sheet.listing()}. "
+                      f"Choose with {_all_of([request.option(role) for role in roles])}.")
+
+
+def _all_of(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
 
 
 def _refuse_clock_beside_date(sheet: Sheet, time: int, free: list[int], request: Request) -> None:
@@ -130,7 +134,7 @@ def _time_by_layout(sheet: Sheet, roles: dict[str, int], free: list[int]) -> lis
     if len(varying) + ("value" in roles) != 2:
         return []
     if "value" in roles:
-        return varying
+        return [index for index in varying if not names_value(sheet.header[index])]
 
     def is_schedule(cells: list[str]) -> bool:
         visits, subjects = len(set(zip(ids, cells))), len(set(ids))
