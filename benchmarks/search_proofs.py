@@ -3,7 +3,8 @@
     python benchmarks/search_proofs.py [FOLDER]
 
 FOLDER holds tecator.csv, canadian_weather.csv, berkeley_growth.csv and cd4.csv, with the columns id, time and value.
-A file that is absent is left out. The target is the trajectory, and the ridge the model's default. It takes about a minute.
+A file that is absent is left out. The target is the trajectory, and the ridge the model's default.
+It takes about a minute.
 """
 import sys
 import time
