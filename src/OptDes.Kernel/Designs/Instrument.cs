@@ -6,14 +6,16 @@ internal sealed class Instrument
     /// <param name="model">The curve.</param>
     /// <param name="ridge">The model's noise variance and any guard against error in Γ.</param>
     /// <param name="futureNoise">A noise variance to use in place of the model's. The guard stays.</param>
-    public Instrument(Model model, double ridge, double[]? futureNoise)
+    /// <param name="job">Cancellation.</param>
+    public Instrument(Model model, double ridge, double[]? futureNoise, Job job)
     {
         double least = model.LeastRidge, own = model.Noise.Average();
-        (Model, Ridge) = (model, Math.Max(ridge, least));
+        Ridge = Math.Max(ridge, least);
         double[] noise = futureNoise ?? model.Noise;
         double guard = Math.Max(0, Ridge - own), shrink = futureNoise is null && Ridge < own ? Ridge / own : 1;
         Diagonal = futureNoise is null && noise.Length == 1 ? Vectors.Filled(model.Size, Ridge)
             : Vectors.Tabulate(model.Size, i => Math.Max(least, shrink * noise[i % noise.Length] + guard));
+        Model = model.WithResponseSoundFor(Diagonal, job);
     }
 
     public Model Model { get; }

@@ -6,23 +6,25 @@ internal sealed class Plan
     /// <summary>The effort of each search when a call runs many.</summary>
     public const double RepeatedEffort = 0.02;
 
+    private readonly Job owner;
     private AllowedTimes? allowed;
 
-    public Plan(Model model, DesignOptions options)
+    public Plan(Model model, DesignOptions options, Job job)
     {
         options.Check(model);
-        (Options, Target) = (options, options.Target ?? Target.DefaultFor(model));
-        Factor = new TargetFactor(Target, model);
-        Instrument = new Instrument(model, options.Ridge ?? model.DefaultRidge, options.NoiseVariance);
+        (Model, Options, Target, owner) = (model, options, options.Target ?? Target.DefaultFor(model), job);
+        Instrument = new Instrument(model, options.Ridge ?? model.DefaultRidge, options.NoiseVariance, job);
+        Factor = new TargetFactor(Target, Instrument.Model);
     }
 
     private Plan(Plan other, double ridge)
     {
-        (Options, Target, Factor, allowed) = (other.Options, other.Target, other.Factor, other.allowed);
-        Instrument = new Instrument(other.Model, ridge, Options.NoiseVariance);
+        (Model, Options, Target, allowed, owner) = (other.Model, other.Options, other.Target, other.allowed, other.owner);
+        Instrument = new Instrument(Model, ridge, Options.NoiseVariance, owner);
+        Factor = Model.ResponseNeedsNoise ? new TargetFactor(Target, Instrument.Model) : other.Factor;
     }
 
-    public Model Model => Instrument.Model;
+    public Model Model { get; }
     public DesignOptions Options { get; }
     public Target Target { get; }
     public TargetFactor Factor { get; }

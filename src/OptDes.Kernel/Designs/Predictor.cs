@@ -41,7 +41,7 @@ internal sealed class Predictor(Instrument instrument, Outcome outcome, Job job)
             "response_curve" => Target.ResponseCurve,
             _ => plan.Target,
         };
-        return target is PlainTarget plain ? new Predictor(plan.Instrument, plain.OutcomeIn(plan.Model), job)
+        return target is PlainTarget plain ? new Predictor(plan.Instrument, plain.OutcomeIn(plan.Instrument.Model), job)
             : throw new InputException("A blend is no one quantity to predict. Predict each of its targets.");
     }
 

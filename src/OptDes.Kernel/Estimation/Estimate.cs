@@ -10,6 +10,9 @@ internal sealed record EstimationProblem(Visits Visits, double[]? Responses, dou
     /// <summary>The noise variance, if the user knows it.</summary>
     public double? NoiseVariance { get; init; }
 
+    /// <summary>For "sample": keeps the part of the cross-covariance that goes with the noise, as fdapace does.</summary>
+    public bool RawCrossCovariance { get; init; }
+
     /// <summary>The <see cref="Estimate.Tuning"/> of a fit to similar data, to be used again instead of choosing afresh.</summary>
     public double[]? Tuning { get; init; }
 }

@@ -65,6 +65,7 @@ public static class Estimator
         var problem = new EstimationProblem(standard, response?.Standardise(pilot.Responses!), time.Standardise(grid), options.Seed)
         {
             NoiseVariance = noise / value.Variance,
+            RawCrossCovariance = options.NoiseFromDifferences && method == "sample",
             Tuning = tuning,
         };
         Estimate estimate = method switch
@@ -73,7 +74,7 @@ public static class Estimator
             "smooth" => SmoothEstimator.Fit(problem, options.Bandwidth?.Select(width => width / time.Scale).ToArray(), job),
             _ => LikelihoodEstimator.Fit(problem, job),
         };
-        estimate = Truncate(estimate, problem.Grid, options, job);
+        estimate = Truncate(estimate, problem, options, job);
         if (method == "smooth") estimate.Details["bandwidths"] = estimate.Tuning.Select(width => width * time.Scale).ToArray();
 
         var model = new Model([.. grid], [.. estimate.Mean.Select(value.Restore)], Products.Gram(estimate.Factor, job).Scale(value.Variance),
@@ -84,6 +85,7 @@ public static class Estimator
             Response = estimate.Response is { } y && response is { } units
                 ? new ScalarResponse([.. y.CrossCovariance.Select(c => c * value.Scale * units.Scale)], units.Restore(y.Mean), y.Variance * units.Variance)
                 : null,
+            ResponseNeedsNoise = problem.RawCrossCovariance && response is not null,
             Summary = PilotSummary.Of(pilot),
             Details = estimate.Details,
             Source = new FitSource(pilot, options, method, estimate.Tuning),
@@ -94,15 +96,16 @@ public static class Estimator
         return model with { DefaultRidge = Math.Max(model.Noise[0] + estimate.ExtraRidge * value.Variance, floor) };
     }
 
-    private static Estimate Truncate(Estimate estimate, double[] grid, FitOptions options, Job job)
+    private static Estimate Truncate(Estimate estimate, EstimationProblem problem, FitOptions options, Job job)
     {
         if (options.Components is null && options.VarianceShare is null) return estimate;
-        Spectrum all = Components.OfFactor(estimate.Factor, grid, job);
+        Spectrum all = Components.OfFactor(estimate.Factor, problem.Grid, job);
         Spectrum kept = all.Leading(Math.Min(options.Components ?? int.MaxValue, all.CountFor(options.VarianceShare ?? 1)));
         return estimate with
         {
             Factor = kept.Factor(),
-            Response = estimate.Response is null ? null : JointCovariance.Project(kept, Grids.TrapezoidWeights(grid), estimate.Response),
+            Response = estimate.Response is null || problem.RawCrossCovariance ? estimate.Response
+                : JointCovariance.Project(kept, Grids.TrapezoidWeights(problem.Grid), estimate.Response),
         };
     }
 

@@ -19,7 +19,8 @@ internal static class SampleEstimator
         Spectrum signal = observed.Above(cellNoise);
 
         Place[] places = Grids.Locate(table.Times, problem.Grid);
-        ScalarResponse? response = problem.Responses is null ? null : JointCovariance.Project(signal, null, Response(table, problem.Responses));
+        ScalarResponse? response = problem.Responses is null ? null
+            : JointCovariance.Project(problem.RawCrossCovariance ? observed : signal, null, Response(table, problem.Responses));
         return new Estimate(Grids.Interpolate(table.Mean, places), Grids.InterpolateColumns(signal.Factor(), places), cellNoise / table.NoiseShare)
         {
             Response = response is null ? null : response with { CrossCovariance = Grids.Interpolate(response.CrossCovariance, places) },

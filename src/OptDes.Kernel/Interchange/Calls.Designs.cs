@@ -26,7 +26,7 @@ internal static partial class Calls
     public static Fields ChooseP(Model model, long p, Call call) =>
         Run(call, options => new SizeChoice(options.Integer("min_p"), p, options.Number("cost"), options.Number("r2")), (options, choice, job) =>
         {
-            var plan = new Plan(model, options);
+            var plan = new Plan(model, options, job);
             return choice.Run(plan, new RidgeSelection(plan, job).For, job);
         });
 
@@ -55,7 +55,7 @@ internal static partial class Calls
         if (options.RidgeCandidates is not null) throw new InputException("ridge must be a number here: there is no design to cross-validate it for.");
         RequireSameKindOfTime(model, visits);
         model.RequireCovered(visits.Visits.DistinctTimes, $"'{visits.Labels.Time}'");
-        Fields fields = Predictor.For(new Plan(model, options), wanted.Type, job).Predict(visits.VisitsInInputOrder(), bands: true).ToFields(wanted.Level);
+        Fields fields = Predictor.For(new Plan(model, options, job), wanted.Type, job).Predict(visits.VisitsInInputOrder(), bands: true).ToFields(wanted.Level);
         fields["subjects"] = Array.ConvertAll(visits.InputCodes, code => (double)code);
         return fields;
     });
@@ -70,7 +70,7 @@ internal static partial class Calls
 
     public static Fields CrossValidate(Model model, long p, Call call) => Run(call, options => options.Integer("folds") ?? 5, (options, folds, job) =>
     {
-        var plan = new Plan(model, options);
+        var plan = new Plan(model, options, job);
         return CrossValidation.Run(plan, plan.CheckSize(p), folds, job);
     });
 
@@ -92,7 +92,7 @@ internal static partial class Calls
     private static Fields WithSize<T>(Model model, long p, Call call, Func<JsonOptions, T> readOwn, Func<Plan, T, Job, Fields> work) =>
         Run(call, readOwn, (options, own, job) =>
         {
-            var plan = new Plan(model, options);
+            var plan = new Plan(model, options, job);
             return work(new RidgeSelection(plan, job).For(plan.CheckSize(p)), own, job);
         });
 
@@ -104,7 +104,7 @@ internal static partial class Calls
 
     private static Fields WithBootstrap(Model model, long p, Call call, Func<Bootstrap, Fields> work, bool voice = true) =>
         Run(call, options => (Replicates: options.Integer("replicates") ?? 200, Level: options.Number("level") ?? DefaultLevel),
-            (options, own, job) => work(new Bootstrap(new Plan(model, options), p, own.Replicates, own.Level, job)), voice);
+            (options, own, job) => work(new Bootstrap(new Plan(model, options, job), p, own.Replicates, own.Level, job)), voice);
 
     private static (string Type, double Level) ReadPrediction(JsonOptions options)
     {

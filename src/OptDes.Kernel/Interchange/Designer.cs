@@ -14,7 +14,7 @@ public static class Designer
     {
         ArgumentNullException.ThrowIfNull(model);
         job ??= new Job();
-        var plan = new Plan(model, options ?? new DesignOptions());
+        var plan = new Plan(model, options ?? new DesignOptions(), job);
         int size = plan.CheckSize(p);
         return DesignDoubts.Voice(new RidgeSelection(plan, job).For(size).Optimise(size, job), job);
     }
@@ -43,7 +43,7 @@ public static class Designer
 
     /// <summary>A schedule that the user already has, and has been warned about.</summary>
     internal static Design Schedule(Model model, ReadOnlySpan<double> times, DesignOptions options, Job job) =>
-        RidgeSelection.ForSchedule(new Plan(model, options), times, job).Evaluate(times, job);
+        RidgeSelection.ForSchedule(new Plan(model, options, job), times, job).Evaluate(times, job);
 
     private static ReadOnlyMemory2D<double> Predicted(Design design, string type, ReadOnlySpan2D<double> values)
     {

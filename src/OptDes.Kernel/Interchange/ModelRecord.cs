@@ -14,6 +14,7 @@ internal static class ModelRecord
         ["default_ridge"] = model.DefaultRidge,
         ["response_mean"] = model.Response?.Mean,
         ["response_variance"] = model.Response?.Variance,
+        ["response_needs_noise"] = model.ResponseNeedsNoise ? true : null,
         ["grid"] = model.Times,
         ["mean"] = model.MeanValues,
         ["cross_covariance"] = model.Response?.CrossCovariance,
@@ -37,10 +38,11 @@ internal static class ModelRecord
         ScalarResponse? response = fields.Has("cross_covariance") || fields.Has("response_variance")
             ? new ScalarResponse(fields.Vector("cross_covariance"), fields.Number("response_mean"), fields.Number("response_variance")) : null;
         GivenModel.CheckParts(grid, covariance, noise, mean, response);
+        bool needsNoise = fields.Has("response_needs_noise") && fields.Flag("response_needs_noise") && response is not null;
         if (checking is not null)
         {
-            Model sound = GivenModel.Create(grid, covariance, noise, mean, response, new Labels(), checking);
-            (covariance, response) = (sound.Gamma, sound.Response);
+            Model sound = GivenModel.Create(grid, covariance, noise, mean, needsNoise ? null : response, new Labels(), checking);
+            (covariance, response, needsNoise) = (sound.Gamma, sound.Response ?? response, needsNoise || sound.ResponseNeedsNoise);
         }
         Require.NonNegative(covariance.Diagonal(), "The diagonal of covariance");
         Require.NonNegative([fields.Number("default_ridge")], "default_ridge");
@@ -54,6 +56,7 @@ internal static class ModelRecord
             Method = fields.Text("method"),
             Labels = labels,
             Response = response,
+            ResponseNeedsNoise = needsNoise,
             ResponseCurve = curve,
             DefaultRidge = fields.Number("default_ridge"),
             Summary = fields.Part("pilot") is { } summary ? PilotSummary.FromFields(summary) : null,

@@ -49,8 +49,15 @@ public static class GivenModel
         CheckParts(grid, covariance, noise, means, response);
         CheckSymmetry(covariance, job);
         covariance = SemiDefinite(covariance.Symmetrise(), job);
-        if (response is not null) response = Consistent(covariance, noise, response with { CrossCovariance = [.. response.CrossCovariance] }, job);
-        var model = new Model(grid.ToArray(), means, covariance, noise.ToArray()) { Response = response, Labels = labels, Warnings = [.. job.Warnings] };
+        bool needsNoise = response is not null && !JointCovariance.IsSemiDefinite(covariance, response, job);
+        if (needsNoise) response = Consistent(covariance, noise, response!, job);
+        var model = new Model(grid.ToArray(), means, covariance, noise.ToArray())
+        {
+            Response = response is null ? null : response with { CrossCovariance = [.. response.CrossCovariance] },
+            ResponseNeedsNoise = needsNoise,
+            Labels = labels,
+            Warnings = [.. job.Warnings],
+        };
         return model with { DefaultRidge = Math.Max(model.Noise.Average(), Math.Max(DefaultRidgeFloor * model.Scale, model.LeastRidge)) };
     }
 
@@ -72,6 +79,7 @@ public static class GivenModel
         if (covariance.Rows != grid.Length || covariance.Columns != grid.Length)
             throw new InputException($"covariance is {covariance.Rows} x {covariance.Columns} but must be {grid.Length} x {grid.Length}, a row and a column per time of the grid.");
         for (int i = 0; i < grid.Length; i++) Require.Finite(covariance.Row(i), $"Row {i + 1} of covariance");
+        if (covariance.Diagonal().Max() is > 0 and < 1e-200) throw new InputException("covariance is too small to work with: all below 1e-200. Rescale it.");
         CheckNoise(noise, grid.Length);
         Require.Length(mean.Length, grid.Length, "mean", "time of the grid");
         Require.Finite(mean, "mean");
@@ -125,8 +133,7 @@ public static class GivenModel
             if (Math.Abs(cross[i]) > 1.001 * Math.Sqrt(response.Variance) * Math.Sqrt(covariance[i, i] + noise[i % noise.Length] + slack))
                 throw new InputException($"cross_covariance is too large for covariance and response_variance: at position {i + 1} it implies a correlation above 1.");
         }
-        if (JointCovariance.IsSemiDefinite(covariance, response, job)) return response;
-        ScalarResponse mended = JointCovariance.Project(Spectrum.Of(covariance, job).Above(0), null, response);
+        ScalarResponse mended = JointCovariance.Mend(covariance, noise, response, job);
         double change = cross.Zip(mended.CrossCovariance, (a, b) => Math.Abs(a - b)).Max(), size = cross.Max(Math.Abs);
         if (change <= 1e-9 * size) return response;
         if (change > 1e-3 * size)

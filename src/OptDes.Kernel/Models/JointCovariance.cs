@@ -35,6 +35,14 @@ internal static class JointCovariance
         return variance > 0 && IsSemiDefinite(joint, job);
     }
 
+    /// <summary>The response as it is if it is consistent with Γ plus the noise; else the nearest that is.</summary>
+    public static ScalarResponse Mend(Matrix covariance, ReadOnlySpan<double> noise, ScalarResponse response, Job job)
+    {
+        Matrix noisy = covariance.Copy();
+        for (int i = 0; i < noisy.Rows; i++) noisy[i, i] += noise[i % noise.Length];
+        return IsSemiDefinite(noisy, response, job) ? response : Project(Spectrum.Of(noisy, job).Above(0), null, response);
+    }
+
     /// <summary>
     /// The nearest C with CᵀΓ⁺C ≤ var Y. Its score on the k-th component shrinks by λₖ / (λₖ + κ), with the least κ that will do.
     /// </summary>

@@ -44,6 +44,10 @@ public sealed record Model
     internal double[] MeanValues { get; }
     internal Matrix Gamma { get; }
     internal double[] Noise { get; }
+
+    /// <summary>Whether C is consistent only with Γ plus noise, as a raw sample cross-covariance is. Each ridge must then be checked.</summary>
+    internal bool ResponseNeedsNoise { get; init; }
+
     internal PilotSummary? Summary { get; init; }
     internal Fields Details { get; init; } = new();
     internal FitSource? Source { get; init; }
@@ -58,6 +62,10 @@ public sealed record Model
 
     internal FitSource RequireSource(string purpose) => Source ?? throw new InputException(
         $"{purpose} needs the pilot's data, which a model made from its parts or read from a file does not have. Fit the model from the data.");
+
+    /// <summary>This model, with a response whose R² cannot pass 1 under measurements with this much noise at each time.</summary>
+    internal Model WithResponseSoundFor(double[] noise, Job job) =>
+        ResponseNeedsNoise ? this with { Response = JointCovariance.Mend(Gamma, noise, Response!, job) } : this;
 
     internal bool Covers(double time) => time >= Times[0] - Grids.Tolerance(Times) && time <= Times[^1] + Grids.Tolerance(Times);
 

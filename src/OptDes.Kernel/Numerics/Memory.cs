@@ -30,12 +30,12 @@ internal sealed unsafe class Arena : IDisposable
         Memory.Require(count);
 
         // The spare line lets a vector load run past the end, and keeps two threads' blocks apart.
-        nuint bytes = (nuint)(count * sizeof(T) + 2 * CacheLine);
+        nuint bytes = (nuint)(count * sizeof(T) + 3 * CacheLine);
         blocks.EnsureCapacity(blocks.Count + 1);
-        void* block = NativeMemory.AlignedAlloc(bytes, CacheLine);
-        blocks.Add((nint)block);
-        NativeMemory.Clear(block, bytes);
-        return (T*)block;
+
+        // The system zeroes large blocks as they are first touched, inside loops that can be cancelled.
+        blocks.Add((nint)NativeMemory.AllocZeroed(bytes));
+        return (T*)((blocks[^1] + CacheLine - 1) & -CacheLine);
     }
 
     public double* Copy(Matrix source)
@@ -47,7 +47,7 @@ internal sealed unsafe class Arena : IDisposable
 
     public void Dispose()
     {
-        foreach (nint block in blocks) NativeMemory.AlignedFree((void*)block);
+        foreach (nint block in blocks) NativeMemory.Free((void*)block);
         blocks.Clear();
     }
 }

@@ -44,7 +44,7 @@ internal sealed record Spectrum(double[] Values, Matrix Directions)
         double scale = 0;
         foreach (double entry in symmetric.Data) scale = Math.Max(scale, Math.Abs(entry));
         if (!double.IsFinite(scale)) throw new ArithmeticException("A matrix to decompose is not finite.");
-        if (scale == 0) return new Spectrum(new double[size], Matrix.Identity(size));
+        if (!double.IsNormal(scale)) return new Spectrum(new double[size], Matrix.Identity(size));
 
         Matrix work = symmetric.Copy().Scale(1 / scale);
         double[] ascending;

@@ -22,7 +22,7 @@ internal static class CrossValidation
             {
                 throw new InputException($"The pilot is too small to cross-validate. Without fold {fold + 1}: {failure.Message}");
             }
-            Plan own = new RidgeSelection(new Plan(training, plan.Options), step).For(p);
+            Plan own = new RidgeSelection(new Plan(training, plan.Options, step), step).For(p);
             double[] times = own.Found(own.Search(own.Problem(p), Effort, step)).Schedule;
             return (times, new Scorer(own.Instrument, pilot.Select(folds.HeldOut(fold)), step).AddAll(times));
         }, "cross-validating");

@@ -44,7 +44,7 @@ internal static class Matching
         return ridge =>
         {
             if (sites.Times.Length == p) return sites.Times;
-            var instrument = new Instrument(model, ridge, plan.Options.NoiseVariance);
+            var instrument = new Instrument(model, ridge, plan.Options.NoiseVariance, job);
             SearchProblem problem = first with { Covariance = instrument.Covariance(places), Ridge = Grids.Interpolate(instrument.Diagonal, places) };
             return [.. plan.Search(problem, Plan.RepeatedEffort, job).Sites.Select(site => sites.Times[site])];
         };

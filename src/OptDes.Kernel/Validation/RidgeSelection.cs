@@ -9,6 +9,7 @@ internal sealed class RidgeSelection(Plan plan, Job job)
     private const int FoldCount = 5;
     private const int FewestMatches = 10;
     private const int MostHeldOut = 1000;
+    private const int FirstCandidates = 8;
     private const double Ratio = 2.5;
 
     /// <summary>An edge that improves on its neighbour by less than this share is a plateau, not a reason to widen.</summary>
@@ -37,8 +38,8 @@ internal sealed class RidgeSelection(Plan plan, Job job)
             }
         }
 
-        double scale = plan.Model.Scale, centre = Math.Max(Math.Clamp(plan.Model.DefaultRidge, 1e-5 * scale, scale), plan.Model.LeastRidge);
-        Try(given.Length > 0 ? [.. given.Distinct()] : [.. Enumerable.Range(-2, 6).Select(k => centre * Math.Pow(Ratio, k))]);
+        double scale = Math.Max(plan.Model.Scale, plan.Model.LeastRidge);
+        Try(given.Length > 0 ? [.. given.Distinct()] : [.. Enumerable.Range(0, FirstCandidates).Select(k => scale / Math.Pow(Ratio, k))]);
         if (matches < FewestMatches)
         {
             job.Warn($"The ridge could not be cross-validated: only {matches} held-out subjects have visits that match a design of {p} points, "
@@ -66,7 +67,7 @@ internal sealed class RidgeSelection(Plan plan, Job job)
         if (plan.Options.RidgeCandidates is null) return plan;
         Require.Between(times.Length, 1, Limits.DesignPoints, "The number of times");
         plan.Model.RequireCovered(times, "times");
-        var fixedTimes = new Plan(plan.Model, plan.Options with { Include = times.ToArray(), Candidates = times.ToArray(), Window = null, Exclude = [], MinGap = 0 });
+        var fixedTimes = new Plan(plan.Model, plan.Options with { Include = times.ToArray(), Candidates = times.ToArray(), Window = null, Exclude = [], MinGap = 0 }, job);
         Plan chosen = new RidgeSelection(fixedTimes, job).For(fixedTimes.Allowed.Times.Length);
         return plan.WithRidge(chosen.Instrument.Ridge, chosen.RidgeTrial);
     }
@@ -95,7 +96,7 @@ internal sealed class RidgeSelection(Plan plan, Job job)
             try
             {
                 Model training = Estimator.Refit(plan.Model, pilot.Select(folds.Training(fold)), reuseTuning: true, job.Step());
-                return new Split(new Plan(training, plan.Options), pilot.Select([.. Enumerable.Range(0, count).Select(i => heldOut[(long)i * heldOut.Length / count])]), pilot.Visits.IsDense);
+                return new Split(new Plan(training, plan.Options, job), pilot.Select([.. Enumerable.Range(0, count).Select(i => heldOut[(long)i * heldOut.Length / count])]), pilot.Visits.IsDense);
             }
             catch (InputException)
             {

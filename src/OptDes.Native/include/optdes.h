@@ -37,7 +37,7 @@ typedef enum optdes_status {
     OPTDES_CANCELLED = 2,
     OPTDES_OUT_OF_MEMORY = 3,
     OPTDES_INTERNAL_ERROR = 4, /* a bug in OptDes */
-    OPTDES_LOAD_ERROR = 5      /* the kernel for this processor could not be loaded */
+    OPTDES_LOAD_ERROR = 5      /* the kernel could not be loaded, or cannot run in this forked child */
 } optdes_status;
 
 /* The message of this thread's last failed call, valid until its next failure. Never NULL. */
@@ -129,7 +129,7 @@ typedef struct optdes_model optdes_model;
  *   method          "auto" (default), "sample", "smooth" or "likelihood"
  *   grid            the model's times; or grid_size, a number of even ones
  *   bandwidth       for "smooth": one, or those of the mean, covariance and cross-covariance
- *   noise_variance  the noise variance, if known; or "differences" for fdapace's estimate from dense curves
+ *   noise_variance  the noise variance, if known; or "differences" to treat the noise of dense curves as fdapace does
  *   components      keep at most this many principal components
  *   variance_share  keep the fewest principal components that explain this share of the variance
  *   seed            for the cross-validation folds (default 0) */
@@ -156,6 +156,7 @@ OPTDES_API optdes_status optdes_model_update(const optdes_model *model, const op
 /* All that the model holds. Fields
  *   method ("given" if not fitted), grid, mean, covariance, noise_variance (a number, or G), default_ridge
  *   cross_covariance, response_mean, response_variance
+ *   response_needs_noise   present if cross_covariance is consistent only with covariance plus noise
  *   response_curve.{grid, mean, variance, cross_covariance (G x its grid), labels.*}
  *   labels.*
  *   pilot.{kind, subjects, measurements, distinct_times, replicates, responses, dropped_values, dropped_subjects,

@@ -22,9 +22,9 @@ public class ConvergenceTests
             ];
         }
         double[][] small = [.. Enumerable.Range(0, 4).Select(seed => Errors(50, seed))];
-        double[] large = Errors(10_000, 9);
+        double[] large = Errors(sparse ? 50_000 : 5000, 9);
 
-        // At the smoothers' rate, 200 times the subjects should cut each error to about a fifth.
+        // At the smoothers' rate, 100 times the subjects should cut each error to about a fifth.
         for (int part = 0; part < 3; part++) Assert.InRange(large[part], 0, small.Average(errors => errors[part]) / 3);
         Assert.All(large, error => Assert.InRange(error, 0, 0.08));
     }

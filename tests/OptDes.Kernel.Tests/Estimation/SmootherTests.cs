@@ -40,7 +40,7 @@ public class SmootherTests
     public void CurveWithMissingValuesEqualsPlainWeightedLeastSquares()
     {
         Visits visits = PaperData.Draw(60, [4, 8], seed: 5).Pilot().Visits;
-        var bins = new Bins(visits, new Folds(visits, 1, 0), new Job());
+        var bins = new Bins(visits, new Folds(visits, 1, 0), 201, new Job());
         Scatter scatter = bins.Curve((subject, row) => subject % 3 == 0 ? double.NaN : visits.Values[row])[0];
         (double[], double, double)[] points = [.. Enumerable.Range(0, visits.Subjects).Where(i => i % 3 != 0).SelectMany(i =>
             Enumerable.Range(visits.Offsets[i], visits.CountOf(i)).Select(row => (new[] { visits.Times[row] }, visits.Values[row], 1.0 / visits.CountOf(i))))];

@@ -38,7 +38,17 @@ public class GivenModelTests
         Model model = GivenModel.Create(Grid, Covariance(0, 0), Noise, response: new ScalarResponse([0.8, 0.8, 0.8], 0, 1));
 
         Assert.Single(model.Warnings);
-        Assert.All(model.Response!.CrossCovariance, cross => Assert.Equal(1 / Math.Sqrt(3), cross, 1e-9));
+        Assert.All(model.Response!.CrossCovariance, cross => Assert.Equal(Math.Sqrt(1.1 / 3), cross, 1e-9));
+    }
+
+    [Fact]
+    public void ACrossCovarianceThatNeedsTheNoiseIsKeptUntilTheRidgeIsTooSmall()
+    {
+        Model model = GivenModel.Create(Grid, Covariance(0, 0), [1], response: new ScalarResponse([0.8, 0.8, 0.8], 0, 1));
+
+        Assert.Empty(model.Warnings);
+        Assert.Equal(2 * 0.64 / 2, model.Design(2).R2, 1e-12);
+        Assert.Equal(2 / 3.0, model.Design(2, new DesignOptions { Ridge = 0.01 }).R2, 1e-9);
     }
 
     [Fact]

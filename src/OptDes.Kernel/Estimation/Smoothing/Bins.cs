@@ -41,11 +41,11 @@ internal sealed class Bins
     private readonly Job job;
     private readonly Place[] places;
 
-    public Bins(Visits visits, Folds folds, Job job)
+    public Bins(Visits visits, Folds folds, int evenNodes, Job job)
     {
         (this.visits, this.folds, this.job) = (visits, folds, job);
         double[] distinct = visits.DistinctTimes;
-        Nodes = distinct.Length <= MostExact ? distinct : Grids.Even(distinct[0], distinct[^1], visits.Count < ManyVisits ? 101 : 201);
+        Nodes = AreExactFor(visits) ? distinct : Grids.Even(distinct[0], distinct[^1], evenNodes);
         places = new Place[visits.Count];
         for (int row = 0; row < places.Length; row++)
         {
@@ -55,6 +55,8 @@ internal sealed class Bins
     }
 
     public double[] Nodes { get; }
+
+    public static bool AreExactFor(Visits visits) => visits.DistinctTimes.Length <= MostExact;
 
     /// <summary>A curve on the nodes, at one of the visits.</summary>
     public double At(int row, double[] curve) => places[row].Of(curve);

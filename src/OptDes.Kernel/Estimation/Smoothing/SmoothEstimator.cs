@@ -5,8 +5,11 @@ internal static class SmoothEstimator
 {
     private const int FoldCount = 5;
 
-    /// <summary>A finer grid is interpolated from this many points, since the bins hold no more detail.</summary>
+    /// <summary>The bins for continuous times. A finer grid is interpolated from as many points, since they hold no more detail.</summary>
     private const int MostPoints = 201;
+
+    /// <summary>Choosing a bandwidth takes a hundred fits, and needs less precision than the last.</summary>
+    private const int SelectionNodes = 81;
 
     /// <param name="problem">The data.</param>
     /// <param name="bandwidths">Of the mean, covariance and cross-covariance; the last given stands for those after it. Null to cross-validate.</param>
@@ -15,22 +18,25 @@ internal static class SmoothEstimator
     {
         Visits visits = problem.Visits;
         bandwidths ??= problem.Tuning;
-        var bins = new Bins(visits, new Folds(visits, bandwidths is null ? FoldCount : 1, problem.Seed), job);
-        var selection = new BandwidthSelection(bins.Nodes, job);
+        var folds = new Folds(visits, bandwidths is null ? FoldCount : 1, problem.Seed);
+        var bins = new Bins(visits, folds, MostPoints, job);
+        Bins coarse = bandwidths is not null || Bins.AreExactFor(visits) ? bins : new Bins(visits, folds, SelectionNodes, job);
+        var selection = new BandwidthSelection(coarse.Nodes, job);
         List<double> used = [];
-        (Scatter Total, double Bandwidth) Prepare(Scatter[] folds)
+        (Scatter Total, double Bandwidth) Prepare(Func<Bins, Scatter[]> gather)
         {
-            used.Add(bandwidths?[Math.Min(used.Count, bandwidths.Length - 1)] ?? selection.Choose(folds));
-            return (Scatter.Total(folds, folds[0]), used[^1]);
+            Scatter[] parts = gather(bins);
+            used.Add(bandwidths?[Math.Min(used.Count, bandwidths.Length - 1)] ?? selection.Choose(coarse == bins ? parts : gather(coarse)));
+            return (Scatter.Total(parts, parts[0]), used[^1]);
         }
         Matrix Smooth((Scatter Total, double Bandwidth) data, double[] at) => new LocalLinear(bins.Nodes, at, Math.Clamp(data.Bandwidth, 1e-9, 100)).Smooth(data.Total);
 
-        var mean = Prepare(bins.Curve((_, row) => visits.Values[row]));
+        var mean = Prepare(own => own.Curve((_, row) => visits.Values[row]));
         double[] meanAtNodes = Smooth(mean, bins.Nodes).Packed();
         double[] residuals = Vectors.Tabulate(visits.Count, row => visits.Values[row] - bins.At(row, meanAtNodes));
 
         double[] points = problem.Grid.Length <= MostPoints ? problem.Grid : Grids.Even(problem.Grid[0], problem.Grid[^1], MostPoints);
-        var products = Prepare(bins.Surface(residuals));
+        var products = Prepare(own => own.Surface(residuals));
         Matrix surface = Smooth(products, points);
         Spectrum components = Components.OfSurface(surface, points, job);
         Scatter[] squares = bins.Curve((_, row) => residuals[row] * residuals[row]);
@@ -40,7 +46,7 @@ internal static class SmoothEstimator
         ScalarResponse? response = null;
         if (problem.Responses is { } responses)
         {
-            double[] cross = Smooth(Prepare(bins.Curve((subject, row) => responses[subject] * residuals[row])), points).Packed();
+            double[] cross = Smooth(Prepare(own => own.Curve((subject, row) => responses[subject] * residuals[row])), points).Packed();
             response = JointCovariance.Project(components, Grids.TrapezoidWeights(points), new ScalarResponse(cross, 0, 1));
             response = response with { CrossCovariance = Grids.Interpolate(response.CrossCovariance, places) };
         }

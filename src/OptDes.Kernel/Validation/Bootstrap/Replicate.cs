@@ -11,7 +11,7 @@ internal sealed record Replicate(int[] Sites, double Optimism, CriterionSketch? 
 
     public static Replicate Run(Plan plan, int p, long number, Job job)
     {
-        var own = new Plan(Resample(plan, number, job), plan.Options);
+        var own = new Plan(Resample(plan, number, job), plan.Options, job);
 
         // A ridge that was given or cross-validated is kept; the default follows each replicate's own noise.
         if (plan.Options.RidgeCandidates is not null) own = own.WithRidge(plan.Instrument.Ridge);
