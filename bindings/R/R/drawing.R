@@ -67,6 +67,7 @@ draw_curves <- function(model, main, given, periods = NULL, times = NULL, most =
     box <- graphics::par("usr")
     graphics::rect(as.double(periods$lower), box[[3]], as.double(periods$upper), box[[4]],
                    col = faded(colours$design), border = "white", lwd = 2)
+    graphics::box(bty = "l")
   }
   if (is.null(pilot)) {
     band(model$grid, model$mean - spread, model$mean + spread, colours$data)

@@ -94,7 +94,7 @@ plot.optdes_model <- function(x, ...) {
     graphics::points(x$grid[seen[, 1]], x$grid[seen[, 2]], pch = 16, col = faded("black", 0.45),
                      cex = 0.2 + 0.6 * sqrt(counts[seen] / max(counts)))
   }
-  graphics::contour(grid, grid, surface, levels = setdiff(pretty(surface), 0), add = TRUE, labcex = 0.8)
+  graphics::contour(grid, grid, surface, levels = setdiff(pretty(surface, 8), 0), add = TRUE, labcex = 0.8)
   graphics::box()
   invisible(x)
 }
