@@ -106,6 +106,14 @@ internal sealed class Constraints
         return Forbids(design) ? null : design;
     }
 
+    /// <summary>A well-spaced design, spread evenly over the sites. It may be forbidden.</summary>
+    public int[] Spread()
+    {
+        int[] design = new int[Points];
+        for (int k = 0, from = 0; k < Points; from = Next[design[k++]]) design[k] = Math.Clamp(Sites * (2 * k + 1) / (2 * Points), from, Whole.Last[k]);
+        return design;
+    }
+
     /// <summary>The earliest allowed design.</summary>
     public int[] Earliest(Job job)
     {

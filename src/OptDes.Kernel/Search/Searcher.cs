@@ -34,7 +34,10 @@ internal sealed class Searcher
         var constraints = new Constraints(problem);
         var best = new Incumbent(constraints.Points);
         var searcher = new Searcher(settings, best, new Judge(problem, constraints));
+
+        // These stand if the search is stopped while it prepares.
         searcher.judge.Offer(constraints.Earliest(job), best);
+        searcher.judge.Offer(constraints.Spread(), best);
         int[]? hint = settings.Hint is null || settings.Method == "sequential" ? null : constraints.Reduce(settings.Hint);
         if (hint is not null) searcher.judge.Offer(hint, best);
         string reason;

@@ -33,6 +33,7 @@ public class SearchControlTests
         Assert.Equal("time_limit", result.StopReason);
         Assert.True(Problems.Allows(problem, result.Sites));
         Assert.Equal(Oracle.R2(problem, result.Sites), result.R2, 1e-10);
+        Assert.True(result.R2 >= Oracle.R2(problem, [30, 91, 152, 212, 273, 334]) - 1e-10);
         Assert.InRange(result.Bound, 0.93, 1);
     }
 
