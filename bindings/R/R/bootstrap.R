@@ -8,6 +8,7 @@
 #' @param level The level of the interval for R².
 #' @param cluster `NULL` to use this machine's cores; a cluster from [parallel::makeCluster()]; or `"future"` for the
 #'   current `future::plan()`. Workers need optdes installed, and use one thread each unless `threads` is given.
+#'   They report no progress.
 #' @return A list of class `optdes_bootstrap`:
 #'   * `times`, a row for each replicate;
 #'   * `candidates` and `frequency`, the share of replicates that chose each;

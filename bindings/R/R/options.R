@@ -41,11 +41,9 @@ exclude_option <- function(exclude, model) {
   if (!is.list(exclude) || inherits(exclude, "POSIXlt")) {
     return(as.list(time_to_numbers(exclude, model$labels, "exclude")))
   }
-  domain <- range(time_to_numbers(model$grid, model$labels, "grid"))
   lapply(unname(exclude), function(entry) {
     if (length(entry) == 1) return(time_to_numbers(entry, model$labels, "exclude"))
-    ends <- period_option(entry, model, "A period in exclude")
-    c(ends[[1]] %||% min(domain, ends[[2]]), ends[[2]] %||% max(domain, ends[[1]]))
+    period_option(entry, model, "A period in exclude")
   })
 }
 

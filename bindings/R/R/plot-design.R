@@ -25,7 +25,7 @@ plot.optdes_design <- function(x, kind = "curves", ...) {
 }
 
 draw_design <- function(design, given) {
-  main <- sprintf("Design for the %s: R\u00b2 = %.3f", design$target, design$r2)
+  main <- sprintf("Design (%s): R\u00b2 = %.3f", design$target, design$r2)
   draw_curves(design$model, main, given, times = design$times)
 }
 

@@ -55,9 +55,15 @@ predict.optdes_model <- function(object, data, type = "trajectory", level = 0.95
     prediction <- call_design("predict_visits", object, options, pilot = table, own = own)
     prediction$subjects <- table$ids[prediction$subjects + 1]
   }
+  if (type == "target" && is_response_curve(options$target, object)) type <- "response_curve"
   clock <- if (type == "response_curve") object$response_curve$labels else object$labels
   prediction <- with_typed_times(prediction, "grid", clock)
   new_result(c(prediction, list(type = type, visits = visits_frame(table))), "prediction", object)
+}
+
+is_response_curve <- function(target, model) {
+  if (is.null(target)) !is.null(model$response_curve) && is.null(model$cross_covariance) else
+    identical(target, "response_curve")
 }
 
 visits_frame <- function(table) {

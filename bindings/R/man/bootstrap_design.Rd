@@ -18,7 +18,8 @@ bootstrap_design(model, p, replicates = 200, ..., level = 0.95, cluster = NULL)
 \item{level}{The level of the interval for R².}
 
 \item{cluster}{\code{NULL} to use this machine's cores; a cluster from \code{\link[parallel:makeCluster]{parallel::makeCluster()}}; or \code{"future"} for the
-current \code{future::plan()}. Workers need optdes installed, and use one thread each unless \code{threads} is given.}
+current \code{future::plan()}. Workers need optdes installed, and use one thread each unless \code{threads} is given.
+They report no progress.}
 }
 \value{
 A list of class \code{optdes_bootstrap}:

@@ -119,3 +119,9 @@ test_that("updating equals a fit to all subjects", {
   expect_equal(review$loss, naive_best(whole, 2, 0.2)$r2 - naive_r2(whole, 1:2, 0.2))
   expect_same_model(review$best$model, whole)
 })
+
+test_that("weights follow a design onto the grid of an updated model", {
+  first <- fit(as_long(values[1:20, c(1, 4, 8, 12)], c(1, 4, 8, 12)))
+  review <- update(evaluate_design(first, 4, target_trajectory(weight = c(1, 4, 8, 12)), ridge = 0.2), as_long(values))
+  expect_equal(review$current$r2, naive_r2(review$model, 4, 0.2, weight = 1:12))
+})

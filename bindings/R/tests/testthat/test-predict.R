@@ -65,6 +65,8 @@ test_that("a second curve is matched to the first by id, in each of its forms", 
   expect_equal(fit(as_long(first), response_curve = list(second[50:1, ], 11:14))$response_curve,
                expected$response_curve)
   expect_equal(predict(expected, first, "response_curve")$grid, 11:14)
+  dated <- fit(first, time = 1:10, response_curve = list(second, as.Date("2020-01-01") + 0:3))
+  expect_equal(predict(dated, first, "target")$grid, as.Date("2020-01-01") + 0:3)
   both <- fit(cbind(as_long(first), later = rep(first[, 7], 10) + rnorm(500, sd = 0.1)), response_curve = "later")
   expect_equal(optimal_design(both, 1)$times, 7)
 })
