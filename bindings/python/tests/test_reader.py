@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from optdes import InputError
-from optdes._reader import read_pilot
+from optdes._reader import Request, read_content, read_pilot
 
 IDS = ["007", "7", "Zoë"]
 TIMES = [0, 0.5, 2]
@@ -20,11 +20,11 @@ WIDE = "id,0,0.5,2\n007,1.25,2.5,-3\n7,4,,1234.5\nZoë,7.5,8,9\n"
 
 @pytest.fixture
 def read(tmp_path):
-    def read_content(content, **options):
+    def write_and_read(content, **options):
         path = tmp_path / "pilot.csv"
         path.write_bytes(content.encode() if isinstance(content, str) else content)
         return read_pilot(path, **options)
-    return read_content
+    return write_and_read
 
 
 def rows(table):
@@ -233,7 +233,7 @@ def test_a_named_encoding(read):
     assert rows(read(LONG.replace("Zoë", "Зоя").encode("cp1251"), encoding="cp1251"))[-1][0] == "Зоя"
 
 
-def test_damaged_files_give_a_table_or_an_input_error(read):
+def test_damaged_files_give_a_table_or_an_input_error():
     generator = random.Random(0)
     sources = [LONG, WIDE, continental(WIDE), column(["3 Apr 2020", "2020-04-13 10:00", "13/4/2020"], "time"),
                "id,w1,w2,y\na,1,2,3\nb,4,5,6\n", "id,0:30,1:00\na,1,2\nb,4,5\n"]
@@ -244,7 +244,8 @@ def test_damaged_files_give_a_table_or_an_input_error(read):
             start = generator.randrange(len(text) + 1)
             text[start:start + generator.randint(0, 4)] = generator.choices('01,,;\t\n\n".-/: e#²', k=2)
         try:
-            outcomes.add(len({len(column) for column in read("".join(text)).columns.values()}))
+            table = read_content("".join(text).encode(), "pilot.csv", Request())
+            outcomes.add(len({len(column) for column in table.columns.values()}))
         except InputError as error:
             outcomes.add(str(error).isprintable() and "refused")
     assert outcomes == {1, "refused"}

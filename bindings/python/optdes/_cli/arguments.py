@@ -36,6 +36,12 @@ examples:
          --include 0 --min-gap 0.25 --plot design.png
       named columns, a fixed first visit, spaced visits, and a picture"""
 
+# Options whose names are also ordinary words count only where the library's messages put options.
+_OPTION = re.compile(r"""(?P<quoted>(?<!\w)'[^']*')
+    | \b(?P<set>method|search|ridge|grid|min_gap)(?:\ =(?=\ \d)|=(?:"(?P<value>\w+)")?)
+    | (?P<named>\b(?:min_gap|time_limit|include(?=\ has)|exclude(?=\ rules)|window(?=\ \())\b
+       | (?:(?<=with\ )|(?<=and\ ))(?:window|include|exclude|candidates)(?=\ and\ |,))""", re.VERBOSE)
+
 
 class UsageError(Exception):
     """The command was not typed as the help says."""
@@ -111,11 +117,11 @@ def parse(argv: Sequence[str]) -> argparse.Namespace | str:
 def spell_as_flags(message: str) -> str:
     """The library's message, with its options as they are typed here. Quoted names are the user's, and stay."""
     def respell(match: re.Match[str]) -> str:
-        name = match["option"] or match["compound"]
-        return match[0] if name is None else f"--{name.replace('_', '-')} {match['value'] or ''}".rstrip()
+        if match["quoted"]:
+            return match[0]
+        return f"--{(match['set'] or match['named']).replace('_', '-')} {match['value'] or ''}".rstrip()
 
-    return re.sub(r"""(?<!\w)'[^']*'|\b(?P<option>method|search|ridge) ?= ?"(?P<value>\w+)"|"""
-                  r"\b(?P<compound>min_gap|time_limit)\b", respell, message)
+    return _OPTION.sub(respell, message)
 
 
 def _attach_negatives(argv: Sequence[str]) -> list[str]:

@@ -45,7 +45,7 @@ def write(study: Study, arguments: Namespace) -> None:
 
 def _draw(study: Study, format: str) -> bytes:
     # A figure made without pyplot needs no display.
-    from matplotlib.figure import Figure  # type: ignore
+    from matplotlib.figure import Figure
 
     figure = Figure(figsize=(8, 4.5), constrained_layout=True)
     picture = io.BytesIO()

@@ -101,9 +101,10 @@ def _design_options(arguments: Namespace, parser: TimeParser) -> dict[str, Any]:
 def _usual_most(model: Model, options: dict[str, Any]) -> int:
     """The largest size, up to the usual one, that the constraints leave room for."""
     least = max(len(options["include"] or ()), 1)
+    quick: dict[str, Any] = {**options, "search": "sequential", "ridge": None}
     for p in range(max(_USUAL_MOST, least), least, -1):
         try:
-            model.design(p, **{**options, "search": "sequential", "ridge": None})
+            model.design(p, **quick)
             return p
         except InputError:
             continue

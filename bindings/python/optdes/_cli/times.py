@@ -4,6 +4,7 @@ from __future__ import annotations
 import datetime as dt
 import math
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
@@ -16,7 +17,8 @@ _MOST_STEPS = 100_000
 _DURATION = "a duration such as 7d, 36h, 90min or 1:30"
 _EXPECTED = {"number": "a number such as 2.5", "date": "a date such as 2024-03-31",
              "datetime": "a date and time such as 2024-03-31T08:30", "duration": _DURATION}
-_OVER_PERIOD = {"trajectory": Trajectory, "integral": Integral, "derivative": Derivative}
+_OVER_PERIOD: dict[str, Callable[..., Target]] = {
+    "trajectory": Trajectory, "integral": Integral, "derivative": Derivative}
 
 
 @dataclass(frozen=True)

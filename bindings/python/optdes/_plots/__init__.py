@@ -1,6 +1,6 @@
 """Pictures of every result. Each function draws on the Axes that it is given, or on new ones, and returns them."""
 try:
-    import matplotlib  # type: ignore  # noqa: F401
+    import matplotlib  # noqa: F401
 except ImportError as error:
     raise ImportError("Pictures need matplotlib. Install it with: pip install matplotlib") from error
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from matplotlib import dates, ticker, transforms  # type: ignore
+from matplotlib import dates, ticker, transforms
 from numpy.typing import NDArray
 
 from .._model import Model
@@ -24,7 +24,7 @@ _MOST_LABEL_ROWS = 3
 
 def start(ax: Any, title: str, square: bool = False) -> Any:
     if ax is None:
-        from matplotlib import pyplot  # type: ignore
+        from matplotlib import pyplot
 
         ax = pyplot.subplots(figsize=(5.8, 5.2) if square else (7.5, 4.5), constrained_layout=True)[1]
     ax.set_title(plain(title, 2 * _LONGEST_LABEL), loc="left", wrap=True)

@@ -1,10 +1,11 @@
 """Pictures of one design: over the pilot's curves, with its windows, the error it leaves, and its ridge."""
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from matplotlib.collections import LineCollection  # type: ignore
+from matplotlib.collections import LineCollection
 
 from .._design import Design
 from .._errors import InputError
@@ -17,7 +18,8 @@ _MOST_CURVES = 150
 
 
 def plot_design(design: Design, kind: str, ax: Any) -> Any:
-    kinds = {"curves": _plot_curves, "error": _plot_error, "ridge": _plot_ridge}
+    kinds: dict[str, Callable[[Design, Any], Any]] = {"curves": _plot_curves, "error": _plot_error,
+                                                      "ridge": _plot_ridge}
     if kind not in kinds:
         raise InputError(f"kind must be one of {', '.join(map(repr, kinds))}, not {kind!r}.")
     return kinds[kind](design, ax)

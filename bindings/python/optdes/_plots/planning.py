@@ -4,7 +4,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from matplotlib import ticker  # type: ignore
+from matplotlib import ticker
 
 from .._bootstrap import Bootstrap
 from .._planning import Earliest, SizeChoice

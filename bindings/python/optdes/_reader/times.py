@@ -55,7 +55,7 @@ def _dates_if_serial(column: Column, times: NDArray[np.float64], notes: list[str
         return times
     moments = np.datetime64("1899-12-30") + np.round(times * 86400).astype("timedelta64[s]")
     notes.append(f"Read times such as {known[0]:.0f} as a spreadsheet's dates.")
-    return moments if (known % 1).any() else moments.astype("datetime64[D]")
+    return np.asarray(moments, "datetime64[s]" if (known % 1).any() else "datetime64[D]")
 
 
 def _read_durations(column: Column, distinct: list[str], notes: list[str]) -> NDArray[Any]:
@@ -120,7 +120,7 @@ def _day(text: str, order: str) -> datetime.date | None:
     parts = re.findall(r"\d+", text)
     name = re.search(_MONTH, text, re.IGNORECASE)
     if name:
-        month = str([known[:3] for known in _MONTHS].index(name[0][:3].lower()) + 1)
+        month = str([known[:3] for known in _MONTHS].index(name[0][:3].casefold()) + 1)
         parts, order = [parts[0], month, *parts[1:]], "ymd" if order == "ymd" and len(parts[-1]) < 4 else "dmy"
     if len(parts[0]) == 4:
         parts, order = (parts + ["1"])[:3], "ymd"
