@@ -13,7 +13,7 @@ internal sealed class Plan
     {
         options.Check(model);
         (Model, Options, Target, owner) = (model, options, options.Target ?? Target.DefaultFor(model), job);
-        Instrument = new Instrument(model, options.Ridge ?? model.DefaultRidge, options.NoiseVariance, job);
+        Instrument = new Instrument(model, options.Ridge ?? DefaultRidge, options.NoiseVariance, job);
         Factor = new TargetFactor(Target, Instrument.Model);
     }
 
@@ -30,6 +30,7 @@ internal sealed class Plan
     public TargetFactor Factor { get; }
     public Instrument Instrument { get; }
     public RidgeTrial? RidgeTrial { get; private init; }
+    public double DefaultRidge => (Target is ResponseTarget ? Model.ResponseRidge : null) ?? Model.DefaultRidge;
     public AllowedTimes Allowed => allowed ??= AllowedTimes.Of(Model, Options);
 
     public Plan WithRidge(double ridge, RidgeTrial? trial = null) => new(this, ridge) { RidgeTrial = trial };

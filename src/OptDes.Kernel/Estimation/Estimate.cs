@@ -28,6 +28,9 @@ internal sealed record Estimate(double[] Mean, Matrix Factor, double NoiseVarian
     /// <summary>What the default ridge adds to the noise variance, to guard against the error in Γ.</summary>
     public double ExtraRidge { get; init; }
 
+    /// <summary>What it adds beyond that for the scalar response, to guard against the error in C.</summary>
+    public double ExtraResponseRidge { get; init; }
+
     /// <summary>What the estimator chose from the data, in a form that only it reads.</summary>
     public double[] Tuning { get; init; } = [];
 

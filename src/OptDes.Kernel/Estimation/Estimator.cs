@@ -93,7 +93,8 @@ public static class Estimator
         if (!double.IsFinite(model.Scale + model.MeanValues.Sum() + (model.Response?.CrossCovariance.Sum() ?? 0)))
             throw new ArithmeticException($"The '{method}' estimate is not finite.");
         double floor = RidgeFloor * Math.Max(model.Scale, 1e-12 * value.Variance);
-        return model with { DefaultRidge = Math.Max(model.Noise[0] + estimate.ExtraRidge * value.Variance, floor) };
+        double ridge = Math.Max(model.Noise[0] + estimate.ExtraRidge * value.Variance, floor);
+        return model with { DefaultRidge = ridge, ResponseRidge = estimate.ExtraResponseRidge > 0 ? ridge + estimate.ExtraResponseRidge * value.Variance : null };
     }
 
     private static Estimate Truncate(Estimate estimate, EstimationProblem problem, FitOptions options, Job job)

@@ -55,6 +55,7 @@ internal static partial class Calls
         if (options.RidgeCandidates is not null) throw new InputException("ridge must be a number here: there is no design to cross-validate it for.");
         RequireSameKindOfTime(model, visits);
         model.RequireCovered(visits.Visits.DistinctTimes, $"'{visits.Labels.Time}'");
+        if (wanted.Type == "trajectory") options = options with { Target = options.Target ?? Target.Trajectory() };
         Fields fields = Predictor.For(new Plan(model, options, job), wanted.Type, job).Predict(visits.VisitsInInputOrder(), bands: true).ToFields(wanted.Level);
         fields["subjects"] = Array.ConvertAll(visits.InputCodes, code => (double)code);
         return fields;

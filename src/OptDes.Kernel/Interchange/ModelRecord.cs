@@ -12,6 +12,7 @@ internal static class ModelRecord
         ["warnings"] = model.Warnings,
         ["noise_variance"] = model.Noise is [double noise] ? noise : model.Noise,
         ["default_ridge"] = model.DefaultRidge,
+        ["response_ridge"] = model.ResponseRidge,
         ["response_mean"] = model.Response?.Mean,
         ["response_variance"] = model.Response?.Variance,
         ["response_needs_noise"] = model.ResponseNeedsNoise ? true : null,
@@ -45,7 +46,9 @@ internal static class ModelRecord
             (covariance, response, needsNoise) = (sound.Gamma, sound.Response ?? response, needsNoise || sound.ResponseNeedsNoise);
         }
         Require.NonNegative(covariance.Diagonal(), "The diagonal of covariance");
+        double? responseRidge = fields.Has("response_ridge") ? fields.Number("response_ridge") : null;
         Require.NonNegative([fields.Number("default_ridge")], "default_ridge");
+        Require.NonNegative([responseRidge ?? 0], "response_ridge");
         Require.OneOf(fields.Text("method"), "method", "given", "sample", "smooth", "likelihood");
 
         var labels = Labels.FromFields(fields.Part("labels"));
@@ -59,6 +62,7 @@ internal static class ModelRecord
             ResponseNeedsNoise = needsNoise,
             ResponseCurve = curve,
             DefaultRidge = fields.Number("default_ridge"),
+            ResponseRidge = responseRidge,
             Summary = fields.Part("pilot") is { } summary ? PilotSummary.FromFields(summary) : null,
             Details = fields.Part("details") ?? new Fields(),
             Warnings = [.. warnings?.All.Select(field => warnings.Text(field.Key)) ?? [], .. checking?.Warnings ?? []],

@@ -34,6 +34,9 @@ public sealed record Model
     /// <summary>What designs add to the diagonal of Γ unless told otherwise.</summary>
     public double DefaultRidge { get; internal init; }
 
+    /// <summary>The default for the target "response", where that differs.</summary>
+    public double? ResponseRidge { get; internal init; }
+
     /// <summary>The user's names for things.</summary>
     public Labels Labels { get; internal init; } = new();
 

@@ -43,8 +43,8 @@ internal sealed class RidgeSelection(Plan plan, Job job)
         if (matches < FewestMatches)
         {
             job.Warn($"The ridge could not be cross-validated: only {matches} held-out subjects have visits that match a design of {p} points, "
-                + $"and {FewestMatches} are needed. It falls back on the noise variance.");
-            return plan.WithRidge(plan.Model.DefaultRidge);
+                + $"and {FewestMatches} are needed. It falls back on the default, which is based on the noise variance.");
+            return plan.WithRidge(plan.DefaultRidge);
         }
         while (given.Length == 0)
         {

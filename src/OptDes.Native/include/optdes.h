@@ -156,6 +156,7 @@ OPTDES_API optdes_status optdes_model_update(const optdes_model *model, const op
 /* All that the model holds. Fields
  *   method ("given" if not fitted), grid, mean, covariance, noise_variance (a number, or G), default_ridge
  *   cross_covariance, response_mean, response_variance
+ *   response_ridge         the default ridge for the target "response", where that differs
  *   response_needs_noise   present if cross_covariance is consistent only with covariance plus noise
  *   response_curve.{grid, mean, variance, cross_covariance (G x its grid), labels.*}
  *   labels.*

@@ -32,8 +32,17 @@ public class SmootherTests
         var squares = Points(row => residuals[row] * residuals[row]);
         double[] excess = [.. Enumerable.Range(5, 11).Select(i => Intercept(squares, [Grid[i]], SurfaceWidth) - surface[i, i])];
         double noise = (excess.Sum() - (excess[0] + excess[^1]) / 2) / 10;
-        Assert.True(noise > 0);
-        Assert.Equal(noise, model.Noise[0], tolerance * model.Scale);
+        Assert.Equal(noise, model.Noise[0] + model.ResponseRidge!.Value - model.DefaultRidge, tolerance * model.Scale);
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void FindsTheNoiseOfSparseCurves(bool continuous)
+    {
+        double noise = Enumerable.Range(0, 5).Average(seed => PaperData.Draw(1000, [4, 8], continuous, seed).Pilot().Fit(new FitOptions { Method = "smooth" }).Noise[0]);
+
+        Assert.Equal(0.25, noise, 0.08);
     }
 
     [Fact]

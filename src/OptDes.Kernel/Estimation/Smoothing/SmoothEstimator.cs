@@ -50,17 +50,22 @@ internal static class SmoothEstimator
             response = JointCovariance.Project(components, Grids.TrapezoidWeights(points), new ScalarResponse(cross, 0, 1));
             response = response with { CrossCovariance = Grids.Interpolate(response.CrossCovariance, places) };
         }
-        double noise = problem.NoiseVariance ?? Noise(points, variance, surface);
+        double excess = ExcessVariance(points, variance, surface), guard = NegativePart(surface, components);
+        double noise = problem.NoiseVariance ?? NoiseFromVariogram.Estimate(visits, residuals, Math.Clamp(products.Bandwidth / 2, 1e-3, 0.5)) ?? excess;
         return new Estimate(Smooth(mean, problem.Grid).Packed(), Grids.InterpolateColumns(components.Factor(), places), noise)
         {
             Response = response,
-            ExtraRidge = NegativePart(surface, components),
+            ExtraRidge = guard,
+            ExtraResponseRidge = response is null ? 0 : Math.Max(0, excess - noise),
             Tuning = [.. used],
         };
     }
 
-    /// <summary>How far the measurements' variance lies above the surface's diagonal, over the middle half of the domain.</summary>
-    private static double Noise(double[] points, double[] variance, Matrix surface)
+    /// <summary>
+    /// How far the measurements' variance lies above the surface's diagonal, over the middle half of the domain.
+    /// The paper takes this for the noise, but it also holds all that smoothing took off the diagonal.
+    /// </summary>
+    private static double ExcessVariance(double[] points, double[] variance, Matrix surface)
     {
         double quarter = (points[^1] - points[0]) / 4;
         double[] weights = Grids.WindowWeights(points, points[0] + quarter, points[^1] - quarter);

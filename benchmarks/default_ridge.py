@@ -1,0 +1,35 @@
+"""Which ridge each estimator should use by default: held-out error, relative to the best of the rules tried."""
+from functools import partial
+
+import numpy as np
+
+from held_out import DATA, Curves, repeat, runs_option
+from search_common import row, start_table
+
+RULES = ["noise", "2 x noise", "default", "2 x default", "cv"]
+TRAINING = {"medfly30": 200, "bike_saturdays": 80, "berkeley_growth": 70, "tecator": 160, "canadian_weather": 25}
+
+
+def one_run(name: str, method: str, sparse: bool, run: int) -> list[list[float]]:
+    random = np.random.default_rng(run)
+    if name in TRAINING:
+        pilot, test = Curves.read(name).split(TRAINING[name], random)
+    else:
+        pilot, test = Curves.simulated(1100, run).split(100, random)
+    model = (pilot.thinned(4, 8, random) if sparse else pilot).fit(method)
+    noise = max(float(model.noise_variance), 1e-8 * np.diag(model.covariance).mean())
+    ridges: list[float | str] = [noise, 2 * noise, model.default_ridge, 2 * model.default_ridge, "cv"]
+    return [[test.error(model.design(3, target=target, ridge=ridge)) for ridge in ridges]
+            for target in ["trajectory"] + ["response"] * (test.responses is not None)]
+
+
+if __name__ == "__main__":
+    runs = runs_option(__doc__, 20)
+    names = ["paper's model", *(TRAINING if DATA.is_dir() else [])]
+    start_table(f"Error over the best rule's, p = 3: mean (worst) over {len(names)} data sets and both targets, "
+                f"{runs} runs", "method", "pilot", *RULES)
+    for method, sparse in [("sample", False), ("smooth", False), ("smooth", True), ("likelihood", False),
+                           ("likelihood", True)]:
+        errors = np.vstack([np.mean(repeat(partial(one_run, name, method, sparse), runs), axis=0) for name in names])
+        ratios = errors / errors.min(axis=1, keepdims=True)
+        row(method, "4-8 visits" if sparse else "dense", *(f"{rule.mean():.2f} ({rule.max():.2f})" for rule in ratios.T))
