@@ -43,8 +43,9 @@ static void check_growth(int rounds) {
     describe("%d rounds: %ld kB more resident, %ld kB more from malloc", rounds, resident, allocated);
     printf("%d rounds: %ld kB more resident, %ld kB more from malloc\n", rounds, resident, allocated);
 
-    /* One pilot, model or result lost in each round would come to more than either allowance. */
-    CHECK(resident < 4096 && allocated < 256);
+    /* The collected heap may swell by 8 MB between collections. A pilot or model lost in each of ROUNDS would come to
+     * 15 MB or more, and results and threads show in malloc's count. */
+    CHECK(resident < 8192 && allocated < 256);
 }
 
 static void check_child(void) { check_growth(ROUNDS / 4); }

@@ -72,7 +72,7 @@ static void check_largest_grid_and_p(void) {
     optdes_model *model;
     leave_room(4096);
     OK(optdes_simulation_model(5000, &model));
-    double r2 = best_r2(model, 100, "{\"target\": \"trajectory\", \"time_limit\": 1}");
+    double r2 = best_r2(model, 100, "{\"target\": \"trajectory\", \"search\": \"sequential\"}");
     CHECK(r2 > 0.99 && r2 < 1);
 }
 
