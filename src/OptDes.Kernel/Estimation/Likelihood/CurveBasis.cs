@@ -16,7 +16,7 @@ internal record struct BandRow(int First, double W0, double W1, double W2, doubl
 /// <summary>The functions that curves are made of: one for each visit time where those are few, else cubic B-splines.</summary>
 internal sealed class CurveBasis
 {
-    private const int LargestSize = 64;
+    public const int LargestSize = 64;
     private const int AlwaysAffordable = 32;
 
     /// <summary>The multiplications that one pass over the subjects should stay within.</summary>

@@ -1,0 +1,81 @@
+"""Times the default job against fdapace, and the default fit on large pilots.
+
+    python benchmarks/estimators_speed.py [--runs 3]
+
+Each time is the quickest of the runs. Peak memory is that of a whole Python process, data included (Linux only).
+"""
+import resource
+import shutil
+import subprocess
+import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from estimators_common import runs_option
+from search_common import duration, row, seconds, start_table
+
+import optdes
+
+# fdapace has no default ridge, so it is given the true noise variance and spared its cross-validation.
+FDAPACE = """
+if (!requireNamespace("fdapace", quietly = TRUE)) quit(status = 3)
+d <- read.table(commandArgs(TRUE), col.names = c("id", "time", "value", "response"))
+took <- system.time(fdapace::FOptDes(split(d$value, d$id), split(d$time, d$id), d$response[!duplicated(d$id)],
+                                     p = 3, isRegression = TRUE, RidgeCand = 0.25))
+cat("", took[["elapsed"]])
+"""
+
+
+def fdapace_seconds(pilot: dict[str, Any]) -> float | None:
+    """None if fdapace is not installed."""
+    if not shutil.which("Rscript"):
+        return None
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "pilot.txt"
+        np.savetxt(path, np.column_stack(list(pilot.values())))
+        done = subprocess.run(["Rscript", "-e", FDAPACE, path], capture_output=True, text=True)
+    if done.returncode == 3:
+        return None
+    done.check_returncode()
+    return float(done.stdout.split()[-1])
+
+
+def default_jobs(runs: int) -> None:
+    start_table("From 100 subjects to a response design with p = 3", "pilot", "one thread", "all threads", "fdapace",
+                "fdapace / all threads")
+    for name, visits in ("sparse", (4, 8)), ("dense", None):
+        pilot = optdes.simulate(100, visits=visits)
+        one, every = (seconds(lambda: optdes.design(pilot, 3, response="response", threads=threads), runs=runs)
+                      for threads in (1, None))
+        theirs = fdapace_seconds(pilot)
+        row(name, duration(one), duration(every),
+            *((duration(theirs), f"{theirs / every:.0f}") if theirs else ("not installed", "")))
+
+
+def large_fit(subjects: int, runs: int) -> tuple[float, float, bool]:
+    """Seconds, the process's peak megabytes, and whether the fit converged."""
+    pilot = optdes.simulate(subjects, visits=(4, 8), continuous=True)
+    converged: list[bool] = []
+    taken = seconds(lambda: converged.append(optdes.fit(pilot, response="response").details["converged"]), 0, runs)
+    return taken, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, all(converged)
+
+
+def large_fits(runs: int) -> None:
+    start_table("The default fit, with 4-8 visits a subject at continuous times", "subjects", "time",
+                "against the row above", "peak memory", "converged")
+    before = None
+    for subjects in 1_000, 10_000, 100_000:
+        with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
+            taken, megabytes, converged = fresh.submit(large_fit, subjects, runs).result()
+        row(f"{subjects:,}", duration(taken), f"{taken / before:.1f}" if before else "", f"{megabytes:.0f} MB",
+            "yes" if converged else "no")
+        before = taken
+
+
+if __name__ == "__main__":
+    count = runs_option(__doc__, 3)
+    default_jobs(count)
+    large_fits(count)
