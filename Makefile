@@ -109,7 +109,7 @@ lint-csharp:
 
 lint-c:
 	@scripts/require $(R_PACKAGES)
-	$(CC) -std=c11 $(WARNINGS) -fsyntax-only -I$(dir $(HEADER)) src/OptDes.Native/*/*.c examples/c/*.c benchmarks/*.c
+	$(CC) -std=gnu11 $(WARNINGS) -fsyntax-only -I$(dir $(HEADER)) src/OptDes.Native/*/*.c examples/c/*.c benchmarks/*.c
 	$(CC) -Wall -Werror -fsyntax-only -I$(dir $(HEADER)) $$(R CMD config --cppflags) bindings/R/src/*.c
 
 lint-python:

@@ -24,7 +24,7 @@ def check_main_job(run, library, path_without_dotnet, tmp_path):
     return lambda: run("Rscript", "job.R", R_LIBS=library, PATH=path_without_dotnet)
 
 
-def test_tarball_with_the_library_needs_no_dotnet(run, checkout, library, check_main_job, path_without_dotnet, tmp_path):
+def test_packed_tarball_needs_no_dotnet(run, checkout, library, check_main_job, path_without_dotnet, tmp_path):
     run(checkout / "scripts/pack-r", tmp_path, "--no-build-vignettes")
     shutil.rmtree(checkout)
     [tarball] = tmp_path.glob("optdes_*.tar.gz")
@@ -46,5 +46,6 @@ def test_install_git_compiles(run, repository, library, check_main_job):
 
 
 def test_without_the_sdk_says_what_to_install(run, fresh_checkout, library, path_without_dotnet):
-    output = run("R", "CMD", "INSTALL", "-l", library, fresh_checkout / "bindings/R", fails=True, PATH=path_without_dotnet)
+    package = fresh_checkout / "bindings/R"
+    output = run("R", "CMD", "INSTALL", "-l", library, package, fails=True, PATH=path_without_dotnet)
     assert "needs the .NET SDK, version 10" in output
