@@ -205,6 +205,8 @@ def test_dates_and_durations(read, cells, options, expected):
     ("id,,1,2\na,1,2,3\nb,4,5,6\n", {}, "column 2, '', gives no time"),
     ("id,1,2,about 3\na,1,2,3\nb,4,5,6\n", {}, "'about 3', gives no time"),
     (LONG.encode() + b"Zo\xeb,3,1\n", {}, "not UTF-8.*encoding="),
+    (",s1,s2\n0,1,2\n0.5,3,4\n", {}, "If they are times, transpose"),
+    (LONG + "a;3;1.5\n", {}, "line 11 has a whole row in one cell"),
     ("id,1 week,2 weeks,1 month\na,1,2,3\nb,4,5,6\n", {}, "different units"),
     ("id,cd4.0,cd4.6,cd4.12\na,1,2,3\nb,4,5,6\n", {}, "where the time starts"),
     ("id,h1,h2,w1,w2\na,1,2,3,4\nb,5,6,7,8\n", {}, "one of 'h', 'w' with value="),
@@ -222,6 +224,12 @@ def test_notes_say_what_was_left_out(read):
     notes = " ".join(read("Title\nid,time,value,note\na,0,1,x\na,1,-999,y\na,2\n,3,,z\nEnd\n").notes)
     for expected in ["1 line above", "'-999' in line 4", "1 short line", "neither id nor value", "line 7", "'note'"]:
         assert expected in notes
+
+
+@pytest.mark.parametrize("name, warns", [("measure", True), ("replicate", False)])
+def test_two_measures_in_one_column_are_pointed_out(read, name, warns):
+    table = read(visits(f"id,time,{name},value", "{i},{t},a,{v}\n{i},{t},b,1{v}"))
+    assert any(note.startswith(f"Check the column '{name}'") for note in table.notes) == warns
 
 
 def test_dates_that_lost_their_format(read):

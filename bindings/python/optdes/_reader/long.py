@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .._errors import InputError
 from .cells import Request, Table, count, is_missing, quote
-from .names import fold, names_group, names_id, names_time, names_value
+from .names import fold, names_group, names_id, names_time, names_value, words
 from .numbers import NumberReader, is_number
 from .sheet import Sheet
 from .times import is_calendar_time, read_times
@@ -32,6 +32,7 @@ def read(sheet: Sheet, request: Request, notes: list[str]) -> Table:
     if nobody.any():
         notes.append(f"Skipped {count(int(nobody.sum()), 'row')} with neither id nor value.")
     notes += unused_columns(sheet, roles["id"], list(roles.values()), request)
+    notes += _stacked_series(sheet, roles)
     names = {role: column.name for role, column in columns.items()}
     said = ", ".join(f"{role} {quote(name)}" for role, name in names.items())
     return Table({name: found[role][~nobody] for role, name in names.items()}, names["id"], names["time"],
@@ -51,6 +52,22 @@ def unused_columns(sheet: Sheet, id: int | None, used: Sequence[int], request: R
         note += f" To predict an outcome, give {request.option('response', sheet.header[outcomes[-1]])}"
         note += "." if len(outcomes) == 1 else " or another column with one number per subject."
     return [note]
+
+
+def _stacked_series(sheet: Sheet, roles: dict[str, int]) -> list[str]:
+    """Two measures in one column, or ids that start again at each site, would pass for replicates."""
+    unused = [index for index in sheet.named()
+              if index not in roles.values() and not words(sheet.header[index]).startswith("rep")]
+    ids, times = sheet.cells[roles["id"]], sheet.cells[roles["time"]]
+    visits = len(set(zip(ids, times))) if unused else len(ids)
+    if visits > 0.8 * len(ids):
+        return []
+    for index in unused:
+        cells = sheet.cells[index]
+        if len(set(cells)) <= len(ids) / 4 and len(set(zip(ids, times, cells))) > (visits + len(ids)) / 2:
+            return [f"Check the column {quote(sheet.header[index])}: rows that differ in it, but share their id and "
+                    "time, were taken as repeats of one measurement. If they are not, keep only one kind of row."]
+    return []
 
 
 def column_named_like(sheet: Sheet, role: str, among: Sequence[int]) -> list[int]:

@@ -17,6 +17,7 @@ from .names import fold, names_id, names_time, names_value
 
 _HEADER_SEARCH = 100
 _GIVEN_NAMES = ("Na", "Nan", "Nat", "NAT")
+_UNSPLIT_ROW = re.compile(r"[^#;,\t]*(?:;[-\d.,]+){2,}|[^#;,\t]*(?:[,\t][-\d.]+){2,}")
 _SUMMARY = re.compile(r"(grand |sub)?totals?:?|mean|average|median|sum", re.IGNORECASE)
 
 
@@ -148,6 +149,8 @@ def _gather(header: list[str], written: list[str], header_line: int, rows: Rows,
     skipped, short = [], []
     for line, cells in rows.numbered:
         if cells == written or (cells[0] and not any(cells[1:]) and width > 1) or _is_comment(cells):
+            if not any(cells[1:]) and _UNSPLIT_ROW.fullmatch(cells[0]):
+                raise InputError(f"line {line} has a whole row in one cell: {quote(cells[0])}. Split it like the rest.")
             skipped.append(line)
             continue
         if len(cells) != width:

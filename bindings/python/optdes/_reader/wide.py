@@ -73,7 +73,13 @@ def _find_id(sheet: Sheet, others: list[int]) -> int | None:
     if named:
         return named[0] if len(named) == 1 else None
     first = next(index for index, cells in enumerate(sheet.cells) if sheet.header[index] or any(cells))
-    return None if sheet.header[first] else first
+    if sheet.header[first]:
+        return None
+    fraction = next((cell for cell in sheet.cells[first] if re.fullmatch(r"-?\d*[.,]\d*[1-9]\d*", cell)), None)
+    if fraction is not None:
+        raise InputError(f"the first column has no name, and numbers such as {quote(fraction)}. If they are times, "
+                         "transpose the table. If they are ids, name the column id.")
+    return first
 
 
 def _is_long(sheet: Sheet, id: int | None, others: list[int], repeated: list[_Series]) -> bool:
