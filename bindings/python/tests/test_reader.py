@@ -98,6 +98,7 @@ def test_times_inside_column_names(read, header, time, value):
 def test_wide_tables(read):
     assert rows(read("id,day-1,day0,day1\na,1,2,3\nb,4,5,6\n"))[0] == ("a", -1, 1)
     assert rows(read("Name,0,1,2\nAnn,5,6,7\nBen,8,9,10\n"))[3] == ("Ben", 0, 8)
+    assert rows(read(",0,6\na,1,2\nb,4,5\n"))[1] == ("a", 6, 2)
     assert rows(read("0,1,2\n5,6,7\n8,9,10\n"))[3] == ("2", 0, 8)
     assert rows(read("id,h1,h2,w1,w2\na,1,2,3,4\nb,5,6,7,8\n", value="w"))[0] == ("a", 1, 3)
     assert rows(read("Kind,2,1\na,1,2\nb,5,6\n", id="kind"))[0] == ("a", 2, 1)
@@ -128,6 +129,7 @@ def test_a_response_is_mentioned_but_used_only_when_named(read):
     text = visits("id,time,value,response", "{i},{t},{v},{i}5")
     table = read(text)
     assert list(table.columns) == ["id", "time", "value"] and "response='response'" in " ".join(table.notes)
+    assert read(text.replace("response", "Score (%)"), response="score").response == "Score (%)"
     assert read(text, response="Response").columns["response"][::3].tolist() == [5, 15, 25, 35, 45, 55]
 
 
@@ -230,6 +232,11 @@ def test_notes_say_what_was_left_out(read):
 def test_two_measures_in_one_column_are_pointed_out(read, name, warns):
     table = read(visits(f"id,time,{name},value", "{i},{t},a,{v}\n{i},{t},b,1{v}"))
     assert any(note.startswith(f"Check the column '{name}'") for note in table.notes) == warns
+
+
+@pytest.mark.parametrize("row, warns", [("{i},202{i}-01-1{t},{v}", True), ("{i},202{t}-01-1{i},{v}", False)])
+def test_staggered_enrolment_is_pointed_out(read, row, warns):
+    assert any("different dates" in note for note in read(visits("id,date,value", row)).notes) == warns
 
 
 def test_dates_that_lost_their_format(read):

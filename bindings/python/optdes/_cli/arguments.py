@@ -39,7 +39,7 @@ examples:
 # Options whose names are also ordinary words count only where the library's messages put options.
 _OPTION = re.compile(r"""(?P<quoted>(?<!\w)'[^']*')
     | \b(?P<set>method|search|ridge|grid|min_gap)(?:\ =(?=\ \d)|=(?:"(?P<value>\w+)")?)
-    | (?P<named>\b(?:min_gap|time_limit|include(?=\ has)|exclude(?=\ rules)|window(?=\ \())\b
+    | (?P<named>\b(?:min_gap|time_limit|(?:include|exclude|candidates)(?=\ (?:has|holds|rules))|window(?=\ \())\b
        | (?:(?<=with\ )|(?<=and\ ))(?:window|include|exclude|candidates)(?=\ and\ |,))""", re.VERBOSE)
 
 

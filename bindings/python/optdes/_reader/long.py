@@ -33,6 +33,10 @@ def read(sheet: Sheet, request: Request, notes: list[str]) -> Table:
         notes.append(f"Skipped {count(int(nobody.sum()), 'row')} with neither id nor value.")
     notes += unused_columns(sheet, roles["id"], list(roles.values()), request)
     notes += _stacked_series(sheet, roles)
+    if found["time"].dtype.kind == "M" and _is_staggered(found["id"][measured], found["time"][measured]):
+        notes.append(f"Check the column {quote(columns['time'].name)}: subjects start on very different dates, and "
+                     "the design will be calendar dates. For a schedule that counts from each subject's start, give "
+                     "the time since then instead.")
     names = {role: column.name for role, column in columns.items()}
     said = ", ".join(f"{role} {quote(name)}" for role, name in names.items())
     return Table({name: found[role][~nobody] for role, name in names.items()}, names["id"], names["time"],
@@ -68,6 +72,17 @@ def _stacked_series(sheet: Sheet, roles: dict[str, int]) -> list[str]:
             return [f"Check the column {quote(sheet.header[index])}: rows that differ in it, but share their id and "
                     "time, were taken as repeats of one measurement. If they are not, keep only one kind of row."]
     return []
+
+
+def _is_staggered(ids: NDArray[np.str_], dates: NDArray[Any]) -> bool:
+    """Whether the middle half of the subjects' first dates spreads over more than half of a usual follow-up."""
+    if not len(ids):
+        return False
+    order = np.lexsort((dates, ids))
+    times = dates[order].astype(np.int64)
+    firsts = np.unique(ids[order], return_index=True)[1]
+    follow_ups = np.maximum.reduceat(times, firsts) - times[firsts]
+    return bool(np.ptp(np.percentile(times[firsts], [25, 75])) > np.median(follow_ups) / 2)
 
 
 def column_named_like(sheet: Sheet, role: str, among: Sequence[int]) -> list[int]:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from .._errors import InputError
 from .cells import Column, Request, Rows, count, is_missing, listing, quote
-from .names import fold, names_id, names_time, names_value
+from .names import fold, names_id, names_time, names_value, words
 
 _HEADER_SEARCH = 100
 _GIVEN_NAMES = ("Na", "Nan", "Nat", "NAT")
@@ -45,9 +45,12 @@ class Sheet:
         return listing(self.header[index] for index in (self.named() if indices is None else indices))
 
     def matches(self, name: str) -> list[int]:
-        """The columns of this name; case and spacing count only where they tell columns apart."""
+        """The columns of this name; case, spacing and a unit in brackets count only where they tell columns apart."""
         found = [index for index in self.named() if fold(self.header[index]) == fold(name)]
-        return [index for index in found if self.header[index] == name] or found
+        if found:
+            return [index for index in found if self.header[index] == name] or found
+        without_unit = [index for index in self.named() if words(self.header[index]) == fold(name)]
+        return without_unit if len(without_unit) == 1 else []
 
     def find(self, name: str | None, role: str) -> int | None:
         if name is None:
@@ -113,7 +116,8 @@ def _header_position(rows: list[list[str]], request: Request) -> int:
     first = None
     for position, cells in enumerate(rows):
         known = sum(fold(cell) in given or names_id(cell) or names_time(cell) or names_value(cell) for cell in cells)
-        if filled[position] < min(usual, 3) or _is_comment(cells):
+        empty_corner = not cells[0]
+        if filled[position] + empty_corner < min(usual, 3) or _is_comment(cells):
             continue
         if known >= 2 or (known and filled[position] >= usual):
             if first is None or not any(map(_has_digits, rows[first + 1:position])):
