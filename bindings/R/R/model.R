@@ -13,7 +13,8 @@
 #' @param response_mean,response_variance The response's mean and variance.
 #' @return A list of class `optdes_model`, which [saveRDS()] keeps. It has the fields named above, and
 #'   * `method`: the estimator, or `"given"`;
-#'   * `default_ridge`: the ridge of a design that names none;
+#'   * `default_ridge`: the ridge of a design that names none; after `"smooth"`, `response_ridge` is that of a design
+#'     for the response;
 #'   * `eigenvalues`, `eigenfunctions`: computed when asked for, and orthonormal under the trapezoid rule;
 #'   * `labels`: the names of the data's columns;
 #'   * after a fit, `pilot` (counts of what was read and dropped), `details` (what the estimator chose), `warnings`,

@@ -46,7 +46,8 @@ model_from_eigen(
 A list of class \code{optdes_model}, which \code{\link[=saveRDS]{saveRDS()}} keeps. It has the fields named above, and
 \itemize{
 \item \code{method}: the estimator, or \code{"given"};
-\item \code{default_ridge}: the ridge of a design that names none;
+\item \code{default_ridge}: the ridge of a design that names none; after \code{"smooth"}, \code{response_ridge} is that of a design
+for the response;
 \item \code{eigenvalues}, \code{eigenfunctions}: computed when asked for, and orthonormal under the trapezoid rule;
 \item \code{labels}: the names of the data's columns;
 \item after a fit, \code{pilot} (counts of what was read and dropped), \code{details} (what the estimator chose), \code{warnings},
