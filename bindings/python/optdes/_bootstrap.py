@@ -39,7 +39,7 @@ class Bootstrap(Result):
 
     Examples
     --------
-    >>> bootstrap = optdes.fit(optdes.simulate(60, grid_size=21)).bootstrap(3, replicates=20)
+    >>> bootstrap = optdes.fit(optdes.simulate(60), method="sample").bootstrap(3, replicates=20)
     >>> bootstrap.r2_lower <= bootstrap.r2 <= bootstrap.r2_upper, round(float(bootstrap.frequency.sum()), 9)
     (True, 3.0)
     """
@@ -60,7 +60,7 @@ class Bootstrap(Result):
     def to_frame(self) -> Any:
         """A pandas data frame with a row for each allowed time.
 
-        >>> list(optdes.fit(optdes.simulate(60, grid_size=21)).bootstrap(3, replicates=20).to_frame())
+        >>> list(optdes.fit(optdes.simulate(60), method="sample").bootstrap(3, replicates=20).to_frame())
         ['time', 'frequency']
         """
         return frame([(self.model.labels["time"], self.candidates), ("frequency", self.frequency)])
@@ -68,7 +68,7 @@ class Bootstrap(Result):
     def plot(self, ax: Any = None) -> Any:
         """Draws how often each time is chosen, and returns the Axes.
 
-        >>> ax = optdes.fit(optdes.simulate(60, grid_size=21)).bootstrap(3, replicates=20).plot()
+        >>> ax = optdes.fit(optdes.simulate(60), method="sample").bootstrap(3, replicates=20).plot()
         """
         return plots().plot_bootstrap(self, ax)
 

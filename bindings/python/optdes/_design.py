@@ -198,7 +198,7 @@ class Design(Result):
             ("target", self.target),
             ("estimator", estimator),
             ("ridge", f"{self.ridge:.4g}" + ("" if self.ridge_errors is None else ", by cross-validation")),
-            ("search", None if given else f"{self.search}: {self._verdict()}"),
+            ("search", None if given else f"{self.search.replace('_', ' ')}: {self._verdict()}"),
         ])
 
     def _verdict(self) -> str:

@@ -50,8 +50,8 @@ def fit(data: Any, *, id: Any = "id", time: Any = "time", value: Any = "value", 
     Examples
     --------
     >>> model = optdes.fit(optdes.simulate(100), response="response")
-    >>> model.method, model.covariance.shape
-    ('sample', (51, 51))
+    >>> model.pilot["kind"], model.covariance.shape
+    ('dense', (51, 51))
     """
     file_options = {"decimal": decimal, "date_order": date_order, "sheet": sheet, "encoding": encoding}
     source = Source(data, id, time, value, response).opened(file_options)

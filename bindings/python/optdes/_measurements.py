@@ -35,8 +35,8 @@ class Measurements:
                        times=np.tile(self.times, count), values=self.values.ravel(), responses=responses)
 
 
-def read_measurements(data: Any, id: Any, time: Any, value: Any, response: Any = None,
-                      scale: TimeScale | None = None) -> Measurements:
+def read_measurements(data: Any, id: Any, time: Any, value: Any, response: Any, scale: TimeScale | None,
+                      ignored: str | None) -> Measurements:
     """Reads data that is in memory. With a model's scale, the times must be of its type."""
     given = {"id": id, "time": time, "value": value, "response": response}
     names = {role: str(name) if is_name(name) else DEFAULT_NAMES[role] for role, name in given.items()}
@@ -46,7 +46,7 @@ def read_measurements(data: Any, id: Any, time: Any, value: Any, response: Any =
     if is_table and is_name(time):
         read = _from_table(data, id, time, value, names, scale)
     elif is_table:
-        read = _from_wide_table(data, id, time, response, names, scale)
+        read = _from_wide_table(data, id, time, response if is_name(response) else ignored, names, scale)
     elif hasattr(data, "start_indices") or hasattr(data, "data_matrix"):
         read = _from_scikit_fda(data, names, scale)
     else:
@@ -75,8 +75,7 @@ def _from_table(table: Any, id: Any, time: Any, value: Any, names: Mapping[str, 
 def _from_wide_table(table: Any, id: Any, time: Any, response: Any, names: Mapping[str, str],
                      scale: TimeScale | None) -> Measurements:
     others = [name for name in (id, response) if isinstance(name, str)]
-    columns = [vector(column(table, name, "value") if is_name(name) else table[name], f"The column {name!r}")
-               for name in column_names(table) or () if name not in others]
+    columns = [vector(table[name], f"The column {name!r}") for name in column_names(table) or () if name not in others]
     if len({len(values) for values in columns}) != 1:
         raise InputError("The table needs a column for each time, all of one length.")
     read = _from_matrix(np.column_stack(columns), time, names, scale)

@@ -103,6 +103,11 @@ class Model:
         return float(self._fields["default_ridge"])
 
     @property
+    def response_ridge(self) -> float | None:
+        """The default ridge for the response target, where the estimator gives it one of its own; else None."""
+        return self._fields.get("response_ridge")
+
+    @property
     def cross_covariance(self) -> Floats | None:
         """The covariance of the response with the curve at each time; None without a response."""
         return self._fields.get("cross_covariance")
@@ -275,7 +280,7 @@ class Model:
         executor is any concurrent.futures executor, such as Dask's client.get_executor(); the result is the same
         with or without one. level is that of the interval for R².
 
-        >>> bootstrap = optdes.fit(optdes.simulate(60, grid_size=21)).bootstrap(3, replicates=20)
+        >>> bootstrap = optdes.fit(optdes.simulate(60), method="sample").bootstrap(3, replicates=20)
         >>> bootstrap.times.shape
         (20, 3)
         """
@@ -308,7 +313,9 @@ class Model:
         """
         columns = {name: options.pop(name, None) for name in ("id", "time", "value", *FILE_OPTIONS)}
         encoded = self._encode(options, ("type", "level", *columns))
-        visits = self._source(data, columns).opened(_file_options(columns)).read(self._scale)
+        source = self._source(data, columns).opened(_file_options(columns))
+        # A wide table may have a column for the response, which is then none of the times.
+        visits = source.read(self._scale, ignored=self.labels["response"])
         return _prediction.predict(self, visits, type, {**encoded, "level": level}, options.get("progress"))
 
     def update(self, data: Any, *, threads: int | None = None, progress: Progress = None, **columns: Any) -> Model:

@@ -27,7 +27,8 @@ def describe(model: Model, full: bool) -> str:
         ("response curve", _response_curve(model)),
     ]
     if full:
-        rows += [("default ridge", f"{model.default_ridge:.4g}"), ("components", _components(model))]
+        own = "" if model.response_ridge is None else f"; {model.response_ridge:.4g} for the response"
+        rows += [("default ridge", f"{model.default_ridge:.4g}{own}"), ("components", _components(model))]
         rows += [(name.replace("_", " "), _detail(value)) for name, value in model.details.items()]
     rows += [("warning", warning) for warning in model.warnings]
     return listing(f"Model of {labels['value']} over {labels['time']}", rows)

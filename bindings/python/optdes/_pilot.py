@@ -24,8 +24,8 @@ class Source:
     notes: tuple[str, ...] = ()
     unopened: "Source | None" = None
 
-    def read(self, scale: TimeScale | None) -> Measurements:
-        return read_measurements(self.data, self.id, self.time, self.value, self.response, scale)
+    def read(self, scale: TimeScale | None, ignored: str | None = None) -> Measurements:
+        return read_measurements(self.data, self.id, self.time, self.value, self.response, scale, ignored)
 
     def opened(self, file_options: Mapping[str, Any]) -> "Source":
         """With a file read into columns. The reader looks for those that were left at their default names."""

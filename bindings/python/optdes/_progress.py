@@ -96,7 +96,7 @@ def _is_interactive() -> bool:
 
 class _TqdmDisplay:
     def __init__(self) -> None:
-        from tqdm.auto import tqdm  # type: ignore
+        from tqdm.auto import tqdm
 
         self.bar: Any = tqdm(total=1.0, leave=False, bar_format="{desc}")
 

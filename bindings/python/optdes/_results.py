@@ -1,5 +1,6 @@
 """What all results share: staying immutable, and turning into text, tables and plots."""
 from collections.abc import Iterable, Mapping, Sequence
+from importlib import import_module
 from types import ModuleType
 from typing import Any
 
@@ -53,7 +54,7 @@ def count(number: int, noun: str) -> str:
 def frame(columns: Mapping[str, Any] | Sequence[tuple[str, Any]]) -> Any:
     """A data frame of copies. As pairs, the columns may share names, which the user's own labels can cause."""
     try:
-        import pandas  # type: ignore
+        import pandas
     except ImportError as error:
         raise ImportError("to_frame() needs pandas. Install it with: pip install pandas") from error
     pairs = list(columns.items() if isinstance(columns, Mapping) else columns)
@@ -64,6 +65,4 @@ def frame(columns: Mapping[str, Any] | Sequence[tuple[str, Any]]) -> Any:
 
 def plots() -> ModuleType:
     """The plotting module, imported on first use because matplotlib is optional."""
-    from importlib import import_module
-
     return import_module("optdes._plots")

@@ -3,9 +3,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sklearn.base import BaseEstimator  # type: ignore
-from sklearn.feature_selection import SelectorMixin  # type: ignore
-from sklearn.utils import validation  # type: ignore
+from sklearn.base import BaseEstimator
+from sklearn.feature_selection import SelectorMixin
+from sklearn.utils import validation
 
 from . import _fit
 from ._errors import InputError
@@ -15,7 +15,7 @@ from ._times import read_times
 __all__ = ["DesignSelector"]
 
 
-class DesignSelector(SelectorMixin, BaseEstimator):  # type: ignore
+class DesignSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
     """Keeps the p best columns of a matrix with a row for each subject and a column for each time.
 
     Parameters

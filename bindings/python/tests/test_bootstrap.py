@@ -1,0 +1,130 @@
+"""The bootstrap: what it estimates, and that it is the same wherever it runs."""
+import functools
+import multiprocessing
+import os
+import signal
+from concurrent.futures import CancelledError, ProcessPoolExecutor, ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import optdes
+import oracles
+
+TIMES = np.linspace(0, 10, 21)
+
+
+@pytest.fixture(scope="module")
+def model():
+    return optdes.fit(optdes.simulate(40, grid_size=21), response="response", method="sample")
+
+
+def assert_identical(first, second):
+    for name in ("times", "candidates", "frequency", "r2", "r2_lower", "r2_upper"):
+        assert_array_equal(getattr(first, name), getattr(second, name))
+    assert_array_equal(first.bagged.times, second.bagged.times)
+
+
+def test_its_fields_agree_with_each_other(model):
+    bootstrap = model.bootstrap(3, 60, level=0.8)
+    assert bootstrap.times.shape == (60, 3) and len(np.unique(bootstrap.times, axis=0)) > 1
+    assert_allclose(bootstrap.frequency, [(bootstrap.times == time).sum() / 60 for time in bootstrap.candidates])
+    assert_array_equal(bootstrap.design.times, model.design(3).times)
+    assert bootstrap.bagged.r2 == pytest.approx(oracles.Criterion(model, "response")(bootstrap.bagged.times))
+    wider = model.bootstrap(3, 60)
+    assert wider.r2_lower < bootstrap.r2_lower < bootstrap.r2 < bootstrap.r2_upper < wider.r2_upper
+    assert bootstrap.r2 < bootstrap.design.r2
+
+
+def test_replicates_depend_on_the_seed_and_their_number_alone(model):
+    assert_identical(model.bootstrap(3, 30, threads=1), model.bootstrap(3, 30, threads=3))
+    assert_array_equal(model.bootstrap(3, 30).times[:10], model.bootstrap(3, 10).times)
+    assert not np.array_equal(model.bootstrap(3, 30).times, model.bootstrap(3, 30, seed=1).times)
+
+
+@functools.cache
+def simulation(method, n, pilots, replicates):
+    """Mean bias of the plain and the corrected R², and the interval's coverage, for a response that is half noise."""
+    test, runs = oracles.Subjects(5000, seed=0), []
+    outcomes = test.responses + test.random.normal(0, 12, 5000)
+    for seed in range(1, pilots + 1):
+        pilot = oracles.Subjects(n, seed)
+        responses = pilot.responses + pilot.random.normal(0, 12, n)
+        fitted = optdes.fit(pilot.measure(TIMES), time=TIMES, response=responses, method=method)
+        bootstrap = fitted.bootstrap(3, replicates, seed)
+        predicted = bootstrap.design.predict(test.measure(bootstrap.design.times))
+        achieved = 1 - np.mean((outcomes - predicted) ** 2) / outcomes.var()
+        runs.append((bootstrap.design.r2 - achieved, bootstrap.r2 - achieved,
+                     bootstrap.r2_lower <= achieved <= bootstrap.r2_upper))
+    return np.mean(runs, axis=0)
+
+
+def test_the_corrected_r2_is_nearer_the_r2_truly_achieved():
+    plain, corrected, _ = simulation("sample", 30, pilots=30, replicates=60)
+    assert abs(corrected) < 0.6 * plain
+
+
+@pytest.mark.parametrize("n", [
+    pytest.param(30, marks=pytest.mark.xfail(reason="small pilots get a 95% interval that covers about 2 in 3")),
+    200,
+])
+def test_the_interval_covers_the_r2_truly_achieved(n):
+    assert simulation("sample", n, pilots=30, replicates=60)[2] >= 0.8
+
+
+def test_a_response_of_pure_noise_gets_about_nothing():
+    runs = []
+    for seed in range(12):
+        pilot = oracles.Subjects(60, seed)
+        fitted = optdes.fit(pilot.measure(TIMES), time=TIMES, response=pilot.random.normal(size=60), method="sample")
+        bootstrap = fitted.bootstrap(3, 50)
+        runs.append((bootstrap.design.r2, bootstrap.r2))
+    plain, corrected = np.mean(runs, axis=0)
+    assert corrected < 0.04 and corrected < plain / 2
+
+
+@pytest.mark.parametrize("make", [lambda: ThreadPoolExecutor(3),
+                                  lambda: ProcessPoolExecutor(2, multiprocessing.get_context("spawn"))])
+def test_an_executor_gives_the_local_result(model, make):
+    options = {"seed": 4, "ridge": "cv", "min_gap": 1, "target": optdes.Trajectory(weight=lambda time: time)}
+    sparse = optdes.fit(optdes.simulate(50, visits=(4, 8), continuous=True), response="response", grid=21)
+    with make() as executor:
+        assert_identical(model.bootstrap(3, 103, executor=executor, **options), model.bootstrap(3, 103, **options))
+        assert_identical(sparse.bootstrap(2, 4, executor=executor), sparse.bootstrap(2, 4))
+        with pytest.raises(optdes.InputError, match="p = 99"):
+            model.bootstrap(99, executor=executor)
+
+
+def test_an_executors_run_can_be_cancelled(model):
+    with ThreadPoolExecutor(1) as executor, pytest.raises(CancelledError):
+        model.bootstrap(3, 50000, executor=executor, progress=lambda stage, fraction, gap: True)
+
+
+def test_a_dask_cluster_gives_the_local_result_even_if_a_worker_dies():
+    distributed = pytest.importorskip("distributed")
+    model = optdes.fit(optdes.simulate(200), response="response", method="sample")
+    local = model.bootstrap(3, 300)
+    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0",
+                                  worker_dashboard_address="127.0.0.1:0") as cluster, \
+            distributed.Client(cluster) as client:
+        assert_identical(model.bootstrap(3, 300, executor=client.get_executor()), local)
+        with pytest.raises(optdes.InputError, match="get_executor"):
+            model.bootstrap(4, executor=client)
+
+        victim, killed_at = min(client.run(os.getpid).values()), []
+
+        def kill_midway(stage, fraction, gap):
+            if 0 < fraction < 1 and not killed_at:
+                os.kill(victim, signal.SIGKILL)
+                killed_at.append(fraction)
+
+        assert_identical(model.bootstrap(3, 300, executor=client.get_executor(pure=False), progress=kill_midway), local)
+        assert killed_at and victim not in client.run(os.getpid).values()
+
+
+@pytest.mark.parametrize("options, message", [({"replicates": 0}, "replicates"), ({"replicates": 2.5}, "replicates"),
+                                              ({"level": 2}, "level"), ({"executor": 4}, "executor")])
+def test_bad_options_are_refused(model, options, message):
+    with pytest.raises(optdes.InputError, match=message):
+        model.bootstrap(2, **options)
