@@ -62,7 +62,7 @@ def _draw_windows(ax: Any, x: TimeAxis, windows: Windows) -> None:
 def _aim(design: Design) -> str:
     if design.target == "response":
         return f"predicting {design.model.labels['response']}"
-    return design.target if design.target.startswith(("a ", "the ")) else f"the {design.target}"
+    return "a blend of targets" if " + " in design.target else f"the {design.target}"
 
 
 def _draw_pilot(ax: Any, x: TimeAxis, model: Model) -> None:
