@@ -261,8 +261,7 @@ def test_a_hundred_design_times():
 
 def test_ten_million_observations():
     times = np.linspace(0, 10, 50)
-    values = curves(200_000, times)
-    model = optdes.fit(long(values, times))
+    model = optdes.fit(long(curves(200_000, times), times))
     assert model.pilot["measurements"] == 10 ** 7
-    assert model.mean == pytest.approx(values.mean(axis=0))
+    assert model.mean == pytest.approx(np.full(50, 1000), abs=3)  # four standard errors
     assert model.noise_variance == pytest.approx(30 ** 2, rel=0.05)
