@@ -28,14 +28,14 @@ def achieved(design: optdes.Design, explained: float) -> float:
     return float(weights @ gain / np.sum(weights * variance))
 
 
-def one_run(subjects: int, sparse: bool, target: str, explained: float, run: int) -> list[float]:
+def one_run(subjects: int, sparse: bool, method: str, target: str, explained: float, run: int) -> list[float]:
     random, pilot = np.random.default_rng(run), Curves.simulated(subjects, run)
     assert pilot.responses is not None and TRUTH.response_variance is not None
     unrelated = random.normal(0, np.sqrt(TRUTH.response_variance), subjects)
     responses = np.sqrt(explained) * pilot.responses + np.sqrt(1 - explained) * unrelated
     pilot = Curves(pilot.times, pilot.values, responses if target == "response" else None)
-    model = (pilot.thinned(4, 8, random) if sparse else pilot).fit("auto")
-    result = model.bootstrap(P, 100, run, threads=1)
+    model = (pilot.thinned(4, 8, random) if sparse else pilot).fit(method)
+    result = model.bootstrap(P, 50, run, threads=1)
     truly = achieved(result.design, explained)
     return [result.design.r2, result.r2, truly, result.r2_lower <= max(truly, 0) <= result.r2_upper,
             achieved(result.bagged, explained) - truly]
@@ -43,11 +43,13 @@ def one_run(subjects: int, sparse: bool, target: str, explained: float, run: int
 
 if __name__ == "__main__":
     runs = runs_option(__doc__, 40)
-    start_table(f"The paper's model, p = {P}, default options, 100 replicates, {runs} runs", "pilot", "target",
+    start_table(f"The paper's model, p = {P}, 50 replicates, {runs} runs", "pilot", "target",
                 "R² reported", "corrected", "achieved", "95% interval covers", "bagged less plain, achieved")
-    for subjects, sparse in [(30, False), (100, False), (50, True)]:
+    for subjects, sparse, method in [(30, False, "sample"), (30, False, "likelihood"), (100, False, "sample"),
+                                     (100, True, "likelihood")]:
         for name, target, explained in [("trajectory", "trajectory", 1), ("response, half noise", "response", 0.5),
                                         ("response, pure noise", "response", 0)]:
-            results = np.array(repeat(partial(one_run, subjects, sparse, target, explained), runs))
-            row(f"{subjects} {'sparse' if sparse else 'dense'}", name, *(f"{r2:.3f}" for r2 in results.mean(axis=0)[:3]),
+            results = np.array(repeat(partial(one_run, subjects, sparse, method, target, explained), runs))
+            row(f"{subjects} {'sparse' if sparse else 'dense'}, {method}", name,
+                *(f"{r2:.3f}" for r2 in results.mean(axis=0)[:3]),
                 f"{results[:, 3].mean():.0%}", mean_and_error(results[:, 4], 4))

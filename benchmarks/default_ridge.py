@@ -18,9 +18,12 @@ def one_run(name: str, method: str, sparse: bool, run: int) -> list[list[float]]
         pilot, test = Curves.simulated(1100, run).split(100, random)
     model = (pilot.thinned(4, 8, random) if sparse else pilot).fit(method)
     noise = max(float(model.noise_variance), 1e-8 * np.diag(model.covariance).mean())
-    ridges: list[float | str] = [noise, 2 * noise, model.default_ridge, 2 * model.default_ridge, "cv"]
-    return [[test.error(model.design(3, target=target, ridge=ridge)) for ridge in ridges]
-            for target in ["trajectory"] + ["response"] * (test.responses is not None)]
+    errors = []
+    for target in ["trajectory"] + ["response"] * (test.responses is not None):
+        default = model.design(3, target=target).ridge
+        ridges: list[float | str] = [noise, 2 * noise, default, 2 * default, "cv"]
+        errors.append([test.error(model.design(3, target=target, ridge=ridge)) for ridge in ridges])
+    return errors
 
 
 if __name__ == "__main__":

@@ -28,7 +28,10 @@ internal sealed class FixedPredictor
         Matrix ownScale = truth.Factor.At(centre, scaledAs: plan.Factor).Transposed(), covariance = truth.Instrument.Covariance(centre);
         double[] ratios = truth.Factor.SquaredScaleRatios(plan.Factor);
         Matrix weighted = coefficients.Copy().ScaleColumns(ratios);
-        return 2 * Vectors.Dot(weighted.Data, ownScale.Data) - Vectors.Dot(weighted.Data, Products.Multiply(covariance, coefficients).Data);
+        double[] bias = coefficients.TransposeTimes([.. centre.Select(place => place.Of(truth.Model.MeanValues) - place.Of(plan.Model.MeanValues))]);
+        Vectors.AddScaled(bias, 1, plan.Factor.MeansLess(truth.Factor));
+        return 2 * Vectors.Dot(weighted.Data, ownScale.Data) - Vectors.Dot(weighted.Data, Products.Multiply(covariance, coefficients).Data)
+            - bias.Zip(ratios, (error, ratio) => ratio * error * error).Sum();
     }
 
     /// <summary>The change in R² if visit k alone moves to each of the places.</summary>

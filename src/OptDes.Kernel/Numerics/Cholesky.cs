@@ -3,15 +3,26 @@ namespace OptDes;
 /// <summary>Cholesky factors and the solves that use them.</summary>
 internal static class Cholesky
 {
+    private const int Panel = 16;
+
     /// <summary>The lower triangular L with LLᵀ = A, or null if A is not positive definite.</summary>
     public static Matrix? TryFactor(Matrix a, Job? job = null)
     {
         var lower = new Matrix(a.Rows, a.Rows);
         for (int i = 0; i < a.Rows; i++)
         {
-            if (i % 64 == 63) job?.Checkpoint();
+            int first = i - i % Panel;
+            if (i == first && i > 0)
+            {
+                // A panel of rows meets each earlier row while that is in the cache.
+                job?.Checkpoint();
+                for (int j = 0; j < first; j++)
+                {
+                    for (int k = first; k < Math.Min(a.Rows, first + Panel); k++) lower[k, j] = (a[k, j] - Vectors.Dot(lower.Row(k)[..j], lower.Row(j))) / lower[j, j];
+                }
+            }
             Span<double> row = lower.Row(i);
-            for (int j = 0; j < i; j++) row[j] = (a[i, j] - Vectors.Dot(row[..j], lower.Row(j))) / lower[j, j];
+            for (int j = first; j < i; j++) row[j] = (a[i, j] - Vectors.Dot(row[..j], lower.Row(j))) / lower[j, j];
             double pivot = a[i, i] - Vectors.SquaredNorm(row[..i]);
             if (!(pivot > 0) || double.IsInfinity(pivot)) return null;
             row[i] = Math.Sqrt(pivot);

@@ -42,6 +42,13 @@ internal sealed class TargetFactor
         return factor;
     }
 
+    /// <summary>For each row of F, the outcome's mean less its mean in another model, on this factor's scale.</summary>
+    public double[] MeansLess(TargetFactor other) =>
+    [
+        .. parts.Zip(other.parts).SelectMany(pair => pair.First.Scales.Index().Where(scale => scale.Item > 0)
+            .Select(scale => scale.Item * (pair.First.Outcome.Mean[scale.Index] - pair.Second.Outcome.Mean[scale.Index]))).DefaultIfEmpty(0),
+    ];
+
     /// <summary>For each row of the other's F, the square of this factor's scale over the other's.</summary>
     public double[] SquaredScaleRatios(TargetFactor other) =>
     [

@@ -42,6 +42,7 @@ public class LinearAlgebraTests
 
         AssertClose(PaperData.Dense(gram), Products.Gram(Spectrum.OfGram(root, new Job()).Factor()));
         AssertClose(PaperData.Dense(gram), Products.Gram(Cholesky.Pivoted(gram, columns, new Job())));
+        if (rows > columns) AssertClose(PaperData.Dense(gram).Cholesky().Factor, Cholesky.Factor(gram));
         Assert.Equal(Math.Min(rows, columns), Spectrum.OfGram(root, new Job()).Values.Length);
     }
 

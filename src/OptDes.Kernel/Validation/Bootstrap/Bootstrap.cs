@@ -1,3 +1,6 @@
+using MathNet.Numerics.Distributions;
+using MathNet.Numerics.Statistics;
+
 namespace OptDes;
 
 /// <summary>How far a design and its R² depend on who happened to be in the pilot.</summary>
@@ -48,19 +51,22 @@ internal sealed class Bootstrap
     {
         SearchResult result = plan.Search(plan.Problem(p), 1, job);
         Design design = DesignDoubts.Voice(plan.Found(result), job);
-        double[] times = plan.Allowed.Times, frequency = new double[times.Length], optimism = [.. replicates.Select(replicate => replicate.Optimism).Order()];
+        double[] times = plan.Allowed.Times, frequency = new double[times.Length], optimism = [.. replicates.Select(replicate => replicate.Optimism).OfType<double>()];
+        if (optimism.Length < 2) throw new InputException("The bootstrap's parts lack their optimism.");
         foreach (int site in replicates.SelectMany(replicate => replicate.Sites)) frequency[site]++;
         Design bagged = plan.Evaluate([.. Bagging.Best(plan.Allowed, result.Sites, replicates, job).Select(site => times[site])], job);
-        double Corrected(double by) => Math.Clamp(design.R2 - by, 0, 1);
-        double r2 = Corrected(optimism.Average());
+        double Corrected(double by) => Math.Clamp(1 - (1 - design.R2) * Math.Exp(Math.Min(by, 100)), 0, 1);
+        (double mean, double spread) = ArrayStatistics.MeanStandardDeviation(optimism);
+        double freedom = Math.Max(1, Math.Min(optimism.Length, plan.Model.Source!.Pilot.Subjects - p) - 1);
+        double margin = spread * StudentT.InvCDF(0, 1, freedom, Math.Min((1 + level) / 2, 1 - 1e-9));
         return new Fields
         {
             ["times"] = Matrix.Tabulate(count, p, (i, k) => times[replicates[i].Sites[k]]),
             ["candidates"] = times,
             ["frequency"] = frequency.Select(chosen => chosen / count).ToArray(),
-            ["r2"] = r2,
-            ["r2_lower"] = Math.Min(r2, Corrected(Vectors.Quantile(optimism, (1 + level) / 2))),
-            ["r2_upper"] = Math.Max(r2, Corrected(Vectors.Quantile(optimism, (1 - level) / 2))),
+            ["r2"] = Corrected(mean),
+            ["r2_lower"] = Corrected(mean + margin),
+            ["r2_upper"] = Corrected(mean - margin),
             ["level"] = level,
             ["design"] = design.ToFields(),
             ["bagged"] = (bagged with { Search = "bagging", StopReason = "heuristic", Bound = Math.Max(design.Bound, bagged.R2) }).ToFields(),

@@ -2,32 +2,47 @@ namespace OptDes;
 
 /// <summary>One resample of the subjects, refitted and searched. It depends on the seed and its number alone.</summary>
 /// <param name="Sites">Its design.</param>
-/// <param name="Optimism">Its R² by its own model, less the R² that its design and predictor achieve by the pilot's.</param>
+/// <param name="Optimism">
+/// log((1 − achieved) / (1 − reported)): the R² that a refit's design and predictor achieve under the pilot's model,
+/// against the R² that it reports. Unlike their difference, this hardly depends on the level of R².
+/// </param>
 /// <param name="Sketch">Its criterion, for bagging; only the first replicates keep one.</param>
-internal sealed record Replicate(int[] Sites, double Optimism, CriterionSketch? Sketch)
+internal sealed record Replicate(int[] Sites, double? Optimism, CriterionSketch? Sketch)
 {
     private const int Sketched = 200;
-    private const int Attempts = 50;
+    private const int Simulated = 100;
+    private const double LeastUnexplained = 1e-9;
 
     public static Replicate Run(Plan plan, int p, long number, Job job)
     {
-        var own = new Plan(Resample(plan, number, job), plan.Options, job);
+        (Plan Plan, SearchProblem Problem, SearchResult Result) Search(Model refitted)
+        {
+            // A ridge that was given or cross-validated is kept; the default follows each replicate's own noise.
+            var own = new Plan(refitted, plan.Options.RidgeCandidates is null ? plan.Options : plan.Options with { Ridge = plan.Instrument.Ridge, RidgeCandidates = null }, job);
+            SearchProblem problem = own.Problem(p);
+            return (own, problem, own.Search(problem, Plan.RepeatedEffort, job));
+        }
+        double OptimismOf((Plan Plan, SearchProblem Problem, SearchResult Result) refit)
+        {
+            var predictor = new FixedPredictor(refit.Plan, refit.Plan.Found(refit.Result).Schedule, job);
+            return Math.Log(Math.Max(LeastUnexplained, 1 - predictor.R2Under(plan)) / Math.Max(LeastUnexplained, 1 - predictor.R2));
+        }
 
-        // A ridge that was given or cross-validated is kept; the default follows each replicate's own noise.
-        if (plan.Options.RidgeCandidates is not null) own = own.WithRidge(plan.Instrument.Ridge);
-        SearchProblem problem = own.Problem(p);
-        SearchResult result = own.Search(problem, Plan.RepeatedEffort, job);
-        var predictor = new FixedPredictor(own, own.Found(result).Schedule, job);
+        var random = new RandomStream(plan.Options.Seed, (1L << 32) + number);
+        var resampled = Search(Resampling.OfSubjects(plan.Model, random, job));
 
-        return new Replicate(result.Sites, predictor.R2 - predictor.R2Under(plan), number < Sketched ? CriterionSketch.Of(problem, job) : null);
+        // A shrunken model is not the population of its own pilot's subjects; judged by it, resamples would look far too hopeful.
+        bool shrunken = plan.Model.Method == "likelihood" && plan.Model.ResponseCurve is null;
+        double? optimism = !shrunken ? OptimismOf(resampled) : number < Simulated ? OptimismOf(Search(Resampling.FromModel(plan.Model, random, job))) : null;
+        return new Replicate(resampled.Result.Sites, optimism, number < Sketched ? CriterionSketch.Of(resampled.Problem, job) : null);
     }
 
     public static Replicate FromFields(Fields fields, Plan plan, int p)
     {
         double[] sites = fields.Vector("sites");
-        double optimism = fields.Number("optimism");
+        double? optimism = fields.Has("optimism") ? fields.Number("optimism") : null;
         var replicate = new Replicate([.. sites.Select(site => (int)site)], optimism, fields.Has("unexplained") ? CriterionSketch.FromFields(fields, plan.Allowed.Times.Length) : null);
-        if (sites.Length != p || !sites.All(site => site >= 0 && site < plan.Allowed.Times.Length) || !plan.Allowed.Allows(replicate.Sites) || !(Math.Abs(optimism) < 1e100))
+        if (sites.Length != p || !sites.All(site => site >= 0 && site < plan.Allowed.Times.Length) || !plan.Allowed.Allows(replicate.Sites) || !(Math.Abs(optimism ?? 0) < 1000))
             throw new InputException("A bootstrap part does not belong to this model, p and options.");
         return replicate;
     }
@@ -38,23 +53,5 @@ internal sealed record Replicate(int[] Sites, double Optimism, CriterionSketch? 
         fields["sites"] = Sites.Select(site => (double)site).ToArray();
         fields["optimism"] = Optimism;
         return fields;
-    }
-
-    private static Model Resample(Plan plan, long number, Job job)
-    {
-        Pilot pilot = plan.Model.RequireSource("The bootstrap").Pilot;
-        var random = new RandomStream(plan.Options.Seed, (1L << 32) + number);
-        for (int attempt = 1; ; attempt++)
-        {
-            try
-            {
-                return Estimator.Refit(plan.Model, pilot.Select([.. Enumerable.Range(0, pilot.Subjects).Select(_ => random.Below(pilot.Subjects)).Order()]), reuseTuning: true, job);
-            }
-            catch (InputException failure)
-            {
-                // A small pilot can resample to copies of one subject.
-                if (attempt == Attempts) throw new InputException($"The pilot is too small to resample: {failure.Message}");
-            }
-        }
     }
 }
