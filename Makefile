@@ -18,7 +18,7 @@ PYTHON_PACKAGES := $(addprefix python3-,numpy venv setuptools wheel)
 PYTHON_TEST_PACKAGES := libopenblas0-pthread \
 	$(addprefix python3-,pytest pandas matplotlib sklearn tqdm openpyxl dask distributed)
 R_PACKAGES := r-base-core r-base-dev
-R_TEST_PACKAGES := pandoc $(addprefix r-cran-,survival testthat knitr rmarkdown future tibble data.table jsonlite)
+R_TEST_PACKAGES := pandoc r-recommended $(addprefix r-cran-,testthat knitr rmarkdown future tibble data.table jsonlite)
 
 export DOTNET_NOLOGO := 1
 export DOTNET_CLI_TELEMETRY_OPTOUT := 1
@@ -96,7 +96,7 @@ test-r: native
 	$(WITH_BUILT_KERNEL) scripts/check-r
 
 test-install: test-tools
-	@scripts/require $(R_PACKAGES) r-cran-remotes python3-build pkg-config g++ git
+	@scripts/require $(R_PACKAGES) r-cran-remotes python3-build python3-pip pkg-config g++ git
 	$(PYTEST) tests/install
 
 # ---- Linters ----
