@@ -3,6 +3,8 @@ namespace OptDes;
 /// <summary>Noisy measurements of a model's curve: A = Γ + the ridge on the diagonal.</summary>
 internal sealed class Instrument
 {
+    private readonly Job job;
+
     /// <param name="model">The curve.</param>
     /// <param name="ridge">The model's noise variance and any guard against error in Γ.</param>
     /// <param name="futureNoise">A noise variance to use in place of the model's. The guard stays.</param>
@@ -10,7 +12,7 @@ internal sealed class Instrument
     public Instrument(Model model, double ridge, double[]? futureNoise, Job job)
     {
         double least = model.LeastRidge, own = model.Noise.Average();
-        Ridge = Math.Max(ridge, least);
+        (Ridge, this.job) = (Math.Max(ridge, least), job);
         double[] noise = futureNoise ?? model.Noise;
         double guard = Math.Max(0, Ridge - own), shrink = futureNoise is null && Ridge < own ? Ridge / own : 1;
         Diagonal = futureNoise is null && noise.Length == 1 ? Vectors.Filled(model.Size, Ridge)
@@ -26,7 +28,7 @@ internal sealed class Instrument
 
     public Matrix Covariance(Place[] places)
     {
-        Matrix covariance = Grids.InterpolateSurface(Model.Gamma, places);
+        Matrix covariance = Grids.InterpolateSurface(Model.Gamma, places, job);
         for (int i = 0; i < places.Length; i++) covariance[i, i] += places[i].Of(Diagonal);
         return covariance;
     }

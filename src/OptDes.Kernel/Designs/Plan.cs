@@ -14,14 +14,14 @@ internal sealed class Plan
         options.Check(model);
         (Model, Options, Target, owner) = (model, options, options.Target ?? Target.DefaultFor(model), job);
         Instrument = new Instrument(model, options.Ridge ?? DefaultRidge, options.NoiseVariance, job);
-        Factor = new TargetFactor(Target, Instrument.Model);
+        Factor = new TargetFactor(Target, Instrument.Model, job);
     }
 
     private Plan(Plan other, double ridge)
     {
         (Model, Options, Target, allowed, owner) = (other.Model, other.Options, other.Target, other.allowed, other.owner);
         Instrument = new Instrument(Model, ridge, Options.NoiseVariance, owner);
-        Factor = Model.ResponseNeedsNoise ? new TargetFactor(Target, Instrument.Model) : other.Factor;
+        Factor = Model.ResponseNeedsNoise ? new TargetFactor(Target, Instrument.Model, owner) : other.Factor;
     }
 
     public Model Model { get; }

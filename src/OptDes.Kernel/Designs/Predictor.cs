@@ -6,9 +6,13 @@ namespace OptDes;
 /// <summary>Best linear predictions, with a row per subject.</summary>
 internal sealed record Prediction(Matrix Values, Matrix? StandardErrors, double[]? Grid)
 {
-    public Fields ToFields(double level)
+    public Fields ToFields(double level, Job job)
     {
-        object Shaped(Matrix table) => Grid is null ? table.Column(0) : table;
+        object Shaped(Matrix table)
+        {
+            job.Checkpoint();
+            return Grid is null ? table.Column(0) : table;
+        }
         var fields = new Fields { ["values"] = Shaped(Values), ["grid"] = Grid };
         if (StandardErrors is null) return fields;
         double quantile = -Normal.InvCDF(0, 1, (1 - level) / 2);

@@ -55,12 +55,14 @@ public static class Estimator
         double[] seen = visits.FindDistinctTimes(job);
         double start = Math.Min(grid[0], seen[0]);
         var time = new Units(start, Math.Max(grid[^1], seen[^1]) - start);
+        job.Checkpoint();
         var value = Units.Of(visits.Values);
         Units? response = pilot.Responses is null ? null : Units.Of(pilot.Responses);
         double? noise = options.NoiseFromDifferences ? NoiseFromDifferences.OfRawCurves(visits) : options.NoiseVariance;
         if (noise > 1e12 * value.Variance) throw new InputException($"noise_variance is far larger than the variance of '{pilot.Labels.Value}'.");
 
         var standard = new Visits(visits.Offsets, time.Standardise(visits.Times), value.Standardise(visits.Values));
+        job.Checkpoint();
         standard.FindDistinctTimes(job);
         var problem = new EstimationProblem(standard, response?.Standardise(pilot.Responses!), time.Standardise(grid), options.Seed)
         {

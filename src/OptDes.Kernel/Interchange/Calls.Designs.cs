@@ -47,7 +47,7 @@ internal static partial class Calls
     {
         double[] table = values.ToArray();
         return WithSchedule(model, times, call, options => (Wanted: ReadPrediction(options), Bands: options.Flag("bands") ?? true), (design, own, job) =>
-            Predictor.For(design.Plan, own.Wanted.Type, job).Predict(design.Times, table.AsSpan().AsSpan2D(subjects, design.Times.Length), own.Bands).ToFields(own.Wanted.Level));
+            Predictor.For(design.Plan, own.Wanted.Type, job).Predict(design.Times, table.AsSpan().AsSpan2D(subjects, design.Times.Length), own.Bands).ToFields(own.Wanted.Level, job));
     }
 
     public static Fields PredictVisits(Model model, Pilot visits, Call call) => Run(call, ReadPrediction, (options, wanted, job) =>
@@ -56,7 +56,7 @@ internal static partial class Calls
         RequireSameKindOfTime(model, visits);
         model.RequireCovered(visits.Visits.DistinctTimes, $"'{visits.Labels.Time}'");
         if (wanted.Type == "trajectory") options = options with { Target = options.Target ?? Target.Trajectory() };
-        Fields fields = Predictor.For(new Plan(model, options, job), wanted.Type, job).Predict(visits.VisitsInInputOrder(), bands: true).ToFields(wanted.Level);
+        Fields fields = Predictor.For(new Plan(model, options, job), wanted.Type, job).Predict(visits.VisitsInInputOrder(), bands: true).ToFields(wanted.Level, job);
         fields["subjects"] = Array.ConvertAll(visits.InputCodes, code => (double)code);
         return fields;
     });

@@ -96,12 +96,13 @@ internal static class Grids
     }
 
     /// <summary>The covariance of the linearly interpolated process, which stays positive semi-definite.</summary>
-    public static Matrix InterpolateSurface(Matrix surface, Place[] places)
+    public static Matrix InterpolateSurface(Matrix surface, Place[] places, Job job)
     {
         var result = new Matrix(places.Length, places.Length);
         bool onGrid = Array.TrueForAll(places, place => place.Share == 0);
         for (int i = 0; i < places.Length; i++)
         {
+            if (i % 64 == 63) job.Checkpoint();
             (int index, double share) = places[i];
             Span<double> from = surface.Row(index), to = result.Row(i);
             for (int j = 0; j < to.Length; j++) to[j] = places[j].Of(from);

@@ -24,6 +24,7 @@ internal static class CanonicalOrder
         int[] Sort() => [.. Enumerable.Range(0, visits.Subjects).Order(Comparer<int>.Create(Compare))];
 
         Pilot ordered = (pilot with { Visits = visits, ResponseCurve = curve }).Select(visits.Subjects < UninterruptedSort ? Sort() : Workers.Abandonable(job, Sort));
+        job.Checkpoint();
         ordered.Visits.FindDistinctTimes(job);
         return ordered;
     }

@@ -56,6 +56,7 @@ internal sealed class Visits(int[] offsets, double[] times, double[] values)
         var pool = new List<double>();
         for (int i = 0; i < Subjects; i++)
         {
+            if (i % 4096 == 0) job.Checkpoint();
             if (i == 0 || !TimesOf(i).SequenceEqual(TimesOf(i - 1))) pool.AddRange(TimesOf(i));
         }
         double[] sorted = [.. pool];

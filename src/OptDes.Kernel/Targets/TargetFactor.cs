@@ -7,9 +7,11 @@ namespace OptDes;
 internal sealed class TargetFactor
 {
     private readonly (Outcome Outcome, double[] Scales)[] parts;
+    private readonly Job job;
 
-    public TargetFactor(Target target, Model model)
+    public TargetFactor(Target target, Model model, Job job)
     {
+        this.job = job;
         (PlainTarget Target, double Share)[] plain = [.. target.Parts()];
         Require.Between(plain.Length, 1, 100, "The number of targets in a blend");
         parts = [.. plain.Select(part =>
@@ -34,6 +36,7 @@ internal sealed class TargetFactor
             double[] scales = scaled[k].Scales;
             for (int i = 0; i < scales.Length; i++)
             {
+                if (i % 64 == 63) job.Checkpoint();
                 if (!(scales[i] > 0)) continue;
                 Span<double> source = parts[k].Outcome.Cross.Row(i), target = factor.Row(row++);
                 for (int j = 0; j < places.Length; j++) target[j] = scales[i] * places[j].Of(source);
