@@ -1,0 +1,59 @@
+"""Runs every example of the README and the tutorial, and follows the manual's links."""
+import os
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+PAGES = ["README.md", "docs/tutorial.md"]
+# The installation tests run the first two, and this test is part of the last.
+RUN_ELSEWHERE = [["pip", "install", "."], ["R", "CMD", "INSTALL", "bindings/R"], ["make", "test"]]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(encoding="utf-8"), re.M | re.S)
+
+
+def run(command, folder):
+    libraries = os.pathsep.join(filter(None, [str(ROOT / ".rlib"), os.environ.get("R_LIBS")]))
+    environment = {**os.environ, "MPLBACKEND": "Agg", "R_LIBS": libraries, "PYTHONUTF8": "1",
+                   "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, encoding="utf-8")
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize("page", PAGES)
+@pytest.mark.parametrize("language, program", [("python", sys.executable), ("r", "Rscript")])
+def test_code_runs(page, language, program, tmp_path):
+    (tmp_path / "example").write_text("\n".join(blocks(page, language)), encoding="utf-8")
+    assert "efficiency" in run([program, "example"], tmp_path)
+
+
+def test_commands_run():
+    commands = [shlex.split(line, comments=True)
+                for page in PAGES for block in blocks(page, "sh") for line in block.splitlines()]
+    own = [command for command in commands if command not in RUN_ELSEWHERE]
+    assert ["make", "demo"] in own
+    for command in own:
+        assert "proven best" in run(command, ROOT)
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_no_example_is_in_a_language_that_is_not_run(page):
+    assert set(re.findall(r"^```(\w+)", (ROOT / page).read_text(encoding="utf-8"), re.M)) <= {"python", "r", "sh"}
+
+
+@pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!https?:)([\w./-]*)#?([\w-]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.M)
+            anchors = {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+            assert {anchor, re.sub(r"-\d$", "", anchor)} & anchors, f"{path}#{anchor}"
