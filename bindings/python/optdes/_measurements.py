@@ -80,11 +80,11 @@ def _from_wide_table(table: Any, id: Any, time: Any, response: Any, names: Mappi
         raise InputError("The table needs a column for each time, all of one length.")
     read = _from_matrix(np.column_stack(columns), time, names, scale)
     ids = column(table, id, "id") if isinstance(id, str) and has_column(table, id) else index_of(table)
-    if ids is None:
+    if ids is None or ids is index_of(table) and _is_row_numbers(ids):
         return read
     labels = as_column(as_array(ids, repr(id)), repr(id))
     require_length(labels, len(read.values), repr(id), "row")
-    return replace(read, subjects=replace(read.subjects, names=labels), has_ids=True)
+    return replace(read, subjects=replace(read.subjects, names=labels), has_ids=len(set(labels)) == len(labels))
 
 
 def _from_scikit_fda(data: Any, names: Mapping[str, str], scale: TimeScale | None) -> Measurements:
@@ -169,7 +169,16 @@ def _is_labelled(index: Any, ids: list[Any], read: Measurements) -> bool:
     """Whether a response's pandas index holds the subjects' ids, rather than row numbers."""
     if index is None or not read.has_ids or list(index) == ids:
         return False
-    return list(index) != [*range(len(index))] or set(index) == set(ids)
+    if index.name == read.names["id"] or set(index) == set(ids) or index.dtype.kind not in "iu":
+        return True
+    if _is_row_numbers(index):
+        return False
+    raise InputError("The index of response may be ids or leftover row numbers. Pass response.to_dict() to match "
+                     "by id, or response.to_numpy() to go by the order of the subjects.")
+
+
+def _is_row_numbers(index: Any) -> bool:
+    return index.name is None and list(index) == [*range(len(index))]
 
 
 def _match_responses(labels: list[Any], numbers: Floats, ids: list[Any]) -> Floats:

@@ -113,6 +113,15 @@ def test_responses_are_matched_to_subjects(ids):
         assert_like_the_table(fit(table, response=response))
 
 
+@pytest.mark.parametrize("index", [range(24), [*range(12)] * 2])
+def test_row_numbers_of_a_wide_frame_are_not_taken_for_ids(index):
+    curve = oracles.long_table(VALUES ** 2, TIMES)
+    curve["id"] += 1
+    found = fit(pd.DataFrame(VALUES, index), time=TIMES, response_curve=curve).response_curve
+    expected = fit(VALUES, time=TIMES, response_curve=VALUES ** 2).response_curve
+    assert_allclose(found["cross_covariance"], expected["cross_covariance"])
+
+
 def test_a_file_is_read_for_fitting_and_for_later_calls(tmp_path):
     table = TABLE.rename(columns={"id": "child", "time": "age", "value": "height", "response": "adult"})
     table.to_csv(tmp_path / "pilot.csv", index=False, sep=";", decimal=",")
@@ -142,6 +151,7 @@ def with_cell(column, row, cell):
     (TABLE, {"value": "height"}, "'height'.*'id', 'time', 'value', 'response'"),
     (TABLE, {"response": [1, 2]}, "response has 2 entries"),
     (TABLE, {"response": {"x": 1}}, "none of its labels"),
+    (TABLE, {"response": pd.Series(RESPONSES, range(0, 48, 2))}, "ids or leftover row numbers"),
     (TABLE, {"respons": "response"}, "no option 'respons'.*response"),
     (TABLE, {"decimal": ","}, "file"),
     (TABLE, {"grid": 2.5}, "grid"),
