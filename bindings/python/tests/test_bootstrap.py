@@ -65,10 +65,11 @@ def test_the_corrected_r2_is_nearer_the_r2_truly_achieved():
     assert abs(corrected) < 0.6 * plain
 
 
-@pytest.mark.parametrize("n", [
-    pytest.param(30, marks=pytest.mark.xfail(reason="small pilots get a 95% interval that covers about 2 in 3")),
-    200,
-])
+def test_an_estimator_that_already_shrinks_is_not_corrected_twice():
+    assert abs(simulation("likelihood", 30, pilots=10, replicates=20)[1]) < 0.1
+
+
+@pytest.mark.parametrize("n", [30, 200])
 def test_the_interval_covers_the_r2_truly_achieved(n):
     assert simulation("sample", n, pilots=30, replicates=60)[2] >= 0.8
 
