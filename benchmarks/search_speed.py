@@ -40,6 +40,7 @@ def against_the_yardstick(measure: Yardstick) -> None:
         plain, exact = (seconds(lambda: search(model, p, method, 1)) for method in ("enumeration", "exact"))
         row(grid_size, p, duration(unit), duration(plain), f"{plain / unit:.2f}", duration(exact),
             f"{exact / unit:.2f}")
+    print("\nThe yardstick does not time the making of its matrices. Model.design does, which shows when G is large.")
 
 
 def on_two_threads() -> None:

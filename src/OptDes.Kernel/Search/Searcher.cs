@@ -11,9 +11,6 @@ internal sealed class Searcher
     /// <summary>Below this, enumeration ends before a branch and bound could pay for its preparations.</summary>
     private const double QuickEnumeration = 2e6;
 
-    /// <summary>The share of an enumeration's work that is first spent on trying to avoid it.</summary>
-    private const double Gamble = 0.05;
-
     private readonly SearchSettings settings;
     private readonly Incumbent best;
     private readonly Judge judge;
@@ -92,15 +89,18 @@ internal sealed class Searcher
 
         if (settings.Method == "branch_and_bound" || enumeration.Cost > budget)
             return Branch(space, enumeration, budget, double.PositiveInfinity) ? "proven" : "budget";
-        if (settings.Method != "enumeration" && enumeration.Cost > QuickEnumeration)
+        double gamble = Gamble(enumeration.Cost);
+        if (settings.Method != "enumeration" && enumeration.Cost > QuickEnumeration && gamble > Relaxation.LeastCost(space))
         {
-            double gamble = Gamble * enumeration.Cost;
             if (Branch(space, enumeration, gamble, gamble / 8) || Finish(tree, enumeration)) return "proven";
         }
         method = "enumeration";
         enumeration.Run(best, Bound);
         return "proven";
     }
+
+    /// <summary>The work spent on trying to avoid an enumeration. A short one gets a smaller share, as a small tree keeps only one thread busy.</summary>
+    private static double Gamble(double enumeration) => enumeration * Math.Min(0.05, 0.02 + enumeration / 5e9);
 
     /// <summary>Many proofs are over sooner than a full exchange, so that waits until a short one and a short tree have failed.</summary>
     [MemberNotNull(nameof(tree))]

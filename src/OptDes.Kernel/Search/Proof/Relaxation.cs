@@ -6,7 +6,7 @@ namespace OptDes;
 /// </summary>
 internal sealed class Relaxation
 {
-    private const int MostRank = 192;
+    private const int LeastRank = 16, MostRank = 192;
 
     /// <summary>The bound may lose this share of the incumbent's 1 − R² by keeping only the leading part of F.</summary>
     private const double Slack = 2e-3;
@@ -35,7 +35,7 @@ internal sealed class Relaxation
         }
         Rest = Vectors.Tabulate(space.Sites, j => Vectors.SquaredNorm(left.Row(j)));
         var rows = new List<double[]>();
-        double mostRows = Math.Clamp(work / left.Data.Length, 16, MostRank);
+        double mostRows = Math.Clamp(work / left.Data.Length, LeastRank, MostRank);
         while (rows.Count < Math.Min(mostRows, left.Columns) && Rest.Max() * space.Points > Slack * (1 - r2)) rows.Add(TakeDirection(left, space.Deadline));
         Rank = rows.Count;
         Factor = new Matrix(Simd.Pad(Rank) + 1, space.Sites);
@@ -56,6 +56,9 @@ internal sealed class Relaxation
 
     /// <summary>1/√D_j.</summary>
     public double[] Precisions { get; }
+
+    /// <summary>The counted work of the constructor, however little it is allowed.</summary>
+    public static double LeastCost(SearchSpace space) => space.Sites * (5.0 * space.Sites + space.Factor.Rows * (4 + 0.4 * Math.Min(space.Factor.Rows, LeastRank)));
 
     /// <summary>One step of pivoted Gram-Schmidt. It works on F, since M's rounding errors would be magnified by 1/D.</summary>
     private double[] TakeDirection(Matrix left, Deadline deadline)
