@@ -2,7 +2,7 @@ namespace OptDes;
 
 /// <summary>
 /// Gives the mean and the leading components of a dense pilot the detail that is too fine for the basis. The residuals at each
-/// time are regressed on one score after another, and each profile is shrunk by the share of it that noise would explain.
+/// time are regressed on one score after another, and each profile is shrunk by the share of its fine part that noise would explain.
 /// </summary>
 internal static class FineDetail
 {

@@ -6,7 +6,7 @@ namespace OptDes;
 /// </summary>
 internal static class LikelihoodEstimator
 {
-    private const int FoldCount = 5;
+    private const int FoldCount = 4;
     private const int MostTuningSubjects = 2000;
     private const double TuningWork = 1e7;
     private const int MostIterations = 500;
@@ -17,6 +17,7 @@ internal static class LikelihoodEstimator
     public static Estimate Fit(EstimationProblem problem, Job job)
     {
         job.Report("fitting the prior", 0);
+        problem = Rounding.Apply(problem);
         var basis = CurveBasis.For(problem.Visits, job);
         ReducedPilot pilot = ReducedPilot.Of(problem.Visits, basis, job), sample = TuningSample(pilot, problem.Seed);
 
@@ -29,7 +30,7 @@ internal static class LikelihoodEstimator
         // A rough fit tells how smooth the mean and the regression are. The last fit moves everything together.
         job.Report("maximising the likelihood");
         (fitted, Minimum rough) = new PopulationFit(pilot, priors, fitted, job).Run(pilot.Tolerance(10 * Tolerance), MostIterations);
-        (Matrix meanPenalty, double[] mean) = MeanPrior.Choose(pilot, basis, priors.PopulationAt(fitted), job);
+        (Matrix meanPenalty, double[] mean) = MeanPrior.Choose(pilot, basis, priors.PopulationAt(fitted), MeanPrior.Likeness, job);
         (priors, fitted) = (priors with { MeanPenalty = meanPenalty }, fitted with { Mean = mean });
         ReducedPilot joint = pilot;
         if (problem.Responses is { } responses)
@@ -73,9 +74,7 @@ internal static class LikelihoodEstimator
 
         // The response is these effects of the components plus independent noise, so the joint covariance cannot be indefinite.
         double[] effects = components.Loadings.Times(regression.Slopes);
-        return estimate with
-        {
-            Response = new ScalarResponse(estimate.Factor.TransposeTimes(effects), regression.Intercept, Vectors.SquaredNorm(effects) + regression.Residual),
-        };
+        double variance = Vectors.SquaredNorm(effects) + regression.Residual;
+        return estimate with { Response = new ScalarResponse(estimate.Factor.TransposeTimes(effects), regression.Intercept, variance) };
     }
 }

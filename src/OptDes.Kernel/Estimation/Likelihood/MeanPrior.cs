@@ -3,13 +3,19 @@ namespace OptDes;
 /// <summary>How smooth the mean is: a penalty mᵀPm on its third differences, with the strength that the evidence favours.</summary>
 internal static class MeanPrior
 {
+    /// <summary>
+    /// The mean may depart from smoothness as a subject does, with this share of the subjects' covariance. Without that freedom
+    /// a sharp peak in the mean would be smoothed away, and return as variance.
+    /// </summary>
+    public const double Likeness = 0.1;
+
     private const int Order = 3;
 
     /// <summary>Keeps the mean defined where nobody was seen.</summary>
     private const double Vague = 1e-3;
 
     /// <summary>The penalty P, and the mean that is best under it, with the rest of the population as it is.</summary>
-    public static (Matrix Penalty, double[] Mean) Choose(ReducedPilot pilot, CurveBasis basis, Population population, Job job)
+    public static (Matrix Penalty, double[] Mean) Choose(ReducedPilot pilot, CurveBasis basis, Population population, double likeness, Job job)
     {
         int size = basis.Size;
         Deviance deviance = Deviance.Of(pilot, population, job, withInformation: true);
@@ -31,6 +37,14 @@ internal static class MeanPrior
         // A prior that is flat in a root of the variance keeps the endless stretch of very smooth means from taking over.
         double[] weights = Averaging.Weights([.. logVariances.Select(x => Evidence(Math.Exp(x)) - 0.5 * x)]);
         penalty.Add(Math.Exp(-Vectors.Dot(weights, logVariances)), Products.Gram(differences));
+        if (likeness > 0) penalty = Loosen(penalty, population.Covariance.Copy().Scale(likeness));
         return (penalty, Cholesky.Solve(Cholesky.Factor(information.Add(1, penalty)), score));
+    }
+
+    /// <summary>(P⁻¹ + C)⁻¹, as R(I + RᵀCR)⁻¹Rᵀ with RRᵀ = P.</summary>
+    private static Matrix Loosen(Matrix penalty, Matrix covariance)
+    {
+        Matrix root = Cholesky.Factor(penalty), inner = Products.Gram(Products.TransposeMultiply(Cholesky.Factor(covariance), root));
+        return Products.Gram(Cholesky.SolveLower(Cholesky.Factor(inner.Add(1, Matrix.Identity(root.Rows))), root.Transposed()));
     }
 }

@@ -20,7 +20,8 @@ internal static class Minimiser
     private const int MostHalvings = 30;
     private const double SufficientDecrease = 1e-4;
 
-    private sealed record Secant(double[] Step, double[] Change, double Product);
+    /// <summary>A step, the change in the gradient, their product, and the product that the preconditioner implied.</summary>
+    private sealed record Secant(double[] Step, double[] Change, double Product, double Expected);
 
     /// <summary>Stops when two steps running promise less than the tolerance.</summary>
     public static Minimum Run(IObjective objective, double[] start, double tolerance, int mostIterations, Job job)
@@ -63,7 +64,7 @@ internal static class Minimiser
             Vectors.AddScaled(step, -1, point);
             Vectors.AddScaled(change, -1, gradient);
             double product = Vectors.Dot(step, change);
-            if (product > 0) secants.Add(new Secant(step, change, product));
+            if (product > 0) secants.Add(new Secant(step, change, product, Vectors.Dot(change, precondition(change))));
             if (secants.Count > Remembered || (product <= 0 && secants.Count > 0)) secants.RemoveAt(0);
             (point, gradient, value) = (next, nextGradient, nextValue);
         }
@@ -92,7 +93,7 @@ internal static class Minimiser
             Vectors.AddScaled(direction, -shares[k], secants[k].Change);
         }
         direction = precondition(direction);
-        if (secants.Count > 0) Vectors.Scale(direction, secants[^1].Product / Vectors.Dot(secants[^1].Change, precondition(secants[^1].Change)));
+        if (secants.Count > 0) Vectors.Scale(direction, secants.Average(secant => secant.Product / secant.Expected));
         for (int k = 0; k < secants.Count; k++)
             Vectors.AddScaled(direction, shares[k] - Vectors.Dot(secants[k].Change, direction) / secants[k].Product, secants[k].Step);
         return direction;

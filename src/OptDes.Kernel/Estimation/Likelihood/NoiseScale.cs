@@ -10,15 +10,15 @@ internal readonly record struct NoiseScale(double? Known, bool BasisIsComplete)
 
     public const double Start = -3;
 
-    /// <summary>Of a weak prior on x, which settles σ² where the data cannot.</summary>
+    /// <summary>Of a weak prior on x, which leans to noise where the data cannot tell it from signal.</summary>
     private const double Precision = 1.0 / 9;
 
     public double Variance(double x) => Math.Max(Known ?? 0, Floor) + Rate(x);
 
-    public static double Penalty(double x) => Precision * (x - Start) * (x - Start);
+    public static double Penalty(double x) => Precision * x * x;
 
     /// <summary>The derivative by x of the deviance plus the penalty.</summary>
-    public double Slope(double x, Deviance deviance) => Rate(x) * deviance.NoiseSlope + 2 * Precision * (x - Start);
+    public double Slope(double x, Deviance deviance) => Rate(x) * deviance.NoiseSlope + 2 * Precision * x;
 
     public double Curvature(double x, Deviance deviance) =>
         Rate(x) * Rate(x) * deviance.NoiseCurvature + 2 * Precision + Math.Abs(Slope(x, deviance)) / 2;

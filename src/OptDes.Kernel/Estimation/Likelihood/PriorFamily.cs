@@ -1,26 +1,29 @@
 namespace OptDes;
 
 /// <summary>
-/// The covariances Ψ that an estimate is shrunk towards: the sum of a level, a damped wave, a Matérn-3/2 process and an
-/// Ornstein-Uhlenbeck process. They share a warped clock, and each has an amplitude that changes with time.
+/// The covariances Ψ that an estimate is shrunk towards: the sum of a level, a damped wave, a Matérn-3/2 process, a rough
+/// (Ornstein-Uhlenbeck) process, a smooth ripple and a white part. They share a warped clock, and their sizes change with time.
 /// </summary>
 internal sealed class PriorFamily
 {
-    private const int Parts = 4, SharedDegree = 8, OwnDegree = 3, WarpDegree = 4;
+    private const int Level = 0, Wave = 1, Matern = 2, Rough = 3, Ripple = 4, White = 5, Parts = 6;
+    private const int SharedDegree = 8, OwnDegree = 3, WarpDegree = 4;
 
-    // Where each group of parameters starts. The lengths are those of the last three parts.
-    private const int Sizes = 0, Lengths = Sizes + Parts, Frequency = Lengths + Parts - 1, Shared = Frequency + 1;
+    // Where each group of parameters starts. The lengths are those of the parts between the level and the white one.
+    private const int Sizes = 0, Lengths = Sizes + Parts, Frequency = Lengths + Parts - 2, Shared = Frequency + 1;
     private const int Own = Shared + SharedDegree, Warp = Own + Parts * OwnDegree;
     public const int Count = Warp + WarpDegree;
 
     /// <summary>Keeps Ψ invertible.</summary>
     private const double Jitter = 1e-9;
 
-    private static readonly double[] Centres = [-0.7, -0.7, -1.2, -2, Math.Log(0.25), Math.Log(0.25), Math.Log(0.3), 0, .. new double[Count - Shared]];
+    // The white part is pressed down at every size, so that it takes only what constant noise cannot.
+    private static readonly double[] Centres =
+        [-0.7, -0.7, -1.2, -3, -1.5, -12, Math.Log(0.25), Math.Log(0.25), Math.Log(0.3), Math.Log(0.05), 0, .. new double[Count - Shared]];
 
     private static readonly double[] Spreads =
     [
-        1.5, 1.5, 2, 2, 1, 1, 1.5, 2,
+        1.5, 1.5, 2, 2, 2, 3, 1, 1, 1.5, 1, 2,
         .. Vectors.Tabulate(SharedDegree, d => 0.6 / Math.Pow(d + 1, 1.5)),
         .. Vectors.Tabulate(Parts * OwnDegree, d => 0.2 / (d % OwnDegree + 1)),
         .. Vectors.Tabulate(WarpDegree, d => 0.3 / (d + 1)),
@@ -28,19 +31,24 @@ internal sealed class PriorFamily
 
     private readonly double[] nodes;
 
+    /// <summary>For each part, the length below which it would pass for noise and take its place.</summary>
+    private readonly double[] shortest;
+
     /// <summary>Chebyshev polynomials of degree 1 and up, one to a row, at the nodes and between them.</summary>
     private readonly Matrix atNodes, atGaps;
 
     public PriorFamily(CurveBasis basis)
     {
         nodes = basis.Nodes;
+        double gap = basis.IsComplete ? Math.Min(1.0 / nodes.Length, 0.2) : 0.01;
+        shortest = [0, gap, 1.5 * gap, 3 * gap, 0.8 * gap, 0];
         double Chebyshev(int degree, double index) => Math.Cos(degree * Math.Acos(2 * index / Math.Max(1, nodes.Length - 1) - 1));
         atNodes = Matrix.Tabulate(SharedDegree, nodes.Length, (d, j) => Chebyshev(d + 1, j));
         atGaps = Matrix.Tabulate(WarpDegree, nodes.Length - 1, (d, j) => Chebyshev(d + 1, j + 0.5));
     }
 
-    /// <summary>The prior's centre, but for the frequency, whose slope would be zero there.</summary>
-    public static double[] Start => [.. Centres[..Frequency], 1, .. Centres[Shared..]];
+    /// <summary>The prior's centre, but for the white part and the frequency, whose slopes would be zero there.</summary>
+    public static double[] Start => [.. Centres[..White], -3, .. Centres[Lengths..Frequency], 1, .. Centres[Shared..]];
 
     /// <summary>The second derivative of <see cref="Penalty"/>.</summary>
     public static double Curvature(int parameter) => 2 / (Spreads[parameter] * Spreads[parameter]);
@@ -57,15 +65,14 @@ internal sealed class PriorFamily
         return sum;
     }
 
+    public static double[] WithoutWhite(double[] parameters) => [.. parameters[..White], Centres[White], .. parameters[Lengths..]];
+
     public Member At(double[] parameters) => new(this, parameters);
 
     /// <summary>One Ψ, with what its derivatives need.</summary>
     internal sealed class Member
     {
         private const double RadiansPerUnit = 3;
-
-        /// <summary>A part with a shorter length would pass for noise, and take its place.</summary>
-        private const double Shortest = 0.02;
 
         private readonly PriorFamily family;
         private readonly int size;
@@ -85,7 +92,7 @@ internal sealed class PriorFamily
             gaps = Vectors.Tabulate(size - 1, j => (family.nodes[j + 1] - family.nodes[j]) * Math.Exp(speed[j]));
             clock = new double[size];
             for (int j = 1; j < size; j++) clock[j] = clock[j - 1] + gaps[j - 1];
-            rates = [0, .. parameters[Lengths..Frequency].Select(logLength => 1 / (Shortest + Math.Exp(logLength)))];
+            rates = Vectors.Tabulate(Parts, part => part is Level or White ? 0 : 1 / (family.shortest[part] + Math.Exp(parameters[Lengths + part - Wave])));
             frequency = RadiansPerUnit * parameters[Frequency];
 
             double[] shared = Polynomial(family.atNodes, parameters.AsSpan(Shared, SharedDegree)), amplitudes = new double[size * Parts];
@@ -119,7 +126,7 @@ internal sealed class PriorFamily
                         byAmplitude[part, j] += term;
                         byAmplitude[part, k] += term;
                         byLag += decay;
-                        if (part > 0) gradient[Lengths + part - 1] -= lag * decay * (1 - Shortest * rates[part]);
+                        if (part is not (Level or White)) gradient[Lengths + part - Wave] -= lag * decay * (1 - family.shortest[part] * rates[part]);
                     }
                     byClock[j] += byLag;
                     byClock[k] -= byLag;
@@ -151,7 +158,7 @@ internal sealed class PriorFamily
         private void Fill(double[] amplitudes)
         {
             double[] cosines = [.. clock.Select(time => Math.Cos(frequency * time))], sines = [.. clock.Select(time => Math.Sin(frequency * time))];
-            double[] maternSteps = [.. gaps.Select(gap => Math.Exp(-Math.Sqrt(3) * rates[2] * gap))], roughSteps = [.. gaps.Select(gap => Math.Exp(-rates[3] * gap))];
+            double[] maternSteps = [.. gaps.Select(gap => Math.Exp(-Math.Sqrt(3) * rates[Matern] * gap))], roughSteps = [.. gaps.Select(gap => Math.Exp(-rates[Rough] * gap))];
             for (int j = 0; j < size; j++)
             {
                 double maternDecay = 1, roughDecay = 1;
@@ -161,19 +168,25 @@ internal sealed class PriorFamily
                     int pair = j * (j + 1) / 2 + k;
                     Span<double> value = values.AsSpan(pair * Parts, Parts), slope = slopes.AsSpan(pair * Parts, Parts);
                     for (int part = 0; part < Parts; part++) value[part] = amplitudes[j * Parts + part] * amplitudes[k * Parts + part];
-                    double lag = clock[j] - clock[k], wave = rates[1] * lag, matern = Math.Sqrt(3) * rates[2] * lag;
+                    double lag = clock[j] - clock[k], wave = rates[Wave] * lag, matern = Math.Sqrt(3) * rates[Matern] * lag;
 
-                    value[1] *= Flush(Math.Exp(-wave * wave / 2));
-                    phaseSlopes[pair] = -value[1] * (sines[j] * cosines[k] - cosines[j] * sines[k]);
-                    value[1] *= cosines[j] * cosines[k] + sines[j] * sines[k];
-                    slope[1] = -rates[1] * wave * value[1];
+                    value[Wave] *= Flush(Math.Exp(-wave * wave / 2));
+                    phaseSlopes[pair] = -value[Wave] * (sines[j] * cosines[k] - cosines[j] * sines[k]);
+                    value[Wave] *= cosines[j] * cosines[k] + sines[j] * sines[k];
+                    slope[Wave] = -rates[Wave] * wave * value[Wave];
 
-                    slope[2] = -Math.Sqrt(3) * rates[2] * matern * maternDecay * value[2];
-                    value[2] *= (1 + matern) * maternDecay;
+                    slope[Matern] = -Math.Sqrt(3) * rates[Matern] * matern * maternDecay * value[Matern];
+                    value[Matern] *= (1 + matern) * maternDecay;
 
-                    value[3] *= roughDecay;
-                    slope[3] = -rates[3] * value[3];
-                    Covariance[j, k] = Covariance[k, j] = value[0] + value[1] + value[2] + value[3];
+                    value[Rough] *= roughDecay;
+                    slope[Rough] = -rates[Rough] * value[Rough];
+
+                    double ripple = rates[Ripple] * lag;
+                    value[Ripple] *= Flush(Math.Exp(-ripple * ripple / 2));
+                    slope[Ripple] = -rates[Ripple] * ripple * value[Ripple];
+
+                    if (k < j) value[White] = 0;
+                    Covariance[j, k] = Covariance[k, j] = value[Level] + value[Wave] + value[Matern] + value[Rough] + value[Ripple] + value[White];
                 }
                 Covariance[j, j] += Jitter * (1 + Covariance[j, j]);
             }

@@ -16,15 +16,17 @@ internal sealed class PriorFit : IObjective
     private readonly NoiseScale noise;
     private readonly Job job;
 
-    /// <summary>ΣBᵀB over the sum of squared residuals: its inner product with Ψ is the implied variance over the observed one.</summary>
-    private readonly Matrix exposure;
+    /// <summary>BᵀB per measurement: its inner product with Ψ is the variance that Ψ implies for an average measurement.</summary>
+    private readonly Matrix meanGram;
+
+    private readonly double observedVariance;
 
     /// <summary>Keeps the mean and the blur of the given population.</summary>
     public PriorFit(ReducedPilot pilot, PriorFamily family, Population given, NoiseScale noise, Job job)
     {
         (this.pilot, this.family, this.given, this.noise, this.job) = (pilot, family, given, noise, job);
         Deviance plain = Deviance.Of(pilot, new Population(given.Mean, new Matrix(pilot.Size, pilot.Size), 1), job, withInformation: true);
-        exposure = plain.Information!.Scale(1 / (plain.Value + NoiseScale.Floor * pilot.Measurements));
+        (meanGram, observedVariance) = (plain.Information!.Scale(1.0 / pilot.Measurements), plain.Value / pilot.Measurements + NoiseScale.Floor);
     }
 
     /// <summary>Fits the mean and the family in turn, from the parameters of an earlier fit if there are any.</summary>
@@ -36,14 +38,14 @@ internal sealed class PriorFit : IObjective
         {
             var population = new Population(mean, family.At(parameters).Covariance, noise.Variance(parameters[^1]));
             if (round > 0) population = population with { Blur = Blur(pilot, population, job) };
-            (Matrix meanPenalty, mean) = MeanPrior.Choose(pilot, basis, population, job);
+            (Matrix meanPenalty, mean) = MeanPrior.Choose(pilot, basis, population, likeness: 0, job);
             if (round == 2)
             {
                 var priors = new Priors(CovariancePrior.Around(population.Covariance, job), meanPenalty, population.Noise, population.Blur);
                 return (priors, new Unknowns(mean, Matrix.Identity(basis.Size)), parameters);
             }
             var fit = new PriorFit(pilot, family, population with { Mean = mean }, noise, job);
-            parameters = Minimiser.Run(fit, parameters, pilot.Tolerance(Tolerance), MostIterations, job).Point;
+            parameters = fit.PreferNoise(Minimiser.Run(fit, parameters, pilot.Tolerance(Tolerance), MostIterations, job));
         }
     }
 
@@ -54,8 +56,9 @@ internal sealed class PriorFit : IObjective
         Deviance deviance = Deviance.Of(pilot, given with { Covariance = prior.Covariance, Noise = noise.Variance(point[^1]) }, job);
 
         // On smooth dense curves the many faint components decide the fit, and would accept any size for the few large ones.
-        double ratio = Vectors.Dot(exposure.Data, prior.Covariance.Data), excess = Math.Max(0, Math.Log(ratio / MostVariance)), stiffness = 0.2 * pilot.Measurements;
-        prior.Chain(deviance.CovarianceSlope.Add(2 * stiffness * excess / ratio, exposure)).CopyTo(gradient, 0);
+        double implied = Vectors.Dot(meanGram.Data, prior.Covariance.Data), stiffness = 0.2 * pilot.Measurements;
+        double excess = Math.Max(0, Math.Log(implied / (MostVariance * observedVariance)));
+        prior.Chain(deviance.CovarianceSlope.Add(2 * stiffness * excess / implied, meanGram)).CopyTo(gradient, 0);
         gradient[^1] = noise.Slope(point[^1], deviance);
         return deviance.Value + stiffness * excess * excess + PriorFamily.Penalty(point, gradient) + NoiseScale.Penalty(point[^1]);
     }
@@ -79,6 +82,15 @@ internal sealed class PriorFit : IObjective
         }
         curvature[effects.Length, effects.Length] = noise.Curvature(point[^1], deviance);
         return Minimiser.Inverse(curvature);
+    }
+
+    /// <summary>Turns the white part into noise if that is no worse. The valley between the two is too flat for the minimiser to follow.</summary>
+    private double[] PreferNoise(Minimum found)
+    {
+        double[] plain = PriorFamily.WithoutWhite(found.Point);
+        Matrix white = family.At(found.Point).Covariance.Add(-1, family.At(plain).Covariance);
+        plain[^1] = Math.Log(Math.Exp(plain[^1]) + Math.Max(0, Vectors.Dot(meanGram.Data, white.Data)));
+        return Evaluate(plain, new double[plain.Length]) <= found.Value ? plain : found.Point;
     }
 
     /// <summary>What lifts the least variance at any time to a share of the usual variance of a measurement given the others.</summary>
