@@ -61,7 +61,7 @@ public class ObjectiveTests
         int size = basis.Size;
         var pilot = ReducedPilot.Of(visits, basis, job);
         if (hasResponse) pilot = pilot.WithResponses(Vectors.Tabulate(visits.Subjects, i => i == 2 ? double.NaN : random.Gaussian()));
-        CovariancePrior prior = CovariancePrior.Around(Cases.RandomCovariance(size, random), job) with { Firmness = new Firmness(2, 9) };
+        CovariancePrior prior = CovariancePrior.Around(Cases.RandomCovariance(size, random), Matrix.Identity(size), job) with { Firmness = new Firmness(2, 9) };
         var start = new Unknowns(new double[size], Matrix.Identity(size), hasResponse ? new Regression(0, new double[size], 0.3, Cases.RandomCovariance(size, random)) : null);
         var fit = new PopulationFit(pilot, new Priors(prior, Cases.RandomCovariance(size, random), 0.2, 0.03), start, job);
         Cases.AssertGradientMatchesDifferences(fit, [.. fit.Run(0, 0).Minimum.Point.Select(x => x + 0.1 * random.Gaussian())]);
@@ -74,9 +74,10 @@ public class ObjectiveTests
         double[] times = Grids.Even(0, 1, 6);
         Visits visits = Cases.Draw(Subjects, (_, _) => times, Cases.Wave, 0.3);
         Matrix centre = Cases.RandomCovariance(times.Length, random);
-        var priors = new Priors(CovariancePrior.Around(centre, job) with { Firmness = new Firmness(Weight, Weight) }, new Matrix(6, 6), 0, 0);
+        CovariancePrior prior = CovariancePrior.Around(centre, Matrix.Identity(6), job) with { Firmness = new Firmness(Weight, Weight), LeastWeights = new double[6] };
+        var priors = new Priors(prior, new Matrix(6, 6), 1e-12, 0);
         var pilot = ReducedPilot.Of(visits, CurveBasis.For(visits, job), job);
-        (Unknowns fitted, Minimum minimum) = new PopulationFit(pilot, priors with { Noise = 1e-12 }, new Unknowns(new double[6], Matrix.Identity(6)), job).Run(1e-11, 500);
+        (Unknowns fitted, Minimum minimum) = new PopulationFit(pilot, priors, new Unknowns(new double[6], Matrix.Identity(6)), job).Run(1e-11, 500);
 
         var values = Matrix<double>.Build.DenseOfRowMajor(Subjects, times.Length, visits.Values);
         Vector<double> mean = values.ColumnSums() / Subjects;

@@ -10,21 +10,27 @@ internal readonly record struct Firmness(double Leading, double Trailing);
 /// </summary>
 /// <param name="Loadings">A, with AᵀA = Ψ and a row for each component, the largest first.</param>
 /// <param name="Leading">How far each component counts as a leading one, from 0 to 1.</param>
-internal sealed record CovariancePrior(Matrix Loadings, double[] Leading)
+/// <param name="LeastWeights">What is added to νⱼ. Left loose, a component too faint for the pilot to see would slowly grow to fit the noise.</param>
+internal sealed record CovariancePrior(Matrix Loadings, double[] Leading, double[] LeastWeights)
 {
     /// <summary>A component with this share of the variance is halfway between the trailing and the leading ones.</summary>
     private const double LeadingShare = 0.035;
 
+    /// <summary>The weight added for a component that the pilot cannot see, and the subjects' worth of it that halves the addition.</summary>
+    private const double FaintWeight = 32, FaintSubjects = 3;
+
     public Firmness Firmness { get; init; }
 
-    public static CovariancePrior Around(Matrix covariance, Job job)
+    /// <summary>The prior about Ψ, for a pilot with this information H at Ψ.</summary>
+    public static CovariancePrior Around(Matrix covariance, Matrix information, Job job)
     {
         // Rotating a Cholesky factor keeps the smallest components accurate.
         Matrix lower = Cholesky.Factor(covariance);
         Spectrum components = Spectrum.Of(Products.Gram(lower), job);
         double threshold = LeadingShare * components.Values.Sum();
         double[] leading = [.. components.Values.Select(value => 1 - 1 / (1 + Math.Pow(Math.Max(0, value) / threshold, 3)))];
-        return new CovariancePrior(Products.Multiply(components.Directions, lower.Transposed()), leading);
+        Matrix loadings = Products.Multiply(components.Directions, lower.Transposed());
+        return new CovariancePrior(loadings, leading, [.. Revealed(loadings, information).Select(subjects => FaintWeight / (1 + Math.Pow(subjects / FaintSubjects, 2)))]);
     }
 
     /// <summary>F with FᵀF = Σ.</summary>
@@ -56,11 +62,11 @@ internal sealed record CovariancePrior(Matrix Loadings, double[] Leading)
     /// </summary>
     public Func<Matrix, Matrix> Preconditioner(Matrix root, Matrix information, double subjects)
     {
-        Matrix factor = Factor(root), informed = Products.Multiply(factor, information), steps = new(root.Rows, root.Rows);
-        double[] weights = Weights(), shares = Vectors.Tabulate(root.Rows, j => Math.Max(0, Vectors.Dot(informed.Row(j), factor.Row(j))) / subjects);
+        var steps = new Matrix(root.Rows, root.Rows);
+        double[] weights = Weights(), revealed = Revealed(Factor(root), information);
         for (int j = 0; j < root.Rows; j++)
         {
-            for (int k = 0; k <= j; k++) steps[j, k] = (j == k ? 0.25 : 0.5) / (weights[j] + subjects * shares[j] * shares[k]);
+            for (int k = 0; k <= j; k++) steps[j, k] = (j == k ? 0.25 : 0.5) / (weights[j] + revealed[j] * revealed[k] / subjects);
         }
         return slope =>
         {
@@ -70,5 +76,12 @@ internal sealed record CovariancePrior(Matrix Loadings, double[] Leading)
         };
     }
 
-    private double[] Weights() => [.. Leading.Select(share => Firmness.Trailing * Math.Pow(Firmness.Leading / Firmness.Trailing, share))];
+    /// <summary>n·h for each row of a factor: how many subjects' worth of that component the pilot reveals.</summary>
+    private static double[] Revealed(Matrix factor, Matrix information)
+    {
+        Matrix informed = Products.Multiply(factor, information);
+        return Vectors.Tabulate(factor.Rows, j => Math.Max(0, Vectors.Dot(informed.Row(j), factor.Row(j))));
+    }
+
+    private double[] Weights() => Vectors.Tabulate(Leading.Length, j => LeastWeights[j] + Firmness.Trailing * Math.Pow(Firmness.Leading / Firmness.Trailing, Leading[j]));
 }

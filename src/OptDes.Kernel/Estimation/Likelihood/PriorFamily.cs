@@ -19,7 +19,7 @@ internal sealed class PriorFamily
 
     // The white part is pressed down at every size, so that it takes only what constant noise cannot.
     private static readonly double[] Centres =
-        [-0.7, -0.7, -1.2, -3, -1.5, -12, Math.Log(0.25), Math.Log(0.25), Math.Log(0.3), Math.Log(0.05), 0, .. new double[Count - Shared]];
+        [-0.7, -0.7, -1.2, -2, -1.5, -12, Math.Log(0.25), Math.Log(0.25), Math.Log(0.3), Math.Log(0.05), 0, .. new double[Count - Shared]];
 
     private static readonly double[] Spreads =
     [

@@ -41,7 +41,8 @@ internal sealed class PriorFit : IObjective
             (Matrix meanPenalty, mean) = MeanPrior.Choose(pilot, basis, population, likeness: 0, job);
             if (round == 2)
             {
-                var priors = new Priors(CovariancePrior.Around(population.Covariance, job), meanPenalty, population.Noise, population.Blur);
+                Matrix information = Deviance.Of(pilot, population, job, withInformation: true).Information!;
+                var priors = new Priors(CovariancePrior.Around(population.Covariance, information, job), meanPenalty, population.Noise, population.Blur);
                 return (priors, new Unknowns(mean, Matrix.Identity(basis.Size)), parameters);
             }
             var fit = new PriorFit(pilot, family, population with { Mean = mean }, noise, job);

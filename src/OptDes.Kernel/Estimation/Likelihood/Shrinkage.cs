@@ -22,7 +22,7 @@ internal sealed class Shrinkage(ReducedPilot pilot, Folds folds, Priors priors, 
     private const double Hopeless = 10;
 
     private static readonly Firmness Usual = new(8, 32);
-    private static readonly double[] TrailingWeights = [256, 64, 16, 4, 1, 0.25, 0.03], LeadingWeights = [128, 24, 4, 0.7, 0.05];
+    private static readonly double[] TrailingWeights = [256, 64, 16, 4, 1, 0.25, 0.03], LeadingWeights = [128, 24, 4, 0.7];
 
     private readonly (ReducedPilot Training, ReducedPilot HeldOut)[] splits =
     [
