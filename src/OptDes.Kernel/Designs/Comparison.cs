@@ -3,6 +3,8 @@ namespace OptDes;
 /// <summary>A design beside the schedules that one might use without it. Even and random ones obey its constraints.</summary>
 internal static class Comparison
 {
+    private const int DrawsPerCheckpoint = 500;
+
     public static Fields Of(Design design, IReadOnlyList<(string Name, double[] Times)> schedules, long draws, Job job)
     {
         Require.Between(draws, 1, Limits.Replicates, "draws");
@@ -50,7 +52,13 @@ internal static class Comparison
     private static int[] MedianRandom(Plan plan, int p, int draws, Job job)
     {
         SearchProblem problem = plan.Problem(p);
-        int[][] designs = RandomDesigns.Draw(problem, draws, new RandomStream(plan.Options.Seed, 0));
+        var random = new RandomStream(plan.Options.Seed, 0);
+        List<int[]> designs = [];
+        while (designs.Count < draws)
+        {
+            job.Checkpoint();
+            designs.AddRange(RandomDesigns.Draw(problem, Math.Min(DrawsPerCheckpoint, draws - designs.Count), random));
+        }
         double[] r2 = Workers.Map(job, draws, i => Criterion.R2(problem, designs[i]), "random designs");
         return designs[Enumerable.Range(0, draws).OrderBy(i => Math.Round(r2[i], 9)).ElementAt((draws - 1) / 2)];
     }
