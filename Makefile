@@ -80,7 +80,7 @@ test-tools: python
 
 test-kernel:
 	@scripts/require libopenblas0-pthread
-	dotnet test OptDes.sln $(DOTNET_OPTIONS)
+	dotnet test OptDes.sln $(DOTNET_OPTIONS) --logger "console;verbosity=minimal"
 
 test-c: native
 	@scripts/require g++ libopenblas0-pthread

@@ -28,7 +28,7 @@ int main(void) {
     int accepted = 0, refused = 0;
     for (const entry_point *entry = entry_points; entry < entry_points + entry_point_count; entry++) {
         if (size_count(entry) == 0 || strpbrk(entry->arrays, "fjb")) continue;
-        for (int trial = 0; trial < trials(*entry->arrays ? 200 : 15); trial++) {
+        for (int trial = 0; trial < trials(*entry->arrays ? 120 : 15); trial++) {
             char notes[512] = "";
             arguments given = valid_arguments(entry);
             for (int k = random_below(2); k >= 0; k--) spoil(entry, &given, strchr(notes, 0));

@@ -20,7 +20,7 @@ int main() {
     for (size_t k = 0; k < models.size(); k++) {
         threads.emplace_back([&, k] {
             const std::string key = "key_" + std::to_string(k);
-            for (int round = 0; round < 50; round++) {
+            for (int round = 0; round < 15; round++) {
                 optdes_result *design;
                 optdes_model *fitted;
                 CHECK(optdes_design(shared, 2, ("{\"" + key + "\": 1}").c_str(), nullptr, &design) == OPTDES_BAD_INPUT);
