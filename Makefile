@@ -25,8 +25,8 @@ export DOTNET_CLI_TELEMETRY_OPTOUT := 1
 export MSBUILDTERMINALLOGGER := off
 
 .NOTPARALLEL:
-.PHONY: build native python r demo install dist clean test test-tools test-kernel test-c test-python test-r test-install \
-	lint lint-csharp lint-c lint-python lint-r
+.PHONY: build native python r demo install dist clean test test-tools test-kernel test-c test-python test-r \
+	test-manual test-install lint lint-csharp lint-c lint-python lint-r
 
 # ---- Building ----
 
@@ -73,7 +73,7 @@ clean:
 
 # ---- Tests ----
 
-test: test-kernel test-c test-python test-r test-install
+test: test-kernel test-c test-python test-r test-manual test-install
 
 test-tools: python
 	@scripts/require $(PYTHON_TEST_PACKAGES)
@@ -95,6 +95,9 @@ test-r: native
 	@scripts/require $(R_PACKAGES) $(R_TEST_PACKAGES)
 	$(WITH_BUILT_KERNEL) scripts/check-r
 
+test-manual: test-tools r
+	$(PYTEST) tests/manual
+
 test-install: test-tools
 	@scripts/require $(R_PACKAGES) r-cran-remotes python3-build python3-pip pkg-config g++ git
 	$(PYTEST) tests/install
@@ -106,6 +109,7 @@ lint: lint-csharp lint-c lint-python lint-r
 lint-csharp:
 	dotnet build OptDes.sln $(DOTNET_OPTIONS)
 	dotnet format OptDes.sln --verify-no-changes --no-restore
+	dotnet format whitespace examples/csharp --folder --verify-no-changes
 
 lint-c:
 	@scripts/require $(R_PACKAGES)

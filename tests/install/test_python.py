@@ -71,8 +71,9 @@ def test_sdist_compiles(run, fresh_checkout, pip_install, check_main_job, tmp_pa
     check_main_job()
 
 
-def test_git_url_compiles(repository, pip_install, check_main_job):
-    pip_install(f"git+file://{repository}", OPTDES_KERNELS="baseline")
+def test_git_url_with_libraries_already_built(repository, checkout, pip_install, check_main_job, path_without_dotnet):
+    pip_install(f"git+file://{repository}", OPTDES_NATIVE_DIR=checkout / "artifacts/native", PATH=path_without_dotnet)
+    shutil.rmtree(checkout)
     check_main_job()
 
 
