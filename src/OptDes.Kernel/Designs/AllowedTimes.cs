@@ -47,7 +47,7 @@ internal sealed record AllowedTimes(double[] Times, int[] Included, int[]? Next)
         if (p > Capacity)
         {
             (string Name, bool Used)[] all = [("candidates", options.Candidates is not null), ("window", options.Window is not null), ("exclude", options.Exclude.Length > 0),
-                ("include", Included.Length > 0 && Next is not null), ($"min_gap = {Require.Show(options.MinGap)}", Next is not null)];
+                ("include", Included.Length > 0 && Next is not null), ($"min_gap = {model.Labels.ShowDistance(options.MinGap)}", Next is not null)];
             string used = string.Join(" and ", all.Where(constraint => constraint.Used).Select(constraint => constraint.Name));
             throw new InputException(used.Length == 0
                 ? $"p = {p} is above the number of candidate times, {model.Size}. Lower p, or fit the model on a finer grid."
@@ -80,7 +80,7 @@ internal sealed record AllowedTimes(double[] Times, int[] Included, int[]? Next)
                 throw new InputException($"include has {labels.Show(time)}, which is outside window ({window.Show(labels)}).");
             if (!options.Permits(time, tolerance)) throw new InputException($"include has {labels.Show(time)}, which exclude rules out.");
             if (k > 0 && time - included[k - 1] < options.MinGap - tolerance)
-                throw new InputException($"include has {labels.Show(included[k - 1])} and {labels.Show(time)}, which are closer than min_gap = {Require.Show(options.MinGap)}.");
+                throw new InputException($"include has {labels.Show(included[k - 1])} and {labels.Show(time)}, which are closer than min_gap = {labels.ShowDistance(options.MinGap)}.");
         }
     }
 }

@@ -21,9 +21,8 @@ internal static class DesignDoubts
         }
         if (lag > Leeway * pilot.LongestLag)
         {
-            (double unit, string name) = model.Labels.TimeKind == "number" ? (1, "") : (model.Labels.TimeKind == "date" ? 1 : 86400, " days");
-            job.Warn(FormattableString.Invariant($"The design rests on extrapolation: it relies on the covariance of times {lag / unit:G4}{name} apart, ")
-                + FormattableString.Invariant($"but no subject of the pilot was followed for longer than {pilot.LongestLag / unit:G4}{name}."));
+            job.Warn($"The design rests on extrapolation: it relies on the covariance of times {model.Labels.ShowDistance(lag, "G4")} apart, "
+                + $"but no subject of the pilot was followed for longer than {model.Labels.ShowDistance(pilot.LongestLag, "G4")}.");
         }
         return design;
     }

@@ -38,7 +38,7 @@ internal sealed class FixedPredictor
     public double[] Changes(int k, Place[] places)
     {
         Place[] all = [.. places, centre[k]];
-        double[] terms = plan.Factor.At(all).TransposeTimes(coefficients.Row(k));
+        double[] terms = plan.Factor.Combine(coefficients.Row(k), all);
         for (int i = 0; i < all.Length; i++)
         {
             terms[i] = 2 * terms[i] - products[k, k] * (Covariance(all[i], all[i]) + all[i].Of(plan.Instrument.Diagonal));

@@ -29,9 +29,19 @@ public sealed record Labels
     {
         "date" when Math.Abs(time) < 7e5 => DateTime.UnixEpoch.AddDays(time).ToString("yyyy-MM-dd", CultureInfo.InvariantCulture),
         "datetime" when Math.Abs(time) < 7e5 * SecondsPerDay => DateTime.UnixEpoch.AddSeconds(time).ToString("u", CultureInfo.InvariantCulture),
-        "duration" => $"{Require.Show(time)} s",
+        "duration" => ShowDistance(time),
         _ => Require.Show(time),
     };
+
+    /// <summary>The distance between two times, in a unit that suits its size.</summary>
+    internal string ShowDistance(double distance, string format = "G8")
+    {
+        double seconds = TimeKind == "date" ? distance * SecondsPerDay : distance, size = Math.Abs(seconds);
+        (double number, string unit) = TimeKind == "number" ? (distance, "")
+            : TimeKind == "date" || size >= 2 * SecondsPerDay ? (seconds / SecondsPerDay, " days")
+            : size >= 7200 ? (seconds / 3600, " hours") : size >= 120 ? (seconds / 60, " minutes") : (seconds, " seconds");
+        return number.ToString(format, CultureInfo.InvariantCulture) + unit;
+    }
 
     internal Fields ToFields() => new()
     {

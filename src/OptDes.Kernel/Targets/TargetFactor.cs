@@ -45,6 +45,22 @@ internal sealed class TargetFactor
         return factor;
     }
 
+    /// <summary>A combination of the rows of F at some nearby times, without forming F.</summary>
+    public double[] Combine(ReadOnlySpan<double> coefficients, Place[] places)
+    {
+        double[] sum = new double[parts[0].Outcome.Cross.Columns];
+        Range used = places.Min(place => place.Index)..Math.Min(sum.Length, places.Max(place => place.Index) + 2);
+        int row = 0;
+        foreach ((Outcome outcome, double[] scales) in parts)
+        {
+            for (int i = 0; i < scales.Length; i++)
+            {
+                if (scales[i] > 0) Vectors.AddScaled(sum.AsSpan(used), scales[i] * coefficients[row++], outcome.Cross.Row(i)[used]);
+            }
+        }
+        return Grids.Interpolate(sum, places);
+    }
+
     /// <summary>For each row of F, the outcome's mean less its mean in another model, on this factor's scale.</summary>
     public double[] MeansLess(TargetFactor other) =>
     [
