@@ -22,21 +22,21 @@ import optdes
 # fdapace has no default ridge, so it is given the true noise variance and spared its cross-validation.
 FDAPACE = """
 if (!requireNamespace("fdapace", quietly = TRUE)) quit(status = 3)
-d <- read.table(commandArgs(TRUE), col.names = c("id", "time", "value", "response"))
+d <- read.table(commandArgs(TRUE)[1], col.names = c("id", "time", "value", "response"))
 took <- system.time(fdapace::FOptDes(split(d$value, d$id), split(d$time, d$id), d$response[!duplicated(d$id)],
-                                     p = 3, isRegression = TRUE, RidgeCand = 0.25))
+                                     p = as.integer(commandArgs(TRUE)[2]), isRegression = TRUE, RidgeCand = 0.25))
 cat("", took[["elapsed"]])
 """
 
 
-def fdapace_seconds(pilot: dict[str, Any]) -> float | None:
+def fdapace_seconds(pilot: dict[str, Any], p: int) -> float | None:
     """None if fdapace is not installed."""
     if not shutil.which("Rscript"):
         return None
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "pilot.txt"
         np.savetxt(path, np.column_stack(list(pilot.values())))
-        done = subprocess.run(["Rscript", "-e", FDAPACE, path], capture_output=True, text=True)
+        done = subprocess.run(["Rscript", "-e", FDAPACE, path, str(p)], capture_output=True, text=True)
     if done.returncode == 3:
         return None
     done.check_returncode()
@@ -44,14 +44,14 @@ def fdapace_seconds(pilot: dict[str, Any]) -> float | None:
 
 
 def default_jobs(runs: int) -> None:
-    start_table("From 100 subjects to a response design with p = 3", "pilot", "one thread", "all threads", "fdapace",
+    start_table("From 100 subjects to a response design", "pilot", "p", "one thread", "all threads", "fdapace",
                 "fdapace / all threads")
-    for name, visits in ("sparse", (4, 8)), ("dense", None):
+    for name, visits, p in ("sparse", (4, 8), 3), ("sparse", (4, 8), 4), ("dense", None, 3), ("dense", None, 4):
         pilot = optdes.simulate(100, visits=visits)
-        one, every = (seconds(lambda: optdes.design(pilot, 3, response="response", threads=threads), runs=runs)
+        one, every = (seconds(lambda: optdes.design(pilot, p, response="response", threads=threads), runs=runs)
                       for threads in (1, None))
-        theirs = fdapace_seconds(pilot)
-        row(name, duration(one), duration(every),
+        theirs = fdapace_seconds(pilot, p)
+        row(name, p, duration(one), duration(every),
             *((duration(theirs), f"{theirs / every:.0f}") if theirs else ("not installed", "")))
 
 

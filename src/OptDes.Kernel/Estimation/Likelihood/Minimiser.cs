@@ -34,7 +34,7 @@ internal static class Minimiser
         for (int iteration = 0, quiet = 0, refresh = 0; iteration < mostIterations; iteration++)
         {
             job.Checkpoint();
-            if (iteration >= refresh) (precondition, refresh) = (objective.Preconditioner(point), iteration + Math.Min(3 + iteration, 10));
+            if (iteration >= refresh) (precondition, refresh) = (objective.Preconditioner(point), iteration + Math.Min(4 + iteration, 30));
             double[] direction = Direction(gradient, secants, precondition);
             double promised = Vectors.Dot(direction, gradient);
             quiet = promised < tolerance ? quiet + 1 : 0;

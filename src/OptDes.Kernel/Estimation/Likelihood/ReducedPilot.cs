@@ -43,24 +43,28 @@ internal sealed class ReducedPilot
     private const int LargestCohort = 512;
     private const double BatchWork = 4e6;
 
-    private ReducedPilot(IEnumerable<Cohort?> cohorts, int size)
+    private readonly Job job;
+
+    private ReducedPilot(IEnumerable<Cohort?> cohorts, int size, Job job)
     {
-        (Cohorts, Size) = ([.. cohorts.OfType<Cohort>()], size);
-        var batches = new List<Range>();
-        double pending = 0;
-        for (int c = 0, first = 0; c < Cohorts.Length; c++)
+        (List<Cohort> kept, List<Range> batches) = ([], []);
+        (int first, double pending) = (0, 0);
+        foreach (Cohort? cohort in cohorts)
         {
-            Cohort cohort = Cohorts[c];
+            job.Checkpoint();
+            if (cohort is null) continue;
+            kept.Add(cohort);
             Subjects += cohort.Subjects.Length;
             Measurements += (long)cohort.Subjects.Length * (cohort.Rows.Length + cohort.NoiseCount);
             (MostRows, MostMembers) = (Math.Max(MostRows, cohort.Rows.Length), Math.Max(MostMembers, cohort.Subjects.Length));
             Work += cohort.Work(size);
             pending += cohort.Work(size);
-            if (pending < BatchWork && c + 1 < Cohorts.Length) continue;
-            batches.Add(first..(c + 1));
-            (first, pending) = (c + 1, 0);
+            if (pending < BatchWork) continue;
+            batches.Add(first..kept.Count);
+            (first, pending) = (kept.Count, 0);
         }
-        Batches = [.. batches];
+        if (first < kept.Count) batches.Add(first..kept.Count);
+        (Cohorts, Batches, Size, this.job) = ([.. kept], [.. batches], size, job);
     }
 
     public Cohort[] Cohorts { get; }
@@ -87,13 +91,13 @@ internal sealed class ReducedPilot
             while (end < visits.Subjects && end - first < LargestCohort && visits.TimesOf(end).SequenceEqual(visits.TimesOf(first))) end++;
             cohorts.Add(Reduce(visits, first, end - first, basis));
         }
-        return new ReducedPilot(cohorts, basis.Size);
+        return new ReducedPilot(cohorts, basis.Size, job);
     }
 
     /// <summary>A gain in deviance too small to matter, from that for a pilot of up to 1,000 measurements.</summary>
     public double Tolerance(double forSmallPilot) => forSmallPilot * Math.Max(1, Measurements / 1000.0);
 
-    public ReducedPilot Where(Func<int, bool> keep) => new(Cohorts.Select(cohort => cohort.Where(keep)), Size);
+    public ReducedPilot Where(Func<int, bool> keep) => new(Cohorts.Select(cohort => cohort.Where(keep)), Size, job);
 
     /// <summary>The pilot with the response as one more coefficient, seen exactly wherever it is not NaN.</summary>
     public ReducedPilot WithResponses(double[] responses) => new(
@@ -101,7 +105,8 @@ internal sealed class ReducedPilot
         {
             cohort.Where(i => !double.IsNaN(responses[i]))?.WithResponses(responses, Size), cohort.Where(i => double.IsNaN(responses[i])),
         }),
-        Size + 1);
+        Size + 1,
+        job);
 
     /// <summary>A QR decomposition by Givens rotations. Visits come in order of time, so the band never widens.</summary>
     private static Cohort Reduce(Visits visits, int first, int members, CurveBasis basis)

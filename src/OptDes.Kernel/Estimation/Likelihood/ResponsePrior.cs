@@ -6,7 +6,7 @@ namespace OptDes;
 /// </summary>
 internal static class ResponsePrior
 {
-    private const int Rounds = 4;
+    private const int Rounds = 3;
     private const double LeastResidual = 1e-6;
 
     private static readonly double[] Decays = [0, 0.5, 1, 1.5, 2];

@@ -6,8 +6,8 @@ internal sealed class Shrinkage(ReducedPilot pilot, Folds folds, Priors priors, 
     /// <summary>Tuning uses at least this many subjects, if the pilot has them.</summary>
     public const int FewestSubjects = 200;
 
-    private const int MostIterations = 25;
-    private const double Tolerance = 0.1;
+    private const int MostIterations = 15;
+    private const double Tolerance = 0.3;
 
     /// <summary>The folds share their training subjects, so their scores count for less than those of fresh subjects would.</summary>
     private const double Overlap = 1.5;
@@ -22,7 +22,7 @@ internal sealed class Shrinkage(ReducedPilot pilot, Folds folds, Priors priors, 
     private const double Hopeless = 10;
 
     private static readonly Firmness Usual = new(8, 32);
-    private static readonly double[] TrailingWeights = [256, 64, 16, 4, 1, 0.25, 0.03], LeadingWeights = [128, 24, 4, 0.7];
+    private static readonly double[] TrailingWeights = [256, 48, 8, 1, 0.05], LeadingWeights = [128, 24, 4, 0.7];
 
     private readonly (ReducedPilot Training, ReducedPilot HeldOut)[] splits =
     [
