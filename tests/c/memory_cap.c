@@ -80,7 +80,7 @@ static void check_ten_million_measurements(void) {
     optdes_model *model;
     leave_room(4096);
     optdes_pilot *pilot = simulated_pilot(200000, NULL);
-    OK(optdes_fit(pilot, NULL, NULL, &model));
+    OK(optdes_fit(pilot, "{\"method\": \"sample\"}", NULL, &model));
     CHECK(fabs(best_r2(model, 3, "{\"target\": \"trajectory\"}") - 0.7638270259) < 0.005);
 }
 
