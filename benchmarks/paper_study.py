@@ -30,11 +30,11 @@ def one_run(run: int) -> dict[tuple[str, str, str, str, int], float]:
         model = fit(100, kind, method, run)
         for target in MEASURES:
             for search, most in [("exact", 4), ("sequential", 8)]:
-                for design in model.choose_p(most, min_p=2, target=target, search=search, ridge="cv").designs:
-                    errors[target, kind, method, search, len(design.times)] = test.error(design)
+                for p in range(2, most + 1):
+                    design = model.design(p, target=target, search=search, ridge="cv", threads=1)
+                    errors[target, kind, method, search, p] = test.error(design)
                     if search == "exact":
-                        errors[target, kind, method, "random", len(design.times)] = test.random_error(
-                            design, model, random)
+                        errors[target, kind, method, "random", p] = test.random_error(design, model, random)
     return errors
 
 

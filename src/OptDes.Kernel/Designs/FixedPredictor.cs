@@ -41,7 +41,7 @@ internal sealed class FixedPredictor
         double[] terms = plan.Factor.Combine(coefficients.Row(k), all);
         for (int i = 0; i < all.Length; i++)
         {
-            terms[i] = 2 * terms[i] - products[k, k] * (Covariance(all[i], all[i]) + all[i].Of(plan.Instrument.Diagonal));
+            terms[i] = 2 * terms[i] - products[k, k] * (Covariance(all[i], all[i]) + plan.Instrument.NoiseAt(all[i]));
             for (int l = 0; l < centre.Length; l++) terms[i] -= l == k ? 0 : 2 * products[k, l] * Covariance(all[i], centre[l]);
         }
         return Vectors.Tabulate(places.Length, i => terms[i] - terms[^1]);

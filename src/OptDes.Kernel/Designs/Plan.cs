@@ -46,7 +46,7 @@ internal sealed class Plan
     public SearchProblem Problem(int p, AllowedTimes sites)
     {
         Place[] places = Grids.Locate(Model.Times, sites.Times);
-        return new SearchProblem(Instrument.Covariance(places), Grids.Interpolate(Instrument.Diagonal, places), Factor.At(places), p)
+        return new SearchProblem(Instrument.Covariance(places), Array.ConvertAll(places, Instrument.NoiseAt), Factor.At(places), p)
         {
             Included = sites.Included,
             Next = sites.Next,

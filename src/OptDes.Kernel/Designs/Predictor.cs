@@ -46,7 +46,7 @@ internal sealed class Predictor(Instrument instrument, Outcome outcome, Job job)
             _ => plan.Target,
         };
         return target is PlainTarget plain ? new Predictor(plan.Instrument, plain.OutcomeIn(plan.Instrument.Model), job)
-            : throw new InputException("A blend is no one quantity to predict. Predict each of its targets.");
+            : throw new InputException("A blend cannot be predicted as one quantity. Predict each of its targets in turn.");
     }
 
     /// <summary>One subject. The work for its times is kept for the next.</summary>

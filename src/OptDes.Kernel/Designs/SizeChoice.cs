@@ -4,7 +4,7 @@ namespace OptDes;
 internal sealed record SizeChoice(long? Fewest, long Most, double? Cost, double? WantedR2)
 {
     /// <param name="plan">The target and constraints.</param>
-    /// <param name="withRidge">The plan for a size, with its ridge chosen.</param>
+    /// <param name="withRidge">The plan with its ridge chosen for designs of some size.</param>
     /// <param name="job">Progress and warnings.</param>
     public Fields Run(Plan plan, Func<int, Plan> withRidge, Job job)
     {
@@ -15,14 +15,16 @@ internal sealed record SizeChoice(long? Fewest, long Most, double? Cost, double?
         if (Cost is { } cost) Require.NonNegative([cost], "cost");
         if (WantedR2 is { } wanted) Require.Share(wanted, "r2");
 
+        // One ridge serves every size, or their R² could not be compared.
+        plan = withRidge((fewest + most) / 2);
+        SearchProblem problem = plan.Problem(most);
         List<Design> designs = [];
         for (int p = fewest; p <= most; p++)
         {
-            Plan own = withRidge(p);
             job.Report("choosing p", (p - fewest) / (most - fewest + 1.0));
-            designs.Add(own.Found(own.Search(own.Problem(p), 1, job)));
+            designs.Add(plan.Found(plan.Search(problem with { Points = p }, 1, job)));
         }
-        double full = Math.Max(designs.MinBy(design => design.Ridge)!.Plan.R2(plan.Allowed.Times, job), designs.Max(design => design.R2));
+        double full = Math.Max(plan.R2(plan.Allowed.Times, job), designs.Max(design => design.R2));
         Design? chosen = Cost is { } price ? designs.MaxBy(design => design.R2 - price * design.Schedule.Length) : designs.Find(design => design.R2 >= WantedR2);
         if (WantedR2 is not null && chosen is null)
             job.Warn(FormattableString.Invariant($"No design of up to {most} points reaches an R² of {WantedR2}; measuring at every allowed time gives {full:F4}."));

@@ -25,6 +25,9 @@ internal sealed record Estimate(double[] Mean, Matrix Factor, double NoiseVarian
 {
     public ScalarResponse? Response { get; init; }
 
+    /// <summary>σ² at each time of the grid, in place of <see cref="NoiseVariance"/>, if it differs by time.</summary>
+    public double[]? NoiseByTime { get; init; }
+
     /// <summary>What the default ridge adds to the noise variance, to guard against the error in Γ.</summary>
     public double ExtraRidge { get; init; }
 

@@ -80,7 +80,7 @@ public static class Estimator
         if (method == "smooth") estimate.Details["bandwidths"] = estimate.Tuning.Select(width => width * time.Scale).ToArray();
 
         var model = new Model([.. grid], [.. estimate.Mean.Select(value.Restore)], Products.Gram(estimate.Factor, job).Scale(value.Variance),
-            [noise ?? estimate.NoiseVariance * value.Variance])
+            noise is { } known ? [known] : [.. (estimate.NoiseByTime ?? [estimate.NoiseVariance]).Select(variance => variance * value.Variance)])
         {
             Method = method,
             Labels = pilot.Labels,
@@ -95,7 +95,7 @@ public static class Estimator
         if (!double.IsFinite(model.Scale + model.MeanValues.Sum() + (model.Response?.CrossCovariance.Sum() ?? 0)))
             throw new ArithmeticException($"The '{method}' estimate is not finite.");
         double floor = RidgeFloor * Math.Max(model.Scale, 1e-12 * value.Variance);
-        double ridge = Math.Max(model.Noise[0] + estimate.ExtraRidge * value.Variance, floor);
+        double ridge = Math.Max(model.Noise.Average() + estimate.ExtraRidge * value.Variance, floor);
         return model with { DefaultRidge = ridge, ResponseRidge = estimate.ExtraResponseRidge > 0 ? ridge + estimate.ExtraResponseRidge * value.Variance : null };
     }
 

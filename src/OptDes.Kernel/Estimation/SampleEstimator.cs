@@ -21,7 +21,7 @@ internal static class SampleEstimator
         Place[] places = Grids.Locate(table.Times, problem.Grid);
         ScalarResponse? response = problem.Responses is null ? null
             : JointCovariance.Project(problem.RawCrossCovariance ? observed : signal, null, Response(table, problem.Responses));
-        return new Estimate(Grids.Interpolate(table.Mean, places), Grids.InterpolateColumns(signal.Factor(), places), cellNoise / table.NoiseShare)
+        return new Estimate(Grids.Interpolate(table.Mean, places), Roughness.InterpolateFactor(signal.Factor(), table.Times, places), cellNoise / table.NoiseShare)
         {
             Response = response is null ? null : response with { CrossCovariance = Grids.Interpolate(response.CrossCovariance, places) },
         };

@@ -69,7 +69,7 @@ internal static partial class Calls
         return new Scorer(design.Plan.Instrument, test, job).AddAll(design.Schedule, inputOrder: true).ToFields(test.Subjects, job);
     });
 
-    public static Fields CrossValidate(Model model, long p, Call call) => Run(call, options => options.Integer("folds") ?? 5, (options, folds, job) =>
+    public static Fields CrossValidate(Model model, long p, Call call) => Run(call, options => options.Integer("folds"), (options, folds, job) =>
     {
         var plan = new Plan(model, options, job);
         return CrossValidation.Run(plan, plan.CheckSize(p), folds, job);

@@ -3,11 +3,13 @@ namespace OptDes;
 /// <summary>The whole procedure (fit, ridge, search) on all but a fold of the pilot, scored on that fold.</summary>
 internal static class CrossValidation
 {
+    private const int UsualFolds = 5;
     private const double Effort = 0.1;
 
-    public static Fields Run(Plan plan, int p, long foldCount, Job job)
+    public static Fields Run(Plan plan, int p, long? asked, Job job)
     {
         Pilot pilot = plan.Model.RequireSource("Cross-validation").Pilot;
+        long foldCount = asked ?? Math.Min(UsualFolds, pilot.Subjects);
         Require.Between(foldCount, 2, pilot.Subjects, "folds");
         var folds = new Folds(pilot.Visits, (int)foldCount, plan.Options.Seed);
         (double[] Times, ScoreSheet Sheet)[] results = Workers.Map(job, folds.Count, fold =>

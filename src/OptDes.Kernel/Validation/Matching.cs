@@ -45,7 +45,7 @@ internal static class Matching
         {
             if (sites.Times.Length == p) return sites.Times;
             var instrument = new Instrument(model, ridge, plan.Options.NoiseVariance, job);
-            SearchProblem problem = first with { Covariance = instrument.Covariance(places), Ridge = Grids.Interpolate(instrument.Diagonal, places) };
+            SearchProblem problem = first with { Covariance = instrument.Covariance(places), Ridge = Array.ConvertAll(places, instrument.NoiseAt) };
             return [.. plan.Search(problem, Plan.RepeatedEffort, job).Sites.Select(site => sites.Times[site])];
         };
     }

@@ -6,6 +6,8 @@ namespace OptDes;
 /// <summary>How far a design and its R² depend on who happened to be in the pilot.</summary>
 internal sealed class Bootstrap
 {
+    private const double HighestLevel = 0.9999;
+
     private readonly Plan plan;
     private readonly int p;
     private readonly int count;
@@ -17,6 +19,7 @@ internal sealed class Bootstrap
         unsettled.Model.RequireSource("The bootstrap");
         Require.Between(replicates, 2, Limits.Replicates, "replicates");
         Require.Share(level, "level");
+        if (level > HighestLevel) throw new InputException($"level must be at most {HighestLevel}: the replicates say nothing of rarer outcomes.");
         (p, count, this.level, this.job) = (unsettled.CheckSize(size), (int)replicates, level, job);
         plan = new RidgeSelection(unsettled, job).For(p);
     }
@@ -58,7 +61,7 @@ internal sealed class Bootstrap
         double Corrected(double by) => Math.Clamp(1 - (1 - design.R2) * Math.Exp(Math.Min(by, 100)), 0, 1);
         (double mean, double spread) = ArrayStatistics.MeanStandardDeviation(optimism);
         double freedom = Math.Max(1, Math.Min(optimism.Length, plan.Model.Source!.Pilot.Subjects - p) - 1);
-        double margin = spread * StudentT.InvCDF(0, 1, freedom, Math.Min((1 + level) / 2, 1 - 1e-9));
+        double margin = spread * StudentT.InvCDF(0, 1, freedom, (1 + level) / 2);
         return new Fields
         {
             ["times"] = Matrix.Tabulate(count, p, (i, k) => times[replicates[i].Sites[k]]),

@@ -36,6 +36,7 @@ internal static class Resampling
         double[] left = [.. model.Gamma.Diagonal(), model.Scale];
         Matrix root = Cholesky.Pivoted(left, row => row < size ? [.. model.Gamma.Row(row), cross[row]] : [.. cross], MostComponents, job);
 
+        var instrument = new Instrument(model, model.Noise.Average(), null, job);
         double[] values = new double[visits.Count];
         double[]? responses = pilot.Responses is null ? null : new double[visits.Subjects];
         for (int i = 0; i < visits.Subjects; i++)
@@ -45,7 +46,7 @@ internal static class Resampling
             for (int row = visits.Offsets[i]; row < visits.Offsets[i + 1]; row++)
             {
                 Place place = Grids.Locate(model.Times, visits.Times[row]);
-                values[row] = place.Of(model.MeanValues) + place.Of(drawn) + Math.Sqrt(model.Noise[0] + Math.Max(0, place.Of(left))) * random.Gaussian();
+                values[row] = place.Of(model.MeanValues) + place.Of(drawn) + Math.Sqrt(instrument.NoiseAt(place) + Math.Max(0, place.Of(left))) * random.Gaussian();
             }
             responses?[i] = double.IsNaN(pilot.Responses![i]) ? double.NaN : model.Response!.Mean + drawn[size] / scale;
         }

@@ -1,0 +1,52 @@
+namespace OptDes.Tests;
+
+public class RoughnessTests
+{
+    private static readonly double[] Uneven = [0, 2, 5, 7, 10, 27];
+
+    private static Model Given(double[] grid, Func<double, double, double> covariance, double noise) =>
+        GivenModel.Create(grid, Matrix.Tabulate(grid.Length, grid.Length, (i, j) => covariance(grid[i], grid[j])).View.Span, [noise]);
+
+    [Fact]
+    public void BrownianMotionIsExactBetweenGridTimes()
+    {
+        const double Time = 6.3, Noise = 0.5;
+        Design design = Given(Uneven, Math.Min, Noise).Evaluate([Time], new DesignOptions { Target = Target.ValueAt(27) });
+
+        Assert.Equal(Time * Time / (Time + Noise) / 27, design.R2, 1e-12);
+    }
+
+    [Fact]
+    public void AnInterpolatedFactorOfBrownianMotionIsBrownianMotion()
+    {
+        double[] fine = Grids.Even(0, 27, 41);
+        Matrix factor = Cholesky.Pivoted(Given(Uneven, Math.Min, 0).Gamma, 6, new Job());
+
+        Matrix covariance = Products.Gram(Roughness.InterpolateFactor(factor, Uneven, Grids.Locate(Uneven, fine)));
+
+        Assert.InRange(PaperData.RelativeError(covariance.Packed(), fine.SelectMany(s => fine.Select(t => Math.Min(s, t)))), 0, 1e-12);
+    }
+
+    [Fact]
+    public void ARoughCurveGainsNothingBetweenItsGridTimes()
+    {
+        double[] grid = Grids.Even(0, 10, 11), times = [1.5, 4.5, 7.5];
+        static double Covariance(double s, double t) => Math.Exp(-Math.Abs(s - t) / 1.5);
+        double[] weights = Grids.TrapezoidWeights(grid);
+        var measured = PaperData.Dense(Matrix.Tabulate(3, 3, (i, j) => Covariance(times[i], times[j]) + (i == j ? 0.01 : 0)));
+        var cross = PaperData.Dense(Matrix.Tabulate(3, 11, (i, j) => Covariance(times[i], grid[j]) * Math.Sqrt(weights[j] / 10)));
+        Model model = Given(grid, Covariance, 0.01);
+
+        Assert.Equal(cross.TransposeThisAndMultiply(measured.Solve(cross)).Trace(), model.Evaluate(times).R2, 0.05);
+        Assert.All(model.Design(3, new DesignOptions { Candidates = Grids.Even(0, 10, 21) }).Schedule, time => Assert.Contains(time, grid));
+    }
+
+    [Fact]
+    public void ASmoothCurveIsAsOnAFinerGrid()
+    {
+        double[] times = [1.1, 4.3, 6.5, 8.9];
+        var options = new DesignOptions { Target = Target.Trajectory() };
+
+        Assert.Equal(Simulation.TrueModel(101).Evaluate(times, options).R2, Simulation.TrueModel(51).Evaluate(times, options).R2, 1e-3);
+    }
+}
