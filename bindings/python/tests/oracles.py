@@ -80,6 +80,22 @@ def hats(grid, times):
     return np.array([np.interp(times, grid, column) for column in np.eye(len(grid))]).T
 
 
+def bridge(model, times):
+    """The variance of the curve about the line between grid times: that of the smoothest Brownian motion nearby."""
+    grid, unit = model.grid, np.eye(len(model.grid))
+    steps = np.diff(grid)
+
+    def variances(contrasts):
+        return np.einsum("ij,jk,ik->i", contrasts, model.covariance, contrasts)
+
+    # Under Brownian motion of rate c, a slope has the variance c / step, and successive slopes are independent.
+    slopes = np.diff(unit, axis=0) / steps[:, None]
+    bends = np.r_[np.inf, variances(np.diff(slopes, axis=0)) / (1 / steps[:-1] + 1 / steps[1:]), np.inf]
+    rates = np.min([variances(slopes) * steps, bends[:-1], bends[1:]], axis=0)
+    step = np.clip(np.searchsorted(grid, times) - 1, 0, len(steps) - 1)
+    return rates[step] * (times - grid[step]) * (grid[step + 1] - times) / steps[step]
+
+
 def gain(model, target):
     """The M of R²(S) = tr(A_SS⁻¹ M_SS), from the target's definition."""
     grid, covariance = model.grid, model.covariance
@@ -117,7 +133,8 @@ class Criterion:
         schedules = np.asarray(schedules, dtype=float)
         places = hats(self.model.grid, schedules.ravel()).reshape(*schedules.shape, -1)
         across = places.transpose(0, 2, 1)
-        noisy = places @ self.model.covariance @ across + (places @ self.ridge)[:, None] * np.eye(schedules.shape[1])
+        noise = places @ self.ridge + bridge(self.model, schedules)
+        noisy = places @ self.model.covariance @ across + noise[:, None] * np.eye(schedules.shape[1])
         return np.trace(np.linalg.solve(noisy, places @ self.gain @ across), axis1=1, axis2=2)
 
     def __call__(self, times):
@@ -145,7 +162,7 @@ def allowed_designs(grid, p, **constraints):
 def best_linear_prediction(model, times, values, ridge):
     """Curves, their standard errors, and responses, for subjects measured at the same times."""
     places = hats(model.grid, times)
-    inverse = np.linalg.inv(places @ model.covariance @ places.T + ridge * np.eye(len(times)))
+    inverse = np.linalg.inv(places @ model.covariance @ places.T + np.diag(ridge + bridge(model, np.asarray(times))))
     weights, cross = (values - places @ model.mean) @ inverse, places @ model.covariance
     errors = np.sqrt(np.diag(model.covariance - cross.T @ inverse @ cross))
     responses = None

@@ -42,11 +42,12 @@ public class RoughnessTests
     }
 
     [Fact]
-    public void ASmoothCurveIsAsOnAFinerGrid()
+    public void OnASmoothCurveTheErrorFallsAsTheSquareOfTheStep()
     {
+        // These lie midway between the times of the first two grids, and on the third.
         double[] times = [1.1, 4.3, 6.5, 8.9];
-        var options = new DesignOptions { Target = Target.Trajectory() };
+        double R2(int size) => Simulation.TrueModel(size).Evaluate(times, new DesignOptions { Target = Target.Trajectory() }).R2;
 
-        Assert.Equal(Simulation.TrueModel(101).Evaluate(times, options).R2, Simulation.TrueModel(51).Evaluate(times, options).R2, 1e-3);
+        Assert.InRange((R2(51) - R2(101)) / (R2(251) - R2(101)), 15, 35);
     }
 }
