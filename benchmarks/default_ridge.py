@@ -35,4 +35,5 @@ if __name__ == "__main__":
                            ("likelihood", True)]:
         errors = np.vstack([np.mean(repeat(partial(one_run, name, method, sparse), runs), axis=0) for name in names])
         ratios = errors / errors.min(axis=1, keepdims=True)
-        row(method, "4-8 visits" if sparse else "dense", *(f"{rule.mean():.2f} ({rule.max():.2f})" for rule in ratios.T))
+        row(method, "4-8 visits" if sparse else "dense",
+            *(f"{rule.mean():.2f} ({rule.max():.2f})" for rule in ratios.T))

@@ -48,7 +48,8 @@ class Curves:
         return first, second
 
     def thinned(self, fewest: int, most: int, random: np.random.Generator) -> "Curves":
-        kept = random.random(self.values.shape).argsort(axis=1) < random.integers(fewest, most + 1, (len(self.values), 1))
+        ranks = random.random(self.values.shape).argsort(axis=1)
+        kept = ranks < random.integers(fewest, most + 1, (len(self.values), 1))
         return Curves(self.times, np.where(kept, self.values, np.nan), self.responses)
 
     def fit(self, method: str) -> optdes.Model:

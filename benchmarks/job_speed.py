@@ -36,7 +36,7 @@ if __name__ == "__main__":
         pilot = optdes.simulate(100, visits=visits, seed=1)
         for target in ["trajectory", "response"]:
             peer, cells = fdapace_seconds(pilot, target), []
-            for job in [partial(whole_job, pilot, target, method, RIDGES), partial(whole_job, pilot, target, "auto", None)]:
-                ours = seconds(job)
+            for estimator, ridges in [(method, RIDGES), ("auto", None)]:
+                ours = seconds(partial(whole_job, pilot, target, estimator, ridges))
                 cells += [duration(ours), f"{peer / ours:.0f}" if peer else "-"]
             row(kind, target, duration(peer) if peer else "not installed", *cells)

@@ -1,4 +1,4 @@
-"""Files saved by every released format version open whole, and give the designs that they gave. Never regenerate them."""
+"""Files of every released format version open whole, and give the designs that they gave. Never regenerate them."""
 import json
 from pathlib import Path
 
