@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _calls, _fields
-from ._errors import InputError, lists_options
-from ._numbers import floats, is_scalar
+from . import _calls, _fields, _new_data
+from ._design_values import read_values
+from ._errors import lists_options
+from ._model_text import show_range
+from ._numbers import is_scalar
 from ._options import on_new_grid
 from ._planning import Windows
 from ._results import Result, Text, count, frame, listing, plots, table
@@ -86,6 +88,7 @@ class Design(Result):
     def recover(self, values: ArrayLike) -> Floats:
         """Curves on the model's grid (n x G) from measurements at the design's times (n x p). NaN is a missed visit.
 
+        Columns that are labelled with the design's times are matched by label, and any others by position.
         One subject's p measurements give one curve. Model.recover also gives bands, and takes visits at any times.
 
         >>> design = optdes.simulation_model().design(3)
@@ -99,19 +102,16 @@ class Design(Result):
         """n responses from measurements at the design's times (n x p). NaN is a missed visit.
 
         type may also be "trajectory", "response_curve", or "target" for the design's integral, derivative or value.
+        Columns are matched as in recover.
 
         >>> design = optdes.simulation_model().design(3)
         >>> design.predict([[1.0, 9.0, 30.0], [2.0, 11.0, 25.0]]).shape
         (2,)
         """
-        given, p = floats(values, "values"), len(self._times)
-        matrix = given.reshape(-1, 1) if p == 1 and given.ndim < 2 else np.atleast_2d(given)
-        if matrix.shape[1:] != (p,):
-            raise InputError(f"values must have a column for each of the design's {count(p, 'time')}, "
-                             f"but its shape is {given.shape}.")
+        matrix, is_one_subject = read_values(self, values)
         predicted: Floats = self._ask("predict", len(matrix), matrix, type=type, bands=False)["values"]
         predicted.setflags(write=True)
-        if given.ndim < 2 and len(matrix) == 1:
+        if is_one_subject:
             predicted = predicted[0]
         return predicted
 
@@ -123,7 +123,7 @@ class Design(Result):
         >>> optdes.simulation_model().design(4).score(optdes.simulate(200)).subjects
         200
         """
-        test = self.model._read_pilot(data, columns, progress)
+        test = _new_data.read_batch(self.model, data, columns, progress)
         return Score._of(self.model, self._ask("score", test.handle, progress=progress))
 
     @lists_options
@@ -189,6 +189,7 @@ class Design(Result):
 
     def __repr__(self) -> str:
         pilot, given = self.model.pilot, self.stop_reason == "given"
+        noise = self._options.get("noise_variance")
         adjusted = "" if self.adjusted_r2 is None else f" (adjusted {self.adjusted_r2:.4f})"
         title = "Given schedule" if given else "Optimal design" if self.proven else "Best design found"
         estimator = f"{self.model.method}, from {count(pilot['subjects'], 'subject')}" if pilot else "given model"
@@ -198,6 +199,7 @@ class Design(Result):
             ("target", self.target),
             ("estimator", estimator),
             ("ridge", f"{self.ridge:.4g}" + ("" if self.ridge_errors is None else ", by cross-validation")),
+            ("future noise", None if noise is None else show_range(noise)),
             ("search", None if given else f"{self.search.replace('_', ' ')}: {self._verdict()}"),
         ])
 

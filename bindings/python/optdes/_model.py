@@ -11,24 +11,20 @@ from typing import Any, NoReturn
 
 from numpy.typing import ArrayLike
 
-from . import _bootstrap, _calls, _fields, _model_parts, _model_text, _prediction
+from . import _bootstrap, _calls, _fields, _model_parts, _model_text, _new_data, _prediction
 from ._bootstrap import Bootstrap
 from ._design import Design
-from ._errors import InputError, lists_options, require_known, warn
+from ._errors import InputError, lists_options, warn
 from ._files import write_whole
 from ._numbers import whole
 from ._options import encode_options, encode_span
-from ._pilot import Pilot, Source, make_pilot
 from ._planning import Earliest, SizeChoice
 from ._prediction import Prediction
 from ._results import Text, freeze, plots
 from ._scores import Score
-from ._tables import FILE_OPTIONS, has_column
 from ._targets import Target
 from ._times import TimeScale
 from ._types import Fields, Floats, Options, Progress, Times
-
-_DATA_OPTIONS = ("id", "time", "value", "response", "response_curve", *FILE_OPTIONS)
 
 
 class Model:
@@ -293,8 +289,9 @@ class Model:
     def recover(self, data: Any, *, level: float = 0.95, **options: Any) -> Prediction:
         """Each subject's curve, with pointwise bands, from any measurements at any times.
 
-        data is in any form that fit takes; id, time and value default to the pilot's column names. Also takes the
-        design options, of which ridge and noise_variance bear on a prediction.
+        data is in any form that fit takes; id, time and value default to the pilot's column names, and a matrix
+        with a column for each time of the grid needs no time. Also takes the design options, of which ridge and
+        noise_variance bear on a prediction.
 
         >>> visits = {"id": ["ann", "ann", "bo"], "time": [1.3, 7.0, 4.2], "value": [2.0, 24.0, 11.0]}
         >>> optdes.simulation_model().recover(visits).values.shape
@@ -311,11 +308,9 @@ class Model:
         >>> optdes.simulation_model().predict([[2.0, 24.0]], time=[1.3, 7.0]).values.shape
         (1,)
         """
-        columns = {name: options.pop(name, None) for name in ("id", "time", "value", *FILE_OPTIONS)}
+        columns = {name: options.pop(name, None) for name in _new_data.VISIT_OPTIONS}
         encoded = self._encode(options, ("type", "level", *columns))
-        source = self._source(data, columns).opened(_file_options(columns))
-        # A wide table may have a column for the response, which is then none of the times.
-        visits = source.read(self._scale, ignored=self.labels["response"])
+        visits = _new_data.read_visits(self, data, columns)
         return _prediction.predict(self, visits, type, {**encoded, "level": level}, options.get("progress"))
 
     def update(self, data: Any, *, threads: int | None = None, progress: Progress = None, **columns: Any) -> Model:
@@ -326,7 +321,7 @@ class Model:
         >>> optdes.fit(optdes.simulate(40)).update(optdes.simulate(20, seed=1)).pilot["subjects"]
         60
         """
-        batch = self._read_pilot(data, columns, progress)
+        batch = _new_data.read_batch(self, data, columns, progress)
         handle = _calls.make("model", "model_update", self._handle, batch.handle, options={"threads": threads},
                              progress=progress)
         model = Model._adopt(handle, self._scale, self._curve_scale, self._notes + batch.notes)
@@ -421,34 +416,6 @@ class Model:
         """The fields of a call, and the design options that its designs go on with."""
         encoded = self._encode(options, tuple(own))
         return _calls.run(name, self._handle, p, options={**encoded, **own}, progress=options.get("progress")), encoded
-
-    def _source(self, data: Any, columns: Mapping[str, Any]) -> Source:
-        labels = self.labels
-        names = [_pilot_name(data, labels[role]) if columns.get(role) is None else columns[role]
-                 for role in ("id", "time", "value")]
-        return Source(data, names[0], names[1], names[2], columns.get("response"))
-
-    def _read_pilot(self, data: Any, columns: Mapping[str, Any], progress: Progress) -> Pilot:
-        """New data on this model's time scale, with the responses that the model has if the data has them too."""
-        require_known(columns, ("progress", *_DATA_OPTIONS))
-        source, file_options = self._source(data, columns), _file_options(columns)
-        if source.response is None and self.cross_covariance is not None:
-            source = source.with_response_if_any(_pilot_name(data, self.labels["response"]), file_options)
-        else:
-            source = source.opened(file_options)
-        curve, curve_name = columns.get("response_curve"), self._fields.get("response_curve.labels.value")
-        if curve is None and curve_name is not None and has_column(source.data, curve_name):
-            curve = curve_name
-        return make_pilot(source, curve, file_options, progress, self._scale, self._curve_scale)
-
-
-def _file_options(columns: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: columns.get(name) for name in FILE_OPTIONS}
-
-
-def _pilot_name(data: Any, label: str) -> Any:
-    """Labels are text, but a data frame's columns may be numbered."""
-    return int(label) if label.isdecimal() and has_column(data, int(label)) else label
 
 
 def load(path: str | os.PathLike[str]) -> Model:

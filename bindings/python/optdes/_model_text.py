@@ -22,7 +22,7 @@ def describe(model: Model, full: bool) -> str:
         *(("file", note) for note in model._notes),
         ("estimator", model.method if pilot else "none: the model was given"),
         ("grid", f"{count(len(grid), 'time')} from {model._show(grid[0])} to {model._show(grid[-1])}"),
-        ("noise variance", _range(model.noise_variance)),
+        ("noise variance", show_range(model.noise_variance)),
         ("response", _response(model)),
         ("response curve", _response_curve(model)),
     ]
@@ -46,7 +46,7 @@ def _dropped(pilot: Mapping[str, Any]) -> str | None:
     return ", ".join(count(pilot[field], noun) + why for field, noun, why in kinds if pilot[field]) or None
 
 
-def _range(numbers: Any) -> str:
+def show_range(numbers: Any) -> str:
     low, high = np.min(numbers), np.max(numbers)
     return f"{low:.4g}" if low == high else f"{low:.4g} to {high:.4g}"
 

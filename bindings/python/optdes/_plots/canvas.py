@@ -45,10 +45,10 @@ def legend(ax: Any, **options: Any) -> None:
         line.set_alpha(1)
 
 
-def legend_below(ax: Any) -> None:
-    """For pictures whose data may be anywhere."""
+def legend_below(ax: Any, free_height: float = 1) -> None:
+    """For pictures whose data may be anywhere. If it must go inside, it stays under free_height."""
     if not ax.figure.get_constrained_layout():
-        legend(ax)  # Nothing would make room for it below.
+        legend(ax, loc="best", bbox_to_anchor=(0, 0, 1, free_height))  # Nothing would make room for it below.
         return
     below = ax.transAxes + transforms.ScaledTranslation(0, -34 / 72, ax.figure.dpi_scale_trans)
     legend(ax, loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=below, ncol=4, frameon=False)
@@ -82,8 +82,11 @@ class TimeAxis:
         return epoch + numbers / (1 if self._scale.kind == "date" else 86400)
 
 
-def mark_times(ax: Any, x: TimeAxis, model: Model, times: Iterable[float]) -> None:
-    """A line at each time, with the time written above the data if there is room. Call it after the data is drawn."""
+def mark_times(ax: Any, x: TimeAxis, model: Model, times: Iterable[float]) -> float:
+    """A line at each time, with the time written above the data if there is room. Call it after the data is drawn.
+
+    Returns the share of the Axes' height that is left under the labels.
+    """
     ordered = sorted(times)
     for number, position in enumerate(x(ordered)):
         ax.axvline(position, color=DESIGN, linewidth=1.6, zorder=4, label=None if number else "design", gid="design")
@@ -100,11 +103,13 @@ def mark_times(ax: Any, x: TimeAxis, model: Model, times: Iterable[float]) -> No
         ends[row:row + 1] = [centre + half]
         rows.append(row)
     if len(ends) > _MOST_LABEL_ROWS:
-        return
+        return 1
     step = min(1.7 * _LABEL_POINTS / height, 0.15)
+    free_height = float(1 - step * len(ends))
     bottom, top = ax.get_ylim()
-    ax.set_ylim(bottom, bottom + (top - bottom) / (1 - step * len(ends)))
+    ax.set_ylim(bottom, bottom + (top - bottom) / free_height)
     for label, centre, row in zip(labels, centres, rows):
         ax.text(left + centre * (right - left), 1 - step * (row + 0.5), label, transform=ax.get_xaxis_transform(),
                 ha="center", va="center", size=_LABEL_POINTS, color="white", zorder=6,
                 bbox={"boxstyle": "round,pad=0.2", "color": DESIGN})
+    return free_height

@@ -41,11 +41,11 @@ def _plot_curves(design: Design, ax: Any, windows: Windows | None = None) -> Any
         ax.fill_between(x(model._grid), model.mean - spread, model.mean + spread, color=DATA, alpha=0.15,
                         linewidth=0, label="± 2 standard deviations")
     ax.plot(x(model._grid), model.mean, color=INK, linewidth=2, label="mean", zorder=3)
-    mark_times(ax, x, model, design._times)
+    free_height = mark_times(ax, x, model, design._times)
     if windows is not None:
         _draw_windows(ax, x, windows)
     ax.set_ylabel(plain(model.labels["value"]))
-    legend_below(ax)
+    legend_below(ax, free_height)
     return ax
 
 
@@ -92,9 +92,9 @@ def _plot_error(design: Design, ax: Any) -> Any:
     ax.plot(grid, after, color=DATA, linewidth=2, label=f"after {count(len(design.times), 'measurement')}")
     ax.fill_between(grid, after, before, color=GREY, alpha=0.12, linewidth=0)
     ax.set_ylim(bottom=0)
-    mark_times(ax, x, model, design._times)
+    free_height = mark_times(ax, x, model, design._times)
     ax.set_ylabel(plain(f"standard error of {model.labels['value']}"))
-    legend_below(ax)
+    legend_below(ax, free_height)
     return ax
 
 

@@ -79,9 +79,9 @@ def plot_bootstrap(bootstrap: Bootstrap, ax: Any) -> Any:
     ax.update_datalim([(end, 0) for end in ends])
     ax.autoscale_view()
     ax.set_ylim(bottom=0)
-    mark_times(ax, x, model, bootstrap.design._times)
+    free_height = mark_times(ax, x, model, bootstrap.design._times)
     ax.yaxis.set_major_formatter(ticker.PercentFormatter(1, decimals=0))
     ax.set_yticks([tick for tick in ax.get_yticks() if tick <= min(ax.get_ylim()[1], 1.001)])
     ax.set_ylabel("share of replicates")
-    legend_below(ax)
+    legend_below(ax, free_height)
     return ax

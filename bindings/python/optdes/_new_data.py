@@ -1,0 +1,62 @@
+"""Further data for a model: on its time scale, and with its pilot's column names as the defaults."""
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from ._errors import require_known
+from ._measurements import Measurements
+from ._numbers import is_scalar
+from ._pilot import Pilot, Source, make_pilot
+from ._tables import FILE_OPTIONS, column_names, has_column
+from ._types import Progress
+
+if TYPE_CHECKING:
+    from ._model import Model
+
+VISIT_OPTIONS = ("id", "time", "value", *FILE_OPTIONS)
+_BATCH_OPTIONS = ("progress", "id", "time", "value", "response", "response_curve", *FILE_OPTIONS)
+
+
+def read_visits(model: Model, data: Any, columns: Mapping[str, Any]) -> Measurements:
+    """The measurements alone, to predict from."""
+    source = _source(model, data, columns).opened(_file_options(columns))
+    # A wide table may have a column for the response, which is then none of the times.
+    return source.read(model._scale, ignored=model.labels["response"])
+
+
+def read_batch(model: Model, data: Any, columns: Mapping[str, Any], progress: Progress) -> Pilot:
+    """The measurements, with the responses that the model has if the data has them too."""
+    require_known(columns, _BATCH_OPTIONS)
+    source, file_options = _source(model, data, columns), _file_options(columns)
+    if source.response is None and model.cross_covariance is not None:
+        source = source.with_response_if_any(_pilot_name(data, model.labels["response"]), file_options)
+    else:
+        source = source.opened(file_options)
+    curve, curve_name = columns.get("response_curve"), model._fields.get("response_curve.labels.value")
+    if curve is None and curve_name is not None and has_column(source.data, curve_name):
+        curve = curve_name
+    return make_pilot(source, curve, file_options, progress, model._scale, model._curve_scale)
+
+
+def _source(model: Model, data: Any, columns: Mapping[str, Any]) -> Source:
+    id, time, value = (_pilot_name(data, model.labels[role]) if columns.get(role) is None else columns[role]
+                       for role in ("id", "time", "value"))
+    if columns.get("time") is None and _is_matrix(data, len(model._grid)):
+        time = model.grid
+    return Source(data, id, time, value, columns.get("response"))
+
+
+def _is_matrix(data: Any, width: int) -> bool:
+    if isinstance(data, (list, tuple)):
+        return bool(data) and all(not is_scalar(row) and len(row) == width for row in data)
+    return column_names(data) is None and getattr(data, "shape", ())[1:] == (width,)
+
+
+def _file_options(columns: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: columns.get(name) for name in FILE_OPTIONS}
+
+
+def _pilot_name(data: Any, label: str) -> Any:
+    """Labels are text, but a data frame's columns may be numbered."""
+    return int(label) if label.isdecimal() and has_column(data, int(label)) else label
