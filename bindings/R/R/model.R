@@ -11,7 +11,8 @@
 #' @param mean The mean curve; by default zero.
 #' @param cross_covariance For a scalar response, its covariance with the curve at each time.
 #' @param response_mean,response_variance The response's mean and variance.
-#' @return A list of class `optdes_model`, which [saveRDS()] keeps. It has the fields named above, and
+#' @return A list of class `optdes_model`, which [saveRDS()] keeps. It cannot be changed: assigning to a field is an
+#'   error. It has the fields named above, and
 #'   * `method`: the estimator, or `"given"`;
 #'   * `default_ridge`: the ridge of a design that names none; after `"smooth"`, `response_ridge` is that of a design
 #'     for the response;
@@ -107,4 +108,25 @@ call_model <- function(operation, model, ...) {
 #' @export
 `$.optdes_model` <- function(x, name) {
   x[[name]]
+}
+
+# A model's fields depend on each other, so one changed alone would print but not take effect.
+refuse_change <- function() {
+  refuse("A model cannot be changed. Build a new one with optdes_model(), or give noise_variance or ridge to ",
+         "optimal_design().")
+}
+
+#' @export
+`$<-.optdes_model` <- function(x, name, value) { # nolint: object_name_linter.
+  refuse_change()
+}
+
+#' @export
+`[[<-.optdes_model` <- function(x, ..., value) {
+  refuse_change()
+}
+
+#' @export
+`[<-.optdes_model` <- function(x, ..., value) {
+  refuse_change()
 }

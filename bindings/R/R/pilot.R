@@ -31,13 +31,14 @@ id_text <- function(ids) {
   if (is.double(ids) && !is.object(ids)) trimws(formatC(ids, digits = 15, format = "fg")) else as.character(ids)
 }
 
+# A subject that the names lack gets NA, and so a missing response.
 match_subjects <- function(ids, names) {
   if (anyDuplicated(names)) refuse("response names subject ", names[anyDuplicated(names)], " twice.")
   found <- match(id_text(ids), names)
   found[is.na(found)] <- match(as.character(ids[is.na(found)]), names)
-  if (anyNA(found)) {
-    refuse("response has names, but none for subject ", id_text(ids[is.na(found)][1]), ". Name its entries by the ",
-           "subjects' ids, or unname() it to take the subjects in order of first appearance.")
+  if (all(is.na(found))) {
+    refuse("response has names, but none of them is a subject's id. Name its entries by the subjects' ids, or ",
+           "unname() it to take the subjects in order of first appearance.")
   }
   found
 }
@@ -94,7 +95,9 @@ read_pilot <- function(data, id, time, value, response = NULL, response_curve = 
 read_for_model <- function(model, data, id, time, value, response = NULL, response_curve = NULL, outcomes = TRUE) {
   labels <- model$labels
   time <- time %||% labels$time
-  if (is_name(time) && has_grid_columns(data, model)) time <- model$grid
+  if (is_name(time) && has_grid_columns(data, model)) {
+    time <- model$grid[order(column_order(colnames(data), model$grid, model))]
+  }
   if (outcomes && (is_long(data, time) || is.data.frame(data))) {
     present <- function(name) if (isTRUE(name %in% names(data))) name
     if (!is.null(model$cross_covariance)) response <- response %||% present(labels$response)

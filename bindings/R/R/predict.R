@@ -5,7 +5,7 @@
 #'
 #' @param object A design or a model.
 #' @param values A matrix with a row per subject and a column per design time, or one subject's values. `NA` marks a
-#'   missed visit.
+#'   missed visit. Columns named by the design's times are matched by name, and any others by position.
 #' @param type `"trajectory"`, `"response"`, `"response_curve"`, or `"target"` for the integral, derivative or value
 #'   that is the target.
 #' @param ... For a model, design options of [optimal_design()] such as `target`, `ridge` and `noise_variance`.
@@ -27,13 +27,7 @@
 #' @export
 predict.optdes_design <- function(object, values, type = "trajectory", ...) {
   check_no_dots(...)
-  p <- length(object$times)
-  if (length(dim(values)) < 2) {
-    values <- as_numbers(values, "values") %||% double()
-    values <- if (p == 1) matrix(values) else t(values)
-  }
-  values <- as_number_matrix(values, "values")
-  check_shape(values, nrow(values), p, "values", "a row for each subject and a column for each design time")
+  values <- design_values(values, object)
   follow_up("predict", object, values = values, own = list(type = type, bands = FALSE))$values
 }
 

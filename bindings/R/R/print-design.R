@@ -11,6 +11,7 @@ print.optdes_design <- function(x, ...) {
     c("target", x$target),
     c("estimator", source %||% "given model"),
     c("ridge", paste0(sprintf("%.4g", x$ridge), if (!is.null(x$ridge_errors)) ", by cross-validation")),
+    c("future noise", show_range(unlist(x$options$noise_variance))),
     c("search", if (!is_given) paste0(chartr("_", " ", x$search), ": ", verdict(x)))
   )
   invisible(x)

@@ -42,7 +42,7 @@ print_model <- function(model, more = list()) {
       c("estimator", if (is.null(pilot)) "none: the model was given" else model$method),
       c("grid", paste(counted(length(grid), "time"), "from", show_times(min(grid), model), "to",
                       show_times(max(grid), model))),
-      c("noise variance", paste(sprintf("%.4g", unique(range(model$noise_variance))), collapse = " to ")),
+      c("noise variance", show_range(model$noise_variance)),
       c("response", if (!is.null(model$response_variance)) show_response(model)),
       c("response curve", if (!is.null(curve)) paste0(curve$labels$value, ", at ", counted(length(curve$grid), "time")))
     ),

@@ -29,6 +29,10 @@ percent <- function(share, format = "%g") {
   paste0(sprintf(format, 100 * share), "%")
 }
 
+show_range <- function(numbers) {
+  if (length(numbers) > 0) paste(sprintf("%.4g", unique(range(numbers))), collapse = " to ")
+}
+
 joined <- function(texts) {
   if (length(texts) > 0) paste(texts, collapse = ", ")
 }
@@ -40,8 +44,16 @@ show_times <- function(times, model) {
     number = show_numbers(times, span),
     duration = paste(show_numbers(as.double(times), span), units(times)),
     date = show_dates(times),
-    datetime = format(times, if (span < 600 && any(as.double(times) %% 1 != 0)) "%F %H:%M:%OS6" else "%F %T")
+    datetime = show_moments(times, model$labels, span < 600 && any(as.double(times) %% 1 != 0))
   ))
+}
+
+# Date-times with their offset from UTC, if the model has a zone.
+show_moments <- function(times, clock, is_precise) {
+  offset <- fixed_offset(clock)
+  local <- .POSIXct(as.double(times) + offset_seconds(offset), shown_zone(clock))
+  if (!nzchar(offset) && nzchar(clock$time_display)) offset <- sub("(..)$", ":\\1", format(local, "%z"))
+  paste0(format(local, if (is_precise) "%F %H:%M:%OS6" else "%F %T"), offset)
 }
 
 # A grid of even times can fall within days.

@@ -43,7 +43,8 @@ model_from_eigen(
 \code{eigenfunctions \%*\% diag(eigenvalues) \%*\% t(eigenfunctions)}.}
 }
 \value{
-A list of class \code{optdes_model}, which \code{\link[=saveRDS]{saveRDS()}} keeps. It has the fields named above, and
+A list of class \code{optdes_model}, which \code{\link[=saveRDS]{saveRDS()}} keeps. It cannot be changed: assigning to a field is an
+error. It has the fields named above, and
 \itemize{
 \item \code{method}: the estimator, or \code{"given"};
 \item \code{default_ridge}: the ridge of a design that names none; after \code{"smooth"}, \code{response_ridge} is that of a design

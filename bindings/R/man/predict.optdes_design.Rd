@@ -22,7 +22,7 @@
 \item{object}{A design or a model.}
 
 \item{values}{A matrix with a row per subject and a column per design time, or one subject's values. \code{NA} marks a
-missed visit.}
+missed visit. Columns named by the design's times are matched by name, and any others by position.}
 
 \item{type}{\code{"trajectory"}, \code{"response"}, \code{"response_curve"}, or \code{"target"} for the integral, derivative or value
 that is the target.}
