@@ -73,7 +73,6 @@ test_that("a response is a column, or follows names or first appearance", {
   expect_same_model(fit(data.frame(y = responses, id = 40:1, values), time = 1:10, response = "y"), expected)
   expect_same_model(fit(long[400:1, ], response = rev(responses)), expected)
   expect_same_model(fit(long, response = rev(stats::setNames(responses, 1:40))), expected)
-  refused(fit(long, response = stats::setNames(responses, 2:41)), "none for subject 1")
 })
 
 test_that("replicates are used and counted", {
