@@ -11,14 +11,16 @@ import numpy as np
 import optdes
 
 
-def seconds(call: Callable[[], object], at_least: float = 0.5, runs: int = 3) -> float:
-    """The quickest of several runs, repeated for at least this long."""
-    times: list[float] = []
-    while len(times) < runs or sum(times) < at_least:
-        start = time.perf_counter()
-        call()
-        times.append(time.perf_counter() - start)
-    return min(times)
+def seconds(*calls: Callable[[], object]) -> list[float]:
+    """The quickest run of each call. They take turns, at least three times and for at least a second."""
+    times: list[list[float]] = [[] for _ in calls]
+    began = time.perf_counter()
+    while len(times[0]) < 3 or time.perf_counter() - began < 1:
+        for call, own in zip(calls, times):
+            start = time.perf_counter()
+            call()
+            own.append(time.perf_counter() - start)
+    return [min(own) for own in times]
 
 
 @contextmanager

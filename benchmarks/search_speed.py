@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import tempfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -37,7 +38,7 @@ def against_the_yardstick(measure: Yardstick) -> None:
         unit, r2 = measure(grid_size, p)
         if abs(search(model, p, "enumeration", 1).r2 - r2) > 1e-9:
             raise SystemExit(f"The yardstick finds another R² for G = {grid_size}, p = {p}.")
-        plain, exact = (seconds(lambda: search(model, p, method, 1)) for method in ("enumeration", "exact"))
+        plain, exact = seconds(*(partial(search, model, p, method, 1) for method in ("enumeration", "exact")))
         row(grid_size, p, duration(unit), duration(plain), f"{plain / unit:.2f}", duration(exact),
             f"{exact / unit:.2f}")
     print("\nThe yardstick does not time the making of its matrices. Model.design does, which shows when G is large.")
@@ -47,7 +48,7 @@ def on_two_threads() -> None:
     start_table("Two threads against one", "search", "G", "p", "one", "two", "speed-up")
     model = optdes.simulation_model(101)
     for method, p in [("enumeration", 6), ("exact", 6), ("exact", 8)]:
-        one, two = (seconds(lambda: search(model, p, method, threads), 1) for threads in (1, 2))
+        one, two = seconds(*(partial(search, model, p, method, threads) for threads in (1, 2)))
         row(method, 101, p, duration(one), duration(two), f"{one / two:.2f}")
 
 
@@ -56,7 +57,7 @@ def exact_against_enumeration() -> None:
     for name, make in [("paper", optdes.simulation_model), ("Brownian", brownian_motion)]:
         for grid_size, p in [(51, 4), (51, 6), (51, 7), (101, 5), (101, 6), (365, 3), (365, 4)]:
             model = make(grid_size)
-            plain, exact = (seconds(lambda: search(model, p, method, 2)) for method in ("enumeration", "exact"))
+            plain, exact = seconds(*(partial(search, model, p, method, 2) for method in ("enumeration", "exact")))
             row(name, grid_size, p, duration(plain), duration(exact), f"{exact / plain:.2f}")
 
 
@@ -70,14 +71,14 @@ def proofs(measure: Yardstick) -> None:
         design = search(model, p, "exact", 2, target)
         if not design.proven:
             raise SystemExit(f"No proof for G = {grid_size}, p = {p}.")
-        took = seconds(lambda: search(model, p, "exact", 2, target))
+        [took] = seconds(partial(search, model, p, "exact", 2, target))
         row(target, grid_size, p, f"{design.r2:.10f}", f"{design.nodes:,}", duration(took), f"{took / unit:.2f}")
 
 
 def large_exchange() -> None:
     start_table("Exchange at G = 1,000, p = 50, on two threads", "model", "time", "R²", "R² of sequential")
     for name, model in [("paper", optdes.simulation_model(1000)), ("Brownian", brownian_motion(1000))]:
-        took = seconds(lambda: search(model, 50, "exchange", 2), runs=2)
+        [took] = seconds(partial(search, model, 50, "exchange", 2))
         row(name, duration(took), *(f"{search(model, 50, method, 2).r2:.6f}" for method in ("exchange", "sequential")))
 
 
@@ -97,7 +98,7 @@ def against_fdapace() -> None:
     done.check_returncode()
     theirs, *indices = map(float, done.stdout.split())
     their_r2 = model.evaluate(model.grid[np.array(indices, dtype=int) - 1], target="trajectory").r2
-    ours = seconds(lambda: model.design(4, target="trajectory"))
+    [ours] = seconds(lambda: model.design(4, target="trajectory"))
     start_table("Against fdapace's search, at G = 51, p = 4", "search", "time", "R²", "speed-up")
     row("fdapace", duration(theirs), f"{their_r2:.10f}", "")
     row("Model.design", duration(ours), f"{model.design(4, target='trajectory').r2:.10f}", f"{theirs / ours:,.0f}")
