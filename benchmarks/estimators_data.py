@@ -64,15 +64,17 @@ def run_sparse(name: str, seed: int) -> Floats:
     table = table[rng.permutation(len(table))]
     subjects = table[:, 0].astype(int)
     is_held_out = rng.permutation(subjects.max() + 1)[subjects] % 5 == 0
-    test = table[is_held_out & (np.bincount(subjects)[subjects] > 1)]
+    training = table[~is_held_out]
+    is_covered = (training[:, 1].min() <= table[:, 1]) & (table[:, 1] <= training[:, 1].max())
+    test = table[is_held_out & is_covered & (np.bincount(subjects, is_covered)[subjects] > 1)]
     left_out = np.unique(test[:, 0], return_index=True)[1]
 
     def as_columns(rows: Floats) -> dict[str, Floats]:
         return {"id": rows[:, 0], "time": rows[:, 1], "value": rows[:, 2]}
 
     def error(method: str) -> float:
-        grid = np.linspace(table[:, 1].min(), table[:, 1].max(), 101)
-        model = optdes.fit(as_columns(table[~is_held_out]), grid=grid, method=method, threads=1)
+        grid = np.linspace(training[:, 1].min(), training[:, 1].max(), 101)
+        model = optdes.fit(as_columns(training), grid=grid, method=method, threads=1)
         recovered = model.recover(as_columns(np.delete(test, left_out, axis=0)))
         curves = recovered.values[np.argsort(recovered.subjects)]
         misses = [value - np.interp(time, grid, curve) for (time, value), curve in zip(test[left_out, 1:3], curves)]

@@ -18,7 +18,7 @@ public class ObjectiveTests
         var basis = CurveBasis.For(visits, job);
         int size = basis.Size;
         double[] responses = Vectors.Tabulate(visits.Subjects, i => i % 3 == 1 ? double.NaN : random.Gaussian());
-        var population = new Population(Vectors.Tabulate(size + 1, _ => random.Gaussian()), Cases.RandomCovariance(size + 1, random), 0.2) { Blur = blur };
+        var population = new Population(Vectors.Tabulate(size + 1, _ => random.Gaussian()), Cases.RandomCovariance(size + 1, random), Vectors.Filled(size, 0.2)) { Blur = blur };
 
         double expected = 0;
         for (int i = 0; i < visits.Subjects; i++)
@@ -44,10 +44,11 @@ public class ObjectiveTests
     {
         Visits visits = Cases.Mixed(fewTimes);
         var basis = CurveBasis.For(visits, job);
-        var given = new Population(new double[basis.Size], Matrix.Identity(basis.Size), 1) { Blur = 0.02 };
-        double[] point = [.. PriorFamily.Start.Select(x => x + 0.1 * random.Gaussian()), -2];
+        var given = new Population(new double[basis.Size], Matrix.Identity(basis.Size), []) { Blur = 0.02 };
+        double[] point = [.. PriorFamily.Start.Concat(NoiseFamily.Start).Select(x => x + 0.1 * random.Gaussian())];
+        var noise = new NoiseFamily(basis, null, Varies: true);
         point[0] += logInflation;
-        Cases.AssertGradientMatchesDifferences(new PriorFit(ReducedPilot.Of(visits, basis, job), new PriorFamily(basis), given, default, job), point);
+        Cases.AssertGradientMatchesDifferences(new PriorFit(ReducedPilot.Of(visits, basis, job), new PriorFamily(basis), given, noise, job), point);
     }
 
     [Theory]
@@ -63,7 +64,7 @@ public class ObjectiveTests
         if (hasResponse) pilot = pilot.WithResponses(Vectors.Tabulate(visits.Subjects, i => i == 2 ? double.NaN : random.Gaussian()));
         CovariancePrior prior = CovariancePrior.Around(Cases.RandomCovariance(size, random), Matrix.Identity(size), job) with { Firmness = new Firmness(2, 9) };
         var start = new Unknowns(new double[size], Matrix.Identity(size), hasResponse ? new Regression(0, new double[size], 0.3, Cases.RandomCovariance(size, random)) : null);
-        var fit = new PopulationFit(pilot, new Priors(prior, Cases.RandomCovariance(size, random), 0.2, 0.03), start, job);
+        var fit = new PopulationFit(pilot, new Priors(prior, Cases.RandomCovariance(size, random), Vectors.Tabulate(size, j => 0.1 + 0.01 * j), 0.03), start, job);
         Cases.AssertGradientMatchesDifferences(fit, [.. fit.Run(0, 0).Minimum.Point.Select(x => x + 0.1 * random.Gaussian())]);
     }
 
@@ -75,7 +76,7 @@ public class ObjectiveTests
         Visits visits = Cases.Draw(Subjects, (_, _) => times, Cases.Wave, 0.3);
         Matrix centre = Cases.RandomCovariance(times.Length, random);
         CovariancePrior prior = CovariancePrior.Around(centre, Matrix.Identity(6), job) with { Firmness = new Firmness(Weight, Weight), LeastWeights = new double[6] };
-        var priors = new Priors(prior, new Matrix(6, 6), 1e-12, 0);
+        var priors = new Priors(prior, new Matrix(6, 6), Vectors.Filled(6, 1e-12), 0);
         var pilot = ReducedPilot.Of(visits, CurveBasis.For(visits, job), job);
         (Unknowns fitted, Minimum minimum) = new PopulationFit(pilot, priors, new Unknowns(new double[6], Matrix.Identity(6)), job).Run(1e-11, 500);
 

@@ -97,6 +97,43 @@ public class RecoveryTests
         Assert.InRange(fit.NoiseVariance, 0.005, 0.02);
     }
 
+    [Theory]
+    [InlineData(21, false)]
+    [InlineData(201, false)]
+    [InlineData(6, false)]
+    [InlineData(6, true)]
+    public void NoiseThatGrowsWithTimeIsFoundAndKeptOutOfTheCurves(int visits, bool continuous)
+    {
+        static double Spread(double t) => 0.1 + t;
+        double[] Times(RandomStream random) =>
+            visits > 6 ? Grids.Even(0, 1, visits) : continuous ? Cases.Anywhere(visits, random) : [.. random.Permutation(Cases.Grid.Length)[..visits].Select(j => Cases.Grid[j])];
+        Visits pilot = Cases.Draw(500, (_, random) => Times(random), random =>
+        {
+            Func<double, double> wave = Cases.Wave(random);
+            return t => wave(t) + Spread(t) * random.Gaussian();
+        }, 0);
+        Estimate fit = LikelihoodEstimator.Fit(new EstimationProblem(pilot, null, Cases.Grid, 0), new Job());
+        Assert.NotNull(fit.NoiseByTime);
+        Assert.InRange(PaperData.RelativeError(fit.NoiseByTime, Cases.Grid.Select(t => Spread(t) * Spread(t))), 0, 0.2);
+        Assert.All(Products.Gram(fit.Factor).Diagonal(), variance => Assert.InRange(variance, 0.7, 1.3));
+    }
+
+    [Fact]
+    public void APeakOfVarianceIsNotTakenForNoise()
+    {
+        for (int seed = 0; seed < 4; seed++)
+        {
+            Visits pilot = Cases.Draw(200, (_, random) => Cases.Anywhere(6, random), random =>
+            {
+                (double level, double height) = (random.Gaussian() / 2, 2 * random.Gaussian());
+                return t => level + height * Math.Exp(-Math.Pow((t - 0.4) / 0.07, 2));
+            }, 0.1, seed);
+            Estimate fit = LikelihoodEstimator.Fit(new EstimationProblem(pilot, null, Cases.Grid, seed), new Job());
+            Assert.Null(fit.NoiseByTime);
+            Assert.InRange(fit.NoiseVariance, 0.06, 0.14);
+        }
+    }
+
     [Fact]
     public void MissingResponsesStillInformTheCurves()
     {

@@ -4,7 +4,7 @@ namespace OptDes;
 
 /// <summary>
 /// The algebra of one cohort after another. With B its design matrix, a member's residuals r = y − Bm have the
-/// covariance V = BΣBᵀ + (σ² + δ)I, and everything follows from V⁻¹ and the weights a = V⁻¹r.
+/// covariance V = BΣBᵀ + diag(σ² + δ), and everything follows from V⁻¹ and the weights a = V⁻¹r.
 /// </summary>
 internal sealed unsafe class CohortSolver : IDisposable
 {
@@ -130,7 +130,7 @@ internal sealed unsafe class CohortSolver : IDisposable
             double* source = product + first, target = factor + k;
             for (nint j = 0; j <= k; j++, source += stride, target += step) *target = w0 * source[0] + w1 * source[1] + (w2 * source[2] + w3 * source[3]);
         }
-        for (nint j = cohort.HasResponse ? m - 2 : m - 1; j >= 0; j--) factor[j * step + j] += population.Noise + population.Blur;
+        for (nint j = cohort.HasResponse ? m - 2 : m - 1; j >= 0; j--) factor[j * step + j] += population.Noise[cohort.Nodes[j]] + population.Blur;
     }
 
     /// <summary>Turns the factor into U with UᵀU = V, and the root into U⁻ᵀ.</summary>
@@ -183,9 +183,7 @@ internal sealed unsafe class CohortSolver : IDisposable
         T count = T.All(members), blur = T.All(population.Blur);
         for (int k = 0; k < rows * narrow; k += T.Width) T.Store(middle + k, count * (blur * T.Load(middle + k) - T.Load(precision + k)));
         Products.Add<T>(middle, narrow, weights, 1, narrow, weights, narrow, rows, members, rows);
-        double trace = 0;
-        for (int j = 0; j < NoisyRows; j++) trace += middle[j * narrow + j];
-        sums.NoiseSlope -= trace;
+        for (int j = 0; j < NoisyRows; j++) sums.NoiseSlope[cohort.Nodes[j]] -= middle[j * narrow + j];
         AddSandwich<T>(middle, -1, sums.CovarianceSlope);
 
         for (int j = 0; j < rows; j++)
@@ -199,7 +197,7 @@ internal sealed unsafe class CohortSolver : IDisposable
 
         AddSandwich<T>(precision, members, sums.Information);
         for (int j = 0; j < NoisyRows; j++)
-            sums.NoiseCurvature += members * Vectors.Dot<T>(precision + j * narrow, precision + j * narrow, NoisyRows);
+            sums.NoiseCurvature[cohort.Nodes[j]] += members * Vectors.Dot<T>(precision + j * narrow, precision + j * narrow, NoisyRows);
     }
 
     /// <summary>Adds scale · BᵀMB.</summary>

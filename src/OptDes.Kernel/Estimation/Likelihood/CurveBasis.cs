@@ -5,6 +5,9 @@ internal record struct BandRow(int First, double W0, double W1, double W2, doubl
 {
     public const int Width = 4;
 
+    /// <summary>The column about which the weight lies.</summary>
+    public readonly int Centre => First + (int)((W1 * W1 + 2 * W2 * W2 + 3 * W3 * W3) / (W0 * W0 + W1 * W1 + W2 * W2 + W3 * W3 + 1e-300) + 0.49);
+
     /// <summary>The product with a vector. Columns beyond its end must have no weight.</summary>
     public readonly double Dot(ReadOnlySpan<double> vector)
     {
@@ -72,6 +75,9 @@ internal sealed class CurveBasis
         }
         return new BandRow(span - 3, weights[0], weights[1], weights[2], weights[3]);
     }
+
+    /// <summary>A Chebyshev polynomial in the number of a node, so that it resolves most where the nodes crowd.</summary>
+    public double Chebyshev(int degree, double node) => Math.Cos(degree * Math.Acos(2 * node / Math.Max(1, Size - 1) - 1));
 
     /// <summary>The curves whose coefficients are the rows of a matrix, at these times.</summary>
     public Matrix Curves(Matrix coefficients, double[] times)

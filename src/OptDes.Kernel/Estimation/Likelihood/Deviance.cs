@@ -1,7 +1,7 @@
 namespace OptDes;
 
-/// <summary>The distribution of a subject's coefficients, N(m, Σ), and the variance σ² of the noise on each measurement.</summary>
-internal sealed record Population(double[] Mean, Matrix Covariance, double Noise)
+/// <summary>The distribution of a subject's coefficients, N(m, Σ), and the variance σ² of the noise at each node.</summary>
+internal sealed record Population(double[] Mean, Matrix Covariance, double[] Noise)
 {
     /// <summary>
     /// The variance δ of further noise that the measurements are imagined to carry. The deviance is averaged over that noise, so it
@@ -15,8 +15,11 @@ internal sealed class Deviance
 {
     private const int BatchesAtOnce = 128;
 
-    private Deviance(int size, bool withInformation) =>
-        (MeanSlope, CovarianceSlope, Information) = (new double[size], new Matrix(size, size), withInformation ? new Matrix(size, size) : null);
+    private Deviance(int size, bool withInformation)
+    {
+        (MeanSlope, NoiseSlope, NoiseCurvature) = (new double[size], new double[size], new double[size]);
+        (CovarianceSlope, Information) = (new Matrix(size, size), withInformation ? new Matrix(size, size) : null);
+    }
 
     /// <summary>Infinite if the population is impossible.</summary>
     public double Value { get; private set; }
@@ -24,14 +27,14 @@ internal sealed class Deviance
     public double[] MeanSlope { get; }
     public Matrix CovarianceSlope { get; }
 
-    /// <summary>The derivative by σ².</summary>
-    public double NoiseSlope { get; set; }
+    /// <summary>The derivative by each σ².</summary>
+    public double[] NoiseSlope { get; }
 
     /// <summary>H = Σ BᵀV⁻¹B, the information on the mean; null unless asked for.</summary>
     public Matrix? Information { get; }
 
-    /// <summary>The expected second derivative by σ², which comes with <see cref="Information"/>.</summary>
-    public double NoiseCurvature { get; set; }
+    /// <summary>The expected second derivative by each σ², which comes with <see cref="Information"/>.</summary>
+    public double[] NoiseCurvature { get; }
 
     public static Deviance Of(ReducedPilot pilot, Population population, Job job, bool withInformation = false)
     {
@@ -43,14 +46,24 @@ internal sealed class Deviance
         }
         total!.CovarianceSlope.Symmetrise();
         total.Information?.Symmetrise();
+        for (int j = 0; j < population.Noise.Length; j++)
+        {
+            double count = pilot.NoiseCounts[j], noise = population.Noise[j] + population.Blur, excess = (pilot.NoiseSquares[j] + count * population.Blur) / noise;
+            total.NoiseSlope[j] += (count - excess) / noise;
+            total.NoiseCurvature[j] += count / (noise * noise);
+        }
+        total.Value += OfLeftovers(pilot, population.Noise, population.Blur);
         return total;
     }
+
+    /// <summary>The part of the deviance that only the noise affects.</summary>
+    public static double OfLeftovers(ReducedPilot pilot, double[] noise, double blur) => Enumerable.Range(0, noise.Length)
+        .Sum(j => pilot.NoiseCounts[j] * Math.Log(noise[j] + blur) + (pilot.NoiseSquares[j] + pilot.NoiseCounts[j] * blur) / (noise[j] + blur));
 
     private static Deviance Sum(ReducedPilot pilot, Range batch, Population population, bool withInformation)
     {
         var sums = new Deviance(pilot.Size, withInformation);
         using var solver = new CohortSolver(pilot, population);
-        double noiseSquares = 0, noiseCount = 0;
         foreach (Cohort cohort in pilot.Cohorts.AsSpan(batch))
         {
             if (!solver.Solve(cohort))
@@ -58,26 +71,17 @@ internal sealed class Deviance
                 sums.Value = double.PositiveInfinity;
                 break;
             }
-            for (int i = 0; i < cohort.Subjects.Length; i++)
-            {
-                sums.Value += solver.LogDeterminant + solver.Distance(i);
-                noiseSquares += cohort.NoiseSquares[i];
-                noiseCount += cohort.NoiseCount;
-            }
+            for (int i = 0; i < cohort.Subjects.Length; i++) sums.Value += solver.LogDeterminant + solver.Distance(i);
             solver.AddSlopes(sums);
         }
-        double noise = population.Noise + population.Blur, excess = (noiseSquares + noiseCount * population.Blur) / noise;
-        sums.Value += noiseCount * Math.Log(noise) + excess;
-        sums.NoiseSlope += (noiseCount - excess) / noise;
-        sums.NoiseCurvature += noiseCount / (noise * noise);
         return sums;
     }
 
     private Deviance Add(Deviance other)
     {
         Value += other.Value;
-        NoiseSlope += other.NoiseSlope;
-        NoiseCurvature += other.NoiseCurvature;
+        Vectors.AddScaled(NoiseSlope, 1, other.NoiseSlope);
+        Vectors.AddScaled(NoiseCurvature, 1, other.NoiseCurvature);
         Vectors.AddScaled(MeanSlope, 1, other.MeanSlope);
         CovarianceSlope.Add(1, other.CovarianceSlope);
         Information?.Add(1, other.Information!);

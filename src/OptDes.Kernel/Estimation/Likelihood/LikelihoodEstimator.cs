@@ -11,6 +11,9 @@ internal static class LikelihoodEstimator
     private const double TuningWork = 1e7;
     private const int MostIterations = 500;
 
+    /// <summary>By how much noise that changes with time must score better. Its coefficients were fitted to the held-out subjects too.</summary>
+    private const double VaryingNoiseMargin = 4;
+
     /// <summary>The gain in deviance below which a fit has converged.</summary>
     private const double Tolerance = 0.01;
 
@@ -21,14 +24,12 @@ internal static class LikelihoodEstimator
         var basis = CurveBasis.For(problem.Visits, job);
         ReducedPilot pilot = ReducedPilot.Of(problem.Visits, basis, job), sample = TuningSample(pilot, problem.Seed);
 
-        // The tuning is the prior family's parameters, then the two weights. A refit starts from the former and keeps the latter.
-        (Priors priors, Unknowns fitted, double[] parameters) = PriorFit.Run(sample, basis, new NoiseScale(problem.NoiseVariance, basis.IsComplete), problem.Tuning?[..^2], job);
-        Firmness firmness = problem.Tuning is [.., double leading, double trailing] ? new Firmness(leading, trailing)
-            : new Shrinkage(sample, new Folds(problem.Visits, FoldCount, problem.Seed), priors, fitted, job).Choose();
+        ((Priors priors, Unknowns fitted, double[] parameters), Firmness firmness) = Tune(problem, sample, basis, job);
         priors = priors with { Covariance = priors.Covariance with { Firmness = firmness } };
 
         // A rough fit tells how smooth the mean and the regression are. The last fit moves everything together.
         job.Report("maximising the likelihood");
+        if (sample != pilot) fitted = new PopulationFit(sample, priors, fitted, job).Run(sample.Tolerance(10 * Tolerance), MostIterations).Unknowns;
         (fitted, Minimum rough) = new PopulationFit(pilot, priors, fitted, job).Run(pilot.Tolerance(10 * Tolerance), MostIterations);
         (Matrix meanPenalty, double[] mean) = MeanPrior.Choose(pilot, basis, priors.PopulationAt(fitted), MeanPrior.Likeness, job);
         (priors, fitted) = (priors with { MeanPenalty = meanPenalty }, fitted with { Mean = mean });
@@ -55,6 +56,21 @@ internal static class LikelihoodEstimator
         };
     }
 
+    /// <summary>The tuning is the families' parameters, then the two weights. A refit starts from the former and keeps the latter.</summary>
+    private static (Proposal Proposal, Firmness Firmness) Tune(EstimationProblem problem, ReducedPilot sample, CurveBasis basis, Job job)
+    {
+        var noise = new NoiseFamily(basis, problem.NoiseVariance, Varies: problem.NoiseVariance is null);
+        if (noise.Varies && FineDetail.AppliesTo(problem.Visits, basis)) noise = noise with { Varies = false, Shape = FineDetail.RoughNoiseShape(sample) };
+        Proposal[] proposals = PriorFit.Run(sample, basis, noise, problem.Tuning?[..^2], job);
+        if (problem.Tuning is [.., double leading, double trailing]) return (proposals[0], new Firmness(leading, trailing));
+
+        // A peak of variance that the prior family cannot follow looks like a peak of noise, until Σ is free to take it.
+        var folds = new Folds(problem.Visits, FoldCount, problem.Seed);
+        (Firmness Firmness, double Score)[] choices = [.. proposals.Select(proposal => new Shrinkage(sample, folds, proposal.Priors, proposal.Start, job).Choose())];
+        int chosen = choices[^1].Score < choices[0].Score - VaryingNoiseMargin ? choices.Length - 1 : 0;
+        return (proposals[chosen], choices[chosen].Firmness);
+    }
+
     /// <summary>A random part of a large pilot. The prior describes the population, so a part serves to choose it.</summary>
     private static ReducedPilot TuningSample(ReducedPilot pilot, long seed)
     {
@@ -67,14 +83,18 @@ internal static class LikelihoodEstimator
     private static Estimate OnGrid(EstimationProblem problem, ReducedPilot pilot, CurveBasis basis, Population curve, Regression? regression, Job job)
     {
         var components = new PrincipalScores(pilot, basis, curve, job);
-        var estimate = new Estimate(basis.Curve(curve.Mean, problem.Grid), basis.Curves(components.Loadings, problem.Grid), curve.Noise);
-        if (problem.Visits.IsDense && !basis.IsComplete) estimate = FineDetail.Add(estimate, problem, pilot, basis, curve, components, job);
+        double[] noise = Grids.Interpolate(curve.Noise, Grids.Locate(basis.Nodes, problem.Grid));
+        var estimate = new Estimate(basis.Curve(curve.Mean, problem.Grid), basis.Curves(components.Loadings, problem.Grid), noise.Average())
+        {
+            NoiseByTime = curve.Noise.Max() > curve.Noise.Min() ? noise : null,
+        };
+        if (FineDetail.AppliesTo(problem.Visits, basis)) estimate = FineDetail.Add(estimate, problem, pilot, basis, curve, components, job);
         if (problem.NoiseVariance is { } known) estimate = estimate with { NoiseVariance = known, ExtraRidge = Math.Max(0, estimate.NoiseVariance - known) };
         if (regression is null) return estimate;
 
         // The response is these effects of the components plus independent noise, so the joint covariance cannot be indefinite.
         double[] effects = components.Loadings.Times(regression.Slopes);
-        double variance = Vectors.SquaredNorm(effects) + regression.Residual;
-        return estimate with { Response = new ScalarResponse(estimate.Factor.TransposeTimes(effects), regression.Intercept, variance) };
+        double total = Vectors.SquaredNorm(effects) + regression.Residual;
+        return estimate with { Response = new ScalarResponse(estimate.Factor.TransposeTimes(effects), regression.Intercept, total) };
     }
 }

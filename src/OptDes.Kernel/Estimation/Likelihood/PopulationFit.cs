@@ -16,9 +16,9 @@ internal sealed record Unknowns(double[] Mean, Matrix Root, Regression? Regressi
 /// <summary>All that is settled before the likelihood is maximised.</summary>
 /// <param name="Covariance">The prior on Σ.</param>
 /// <param name="MeanPenalty">P.</param>
-/// <param name="Noise">σ².</param>
+/// <param name="Noise">σ² at each node.</param>
 /// <param name="Blur">δ.</param>
-internal sealed record Priors(CovariancePrior Covariance, Matrix MeanPenalty, double Noise, double Blur)
+internal sealed record Priors(CovariancePrior Covariance, Matrix MeanPenalty, double[] Noise, double Blur)
 {
     /// <summary>The distribution of the coefficients, and after them of the response if there is a regression.</summary>
     public Population PopulationAt(Unknowns at)

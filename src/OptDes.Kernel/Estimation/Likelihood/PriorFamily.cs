@@ -2,28 +2,27 @@ namespace OptDes;
 
 /// <summary>
 /// The covariances Ψ that an estimate is shrunk towards: the sum of a level, a damped wave, a Matérn-3/2 process, a rough
-/// (Ornstein-Uhlenbeck) process, a smooth ripple and a white part. They share a warped clock, and their sizes change with time.
+/// (Ornstein-Uhlenbeck) process and a smooth ripple. They share a warped clock, and their sizes change with time.
 /// </summary>
 internal sealed class PriorFamily
 {
-    private const int Level = 0, Wave = 1, Matern = 2, Rough = 3, Ripple = 4, White = 5, Parts = 6;
+    private const int Level = 0, Wave = 1, Matern = 2, Rough = 3, Ripple = 4, Parts = 5;
     private const int SharedDegree = 8, OwnDegree = 3, WarpDegree = 4;
 
-    // Where each group of parameters starts. The lengths are those of the parts between the level and the white one.
-    private const int Sizes = 0, Lengths = Sizes + Parts, Frequency = Lengths + Parts - 2, Shared = Frequency + 1;
+    // Where each group of parameters starts. The level has no length.
+    private const int Sizes = 0, Lengths = Sizes + Parts, Frequency = Lengths + Parts - 1, Shared = Frequency + 1;
     private const int Own = Shared + SharedDegree, Warp = Own + Parts * OwnDegree;
     public const int Count = Warp + WarpDegree;
 
     /// <summary>Keeps Ψ invertible.</summary>
     private const double Jitter = 1e-9;
 
-    // The white part is pressed down at every size, so that it takes only what constant noise cannot.
     private static readonly double[] Centres =
-        [-0.7, -0.7, -1.2, -2, -1.5, -12, Math.Log(0.25), Math.Log(0.25), Math.Log(0.3), Math.Log(0.05), 0, .. new double[Count - Shared]];
+        [-0.7, -0.7, -1.2, -2, -1.5, Math.Log(0.25), Math.Log(0.25), Math.Log(0.3), Math.Log(0.05), 0, .. new double[Count - Shared]];
 
     private static readonly double[] Spreads =
     [
-        1.5, 1.5, 2, 2, 2, 3, 1, 1, 1.5, 1, 2,
+        1.5, 1.5, 2, 2, 2, 1, 1, 1.5, 1, 2,
         .. Vectors.Tabulate(SharedDegree, d => 0.6 / Math.Pow(d + 1, 1.5)),
         .. Vectors.Tabulate(Parts * OwnDegree, d => 0.2 / (d % OwnDegree + 1)),
         .. Vectors.Tabulate(WarpDegree, d => 0.3 / (d + 1)),
@@ -41,14 +40,13 @@ internal sealed class PriorFamily
     {
         nodes = basis.Nodes;
         double gap = basis.IsComplete ? Math.Min(1.0 / nodes.Length, 0.2) : 0.01;
-        shortest = [0, gap, 1.5 * gap, 3 * gap, 0.8 * gap, 0];
-        double Chebyshev(int degree, double index) => Math.Cos(degree * Math.Acos(2 * index / Math.Max(1, nodes.Length - 1) - 1));
-        atNodes = Matrix.Tabulate(SharedDegree, nodes.Length, (d, j) => Chebyshev(d + 1, j));
-        atGaps = Matrix.Tabulate(WarpDegree, nodes.Length - 1, (d, j) => Chebyshev(d + 1, j + 0.5));
+        shortest = [0, gap, 1.5 * gap, 3 * gap, 0.8 * gap];
+        atNodes = Matrix.Tabulate(SharedDegree, nodes.Length, (d, j) => basis.Chebyshev(d + 1, j));
+        atGaps = Matrix.Tabulate(WarpDegree, nodes.Length - 1, (d, j) => basis.Chebyshev(d + 1, j + 0.5));
     }
 
-    /// <summary>The prior's centre, but for the white part and the frequency, whose slopes would be zero there.</summary>
-    public static double[] Start => [.. Centres[..White], -3, .. Centres[Lengths..Frequency], 1, .. Centres[Shared..]];
+    /// <summary>The prior's centre, but for the frequency, whose slope would be zero there.</summary>
+    public static double[] Start => [.. Centres[..Frequency], 1, .. Centres[Shared..]];
 
     /// <summary>The second derivative of <see cref="Penalty"/>.</summary>
     public static double Curvature(int parameter) => 2 / (Spreads[parameter] * Spreads[parameter]);
@@ -64,8 +62,6 @@ internal sealed class PriorFamily
         }
         return sum;
     }
-
-    public static double[] WithoutWhite(double[] parameters) => [.. parameters[..White], Centres[White], .. parameters[Lengths..]];
 
     public Member At(double[] parameters) => new(this, parameters);
 
@@ -92,7 +88,7 @@ internal sealed class PriorFamily
             gaps = Vectors.Tabulate(size - 1, j => (family.nodes[j + 1] - family.nodes[j]) * Math.Exp(speed[j]));
             clock = new double[size];
             for (int j = 1; j < size; j++) clock[j] = clock[j - 1] + gaps[j - 1];
-            rates = Vectors.Tabulate(Parts, part => part is Level or White ? 0 : 1 / (family.shortest[part] + Math.Exp(parameters[Lengths + part - Wave])));
+            rates = Vectors.Tabulate(Parts, part => part == Level ? 0 : 1 / (family.shortest[part] + Math.Exp(parameters[Lengths + part - Wave])));
             frequency = RadiansPerUnit * parameters[Frequency];
 
             double[] shared = Polynomial(family.atNodes, parameters.AsSpan(Shared, SharedDegree)), amplitudes = new double[size * Parts];
@@ -126,7 +122,7 @@ internal sealed class PriorFamily
                         byAmplitude[part, j] += term;
                         byAmplitude[part, k] += term;
                         byLag += decay;
-                        if (part is not (Level or White)) gradient[Lengths + part - Wave] -= lag * decay * (1 - family.shortest[part] * rates[part]);
+                        if (part != Level) gradient[Lengths + part - Wave] -= lag * decay * (1 - family.shortest[part] * rates[part]);
                     }
                     byClock[j] += byLag;
                     byClock[k] -= byLag;
@@ -185,8 +181,7 @@ internal sealed class PriorFamily
                     value[Ripple] *= Flush(Math.Exp(-ripple * ripple / 2));
                     slope[Ripple] = -rates[Ripple] * ripple * value[Ripple];
 
-                    if (k < j) value[White] = 0;
-                    Covariance[j, k] = Covariance[k, j] = value[Level] + value[Wave] + value[Matern] + value[Rough] + value[Ripple] + value[White];
+                    Covariance[j, k] = Covariance[k, j] = value[Level] + value[Wave] + value[Matern] + value[Rough] + value[Ripple];
                 }
                 Covariance[j, j] += Jitter * (1 + Covariance[j, j]);
             }

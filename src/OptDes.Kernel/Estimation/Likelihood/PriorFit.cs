@@ -1,6 +1,9 @@
 namespace OptDes;
 
-/// <summary>Finds the member of the prior family, and the noise, that suit a pilot best. The noise is the last parameter.</summary>
+/// <summary>Priors, the fit that they alone give, and the parameters of the families behind them.</summary>
+internal sealed record Proposal(Priors Priors, Unknowns Start, double[] Parameters);
+
+/// <summary>Finds the member of the prior family, and the noise, that suit a pilot best.</summary>
 internal sealed class PriorFit : IObjective
 {
     private const int MostIterations = 60;
@@ -10,10 +13,13 @@ internal sealed class PriorFit : IObjective
     /// <summary>Ψ is held back once it implies this many times the variance that was observed.</summary>
     private const double MostVariance = 1.5;
 
+    /// <summary>Noise that changes with time is proposed only if that gains this much deviance.</summary>
+    private const double ClearGain = 18;
+
     private readonly ReducedPilot pilot;
     private readonly PriorFamily family;
     private readonly Population given;
-    private readonly NoiseScale noise;
+    private readonly NoiseFamily noise;
     private readonly Job job;
 
     /// <summary>BᵀB per measurement: its inner product with Ψ is the variance that Ψ implies for an average measurement.</summary>
@@ -22,46 +28,62 @@ internal sealed class PriorFit : IObjective
     private readonly double observedVariance;
 
     /// <summary>Keeps the mean and the blur of the given population.</summary>
-    public PriorFit(ReducedPilot pilot, PriorFamily family, Population given, NoiseScale noise, Job job)
+    public PriorFit(ReducedPilot pilot, PriorFamily family, Population given, NoiseFamily noise, Job job)
     {
         (this.pilot, this.family, this.given, this.noise, this.job) = (pilot, family, given, noise, job);
-        Deviance plain = Deviance.Of(pilot, new Population(given.Mean, new Matrix(pilot.Size, pilot.Size), 1), job, withInformation: true);
-        (meanGram, observedVariance) = (plain.Information!.Scale(1.0 / pilot.Measurements), plain.Value / pilot.Measurements + NoiseScale.Floor);
+        Deviance plain = Deviance.Of(pilot, new Population(given.Mean, new Matrix(pilot.Size, pilot.Size), Vectors.Filled(pilot.Size, 1)), job, withInformation: true);
+        (meanGram, observedVariance) = (plain.Information!.Scale(1.0 / pilot.Measurements), plain.Value / pilot.Measurements + NoiseFamily.Floor);
     }
 
-    /// <summary>Fits the mean and the family in turn, from the parameters of an earlier fit if there are any.</summary>
-    public static (Priors Priors, Unknowns Start, double[] Parameters) Run(ReducedPilot pilot, CurveBasis basis, NoiseScale noise, double[]? earlier, Job job)
+    /// <summary>
+    /// Fits the mean and the families in turn. Noise that changes with time, if proposed, comes after constant noise.
+    /// From the parameters of an earlier fit there is one proposal, with the same kind of noise.
+    /// </summary>
+    public static Proposal[] Run(ReducedPilot pilot, CurveBasis basis, NoiseFamily noise, double[]? earlier, Job job)
     {
         var family = new PriorFamily(basis);
-        double[] parameters = earlier ?? [.. PriorFamily.Start, NoiseScale.Start], mean = new double[basis.Size];
-        for (int round = earlier is null ? 0 : 1; ; round++)
+        if (earlier is not null) noise = noise with { Varies = !NoiseFamily.IsConstant(earlier) };
+        (double[] mean, double blur) = (new double[basis.Size], 0);
+        Population At(double[] parameters) => new(mean, family.At(parameters).Covariance, noise.Variances(parameters)) { Blur = blur };
+        void FitMean(double[] parameters) => mean = MeanPrior.Choose(pilot, basis, At(parameters), likeness: 0, job).Mean;
+        Minimum Fit(NoiseFamily kind, double[] from) =>
+            Minimiser.Run(new PriorFit(pilot, family, At(from), kind, job), from, pilot.Tolerance(Tolerance), MostIterations, job);
+        Proposal Propose(Minimum found)
         {
-            var population = new Population(mean, family.At(parameters).Covariance, noise.Variance(parameters[^1]));
-            if (round > 0) population = population with { Blur = Blur(pilot, population, job) };
-            (Matrix meanPenalty, mean) = MeanPrior.Choose(pilot, basis, population, likeness: 0, job);
-            if (round == 2)
-            {
-                Matrix information = Deviance.Of(pilot, population, job, withInformation: true).Information!;
-                var priors = new Priors(CovariancePrior.Around(population.Covariance, information, job), meanPenalty, population.Noise, population.Blur);
-                return (priors, new Unknowns(mean, Matrix.Identity(basis.Size)), parameters);
-            }
-            var fit = new PriorFit(pilot, family, population with { Mean = mean }, noise, job);
-            parameters = fit.PreferNoise(Minimiser.Run(fit, parameters, pilot.Tolerance(Tolerance), MostIterations, job));
+            Population population = At(found.Point);
+            (Matrix meanPenalty, double[] ownMean) = MeanPrior.Choose(pilot, basis, population, likeness: 0, job);
+            Matrix information = Deviance.Of(pilot, population, job, withInformation: true).Information!;
+            var priors = new Priors(CovariancePrior.Around(population.Covariance, information, job), meanPenalty, population.Noise, blur);
+            return new Proposal(priors, new Unknowns(ownMean, Matrix.Identity(basis.Size)), found.Point);
         }
+
+        double[] start = earlier ?? [.. PriorFamily.Start, .. NoiseFamily.Start];
+        if (earlier is null)
+        {
+            FitMean(start);
+            start = Fit(noise, start).Point;
+        }
+        blur = Blur(pilot, At(start), job);
+        FitMean(start);
+        Minimum best = Fit(noise, start);
+        if (earlier is not null || !noise.Varies) return [Propose(best)];
+
+        Minimum constant = Fit(noise with { Varies = false }, noise.Flatten(best.Point));
+        double[] variances = noise.Variances(best.Point);
+        return constant.Value > best.Value + ClearGain && variances.Max() > NoiseFamily.ClearRatio * variances.Min() ? [Propose(constant), Propose(best)] : [Propose(constant)];
     }
 
     public double Evaluate(double[] point, double[] gradient)
     {
         if (Array.Exists(point, parameter => !(Math.Abs(parameter) < 40))) return double.PositiveInfinity;
         PriorFamily.Member prior = family.At(point);
-        Deviance deviance = Deviance.Of(pilot, given with { Covariance = prior.Covariance, Noise = noise.Variance(point[^1]) }, job);
+        Deviance deviance = Deviance.Of(pilot, given with { Covariance = prior.Covariance, Noise = noise.Variances(point) }, job);
 
         // On smooth dense curves the many faint components decide the fit, and would accept any size for the few large ones.
         double implied = Vectors.Dot(meanGram.Data, prior.Covariance.Data), stiffness = 0.2 * pilot.Measurements;
         double excess = Math.Max(0, Math.Log(implied / (MostVariance * observedVariance)));
         prior.Chain(deviance.CovarianceSlope.Add(2 * stiffness * excess / implied, meanGram)).CopyTo(gradient, 0);
-        gradient[^1] = noise.Slope(point[^1], deviance);
-        return deviance.Value + stiffness * excess * excess + PriorFamily.Penalty(point, gradient) + NoiseScale.Penalty(point[^1]);
+        return deviance.Value + stiffness * excess * excess + PriorFamily.Penalty(point, gradient) + noise.Penalty(point, deviance, gradient);
     }
 
     /// <summary>The Fisher information, as if every subject had the average information H/n.</summary>
@@ -69,7 +91,7 @@ internal sealed class PriorFit : IObjective
     {
         const double Step = 1e-5, Damping = 2;
         Matrix prior = family.At(point).Covariance;
-        Deviance deviance = Deviance.Of(pilot, given with { Covariance = prior, Noise = noise.Variance(point[^1]) }, job, withInformation: true);
+        Deviance deviance = Deviance.Of(pilot, given with { Covariance = prior, Noise = noise.Variances(point) }, job, withInformation: true);
         var effects = new Matrix[PriorFamily.Count];
         var curvature = new Matrix(point.Length, point.Length);
         for (int a = 0; a < effects.Length; a++)
@@ -81,17 +103,8 @@ internal sealed class PriorFit : IObjective
             for (int b = 0; b <= a; b++) curvature[a, b] = Vectors.Dot(transposed.Data, effects[b].Data) / pilot.Subjects;
             curvature[a, a] += PriorFamily.Curvature(a) + Damping;
         }
-        curvature[effects.Length, effects.Length] = noise.Curvature(point[^1], deviance);
+        noise.AddCurvature(point, deviance, curvature);
         return Minimiser.Inverse(curvature);
-    }
-
-    /// <summary>Turns the white part into noise if that is no worse. The valley between the two is too flat for the minimiser to follow.</summary>
-    private double[] PreferNoise(Minimum found)
-    {
-        double[] plain = PriorFamily.WithoutWhite(found.Point);
-        Matrix white = family.At(found.Point).Covariance.Add(-1, family.At(plain).Covariance);
-        plain[^1] = Math.Log(Math.Exp(plain[^1]) + Math.Max(0, Vectors.Dot(meanGram.Data, white.Data)));
-        return Evaluate(plain, new double[plain.Length]) <= found.Value ? plain : found.Point;
     }
 
     /// <summary>What lifts the least variance at any time to a share of the usual variance of a measurement given the others.</summary>
@@ -104,6 +117,6 @@ internal sealed class PriorFit : IObjective
             job.Checkpoint();
             if (solver.Solve(cohort)) sum += cohort.Subjects.Length * solver.Surprise();
         }
-        return Math.Max(0, BlurShare * sum / pilot.Measurements - population.Covariance.Diagonal().Min() - population.Noise);
+        return Math.Max(0, BlurShare * sum / pilot.Measurements - population.Noise.Select((noise, j) => noise + population.Covariance[j, j]).Min());
     }
 }

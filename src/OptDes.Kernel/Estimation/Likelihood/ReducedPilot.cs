@@ -1,13 +1,19 @@
 namespace OptDes;
 
+/// <summary>Each member's sum of squares of as many values of pure noise near a node.</summary>
+internal sealed record Leftover(int Node, int Count, double[] Squares)
+{
+    public Leftover Of(int[] members) => this with { Squares = [.. members.Select(member => Squares[member])] };
+}
+
 /// <summary>Subjects who were seen at the same times, rotated so that they have at most one measurement per coefficient.</summary>
 /// <param name="Rows">The rotated design matrix.</param>
 /// <param name="Values">The rotated measurements, one subject after another.</param>
 /// <param name="Subjects">Their numbers in the pilot.</param>
-/// <param name="NoiseSquares">Each subject's sum of squares of what the basis cannot express.</param>
-/// <param name="NoiseCount">The degrees of freedom of one such sum.</param>
+/// <param name="Nodes">For each row, the node whose noise it is taken to have. Rotations mix only neighbouring visits.</param>
+/// <param name="Leftovers">What the basis cannot express, which is noise alone.</param>
 /// <param name="HasResponse">Whether the last row is the response, which carries no measurement noise.</param>
-internal sealed record Cohort(BandRow[] Rows, double[] Values, int[] Subjects, double[] NoiseSquares, int NoiseCount, bool HasResponse)
+internal sealed record Cohort(BandRow[] Rows, double[] Values, int[] Subjects, int[] Nodes, Leftover[] Leftovers, bool HasResponse)
 {
     public ReadOnlySpan<double> ValuesOf(int member) => Values.AsSpan(member * Rows.Length, Rows.Length);
 
@@ -21,7 +27,7 @@ internal sealed record Cohort(BandRow[] Rows, double[] Values, int[] Subjects, d
         double[] values = new double[kept.Length * Rows.Length];
         for (int i = 0; i < kept.Length; i++) ValuesOf(kept[i]).CopyTo(values.AsSpan(i * Rows.Length));
         return kept.Length == 0 ? null
-            : this with { Values = values, Subjects = [.. kept.Select(i => Subjects[i])], NoiseSquares = [.. kept.Select(i => NoiseSquares[i])] };
+            : this with { Values = values, Subjects = [.. kept.Select(i => Subjects[i])], Leftovers = [.. Leftovers.Select(leftover => leftover.Of(kept))] };
     }
 
     public Cohort WithResponses(double[] responses, int column)
@@ -49,13 +55,20 @@ internal sealed class ReducedPilot
     {
         (List<Cohort> kept, List<Range> batches) = ([], []);
         (int first, double pending) = (0, 0);
+        (NoiseCounts, NoiseSquares) = (new double[size], new double[size]);
         foreach (Cohort? cohort in cohorts)
         {
             job.Checkpoint();
             if (cohort is null) continue;
             kept.Add(cohort);
             Subjects += cohort.Subjects.Length;
-            Measurements += (long)cohort.Subjects.Length * (cohort.Rows.Length + cohort.NoiseCount);
+            Measurements += (long)cohort.Subjects.Length * cohort.Rows.Length;
+            foreach ((int node, int count, double[] squares) in cohort.Leftovers)
+            {
+                Measurements += (long)count * squares.Length;
+                NoiseCounts[node] += (double)count * squares.Length;
+                NoiseSquares[node] += squares.Sum();
+            }
             (MostRows, MostMembers) = (Math.Max(MostRows, cohort.Rows.Length), Math.Max(MostMembers, cohort.Subjects.Length));
             Work += cohort.Work(size);
             pending += cohort.Work(size);
@@ -75,6 +88,10 @@ internal sealed class ReducedPilot
     /// <summary>The number of coefficients.</summary>
     public int Size { get; }
 
+    /// <summary>For each node, the number of leftovers and their sum of squares.</summary>
+    public double[] NoiseCounts { get; }
+
+    public double[] NoiseSquares { get; }
     public int Subjects { get; }
     public long Measurements { get; }
     public int MostRows { get; }
@@ -114,30 +131,35 @@ internal sealed class ReducedPilot
         ReadOnlySpan<double> times = visits.TimesOf(first);
         int most = Math.Min(times.Length, basis.Size), count = 0;
         var rows = new BandRow[most];
-        double[] rotated = new double[most * members], incoming = new double[members], squares = new double[members];
+        double[] rotated = new double[most * members], incoming = new double[members];
+        var leftovers = new List<Leftover>();
         Span<int> rowOfColumn = stackalloc int[basis.Size];
         rowOfColumn.Fill(-1);
         for (int j = 0; j < times.Length; j++)
         {
             for (int i = 0; i < members; i++) incoming[i] = visits.Values[visits.Offsets[first + i] + j];
             BandRow row = basis.At(times[j]);
+            (int node, int before) = (row.Centre, count);
             for (; row is not { W0: 0, W1: 0, W2: 0, W3: 0 }; row = new BandRow(row.First + 1, row.W1, row.W2, row.W3, 0))
             {
-                if (row.W0 == 0) continue;
+                if (Math.Abs(row.W0) < 1e-100) continue;
                 int slot = rowOfColumn[row.First];
                 if (slot < 0) rows[slot = rowOfColumn[row.First] = count++] = new BandRow(row.First, 0, 0, 0, 0);
                 Rotate(ref rows[slot], ref row, rotated.AsSpan(slot * members, members), incoming);
             }
+            if (count > before) continue;
+            if (leftovers.Count == 0 || leftovers[^1].Node != node) leftovers.Add(new Leftover(node, 0, new double[members]));
+            double[] squares = (leftovers[^1] = leftovers[^1] with { Count = leftovers[^1].Count + 1 }).Squares;
             for (int i = 0; i < members; i++) squares[i] += incoming[i] * incoming[i];
         }
         double[] values = Vectors.Tabulate(count * members, k => rotated[k % count * members + k / count]);
-        return new Cohort(rows[..count], values, [.. Enumerable.Range(first, members)], squares, times.Length - count, false);
+        return new Cohort(rows[..count], values, [.. Enumerable.Range(first, members)], [.. rows[..count].Select(row => row.Centre)], [.. leftovers], false);
     }
 
     /// <summary>Rotates two equations so that the second loses its leading term.</summary>
     private static void Rotate(ref BandRow kept, ref BandRow other, Span<double> keptValues, Span<double> otherValues)
     {
-        double length = double.Hypot(kept.W0, other.W0), c = kept.W0 / length, s = other.W0 / length;
+        double length = Math.Sqrt(kept.W0 * kept.W0 + other.W0 * other.W0), c = kept.W0 / length, s = other.W0 / length;
         (kept, other) = (
             new BandRow(kept.First, length, c * kept.W1 + s * other.W1, c * kept.W2 + s * other.W2, c * kept.W3 + s * other.W3),
             new BandRow(kept.First, 0, c * other.W1 - s * kept.W1, c * other.W2 - s * kept.W2, c * other.W3 - s * kept.W3));

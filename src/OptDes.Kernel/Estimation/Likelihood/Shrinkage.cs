@@ -33,16 +33,17 @@ internal sealed class Shrinkage(ReducedPilot pilot, Folds folds, Priors priors, 
 
     private int tried;
 
-    /// <summary>The two weights act on different components, so each is chosen with the other held still.</summary>
-    public Firmness Choose()
+    /// <summary>The two weights act on different components, so each is chosen with the other held still. Lower scores are better.</summary>
+    public (Firmness Firmness, double Score) Choose()
     {
         Unknowns[] fits = [.. splits.Select(_ => start)];
-        (double trailing, fits) = Sweep(TrailingWeights, Usual.Trailing, weight => new Firmness(Math.Min(Usual.Leading, weight), weight), fits);
-        return new Firmness(Sweep(LeadingWeights, Usual.Leading, weight => new Firmness(weight, trailing), fits).Weight, trailing);
+        (double trailing, fits, _) = Sweep(TrailingWeights, Usual.Trailing, weight => new Firmness(Math.Min(Usual.Leading, weight), weight), fits);
+        (double leading, _, double score) = Sweep(LeadingWeights, Usual.Leading, weight => new Firmness(weight, trailing), fits);
+        return (new Firmness(leading, trailing), score);
     }
 
-    /// <summary>The geometric mean of the candidates, weighted by their scores and by a prior about the usual one; and the best one's fits.</summary>
-    private (double Weight, Unknowns[] Fits) Sweep(double[] candidates, double usual, Func<double, Firmness> firmness, Unknowns[] fits)
+    /// <summary>The geometric mean of the candidates, weighted by their scores and by a prior about the usual one; and the best one's fits and score.</summary>
+    private (double Weight, Unknowns[] Fits, double Score) Sweep(double[] candidates, double usual, Func<double, Firmness> firmness, Unknowns[] fits)
     {
         double[] scores = Vectors.Filled(candidates.Length, double.PositiveInfinity);
         Unknowns[] best = fits;
@@ -55,7 +56,7 @@ internal sealed class Shrinkage(ReducedPilot pilot, Folds folds, Priors priors, 
             scores[k] = results.Sum(result => result.Score) / Overlap + Math.Pow(Math.Log(candidates[k] / usual), 2) / LogVariance;
             if (scores[k] == scores.Min()) best = fits;
         }
-        return (Math.Exp(Vectors.Dot(Averaging.Weights(scores), [.. candidates.Select(weight => Math.Log(weight))])), best);
+        return (Math.Exp(Vectors.Dot(Averaging.Weights(scores), [.. candidates.Select(weight => Math.Log(weight))])), best, scores.Min());
     }
 
     private (Unknowns Fit, double Score) Try(Priors candidate, int fold, Unknowns from)
@@ -64,7 +65,7 @@ internal sealed class Shrinkage(ReducedPilot pilot, Folds folds, Priors priors, 
         Unknowns fit = new PopulationFit(training, candidate, from, job)
             .Run(training.Tolerance(Tolerance), MostIterations).Unknowns;
         using var solver = new CohortSolver(heldOut, candidate.PopulationAt(fit));
-        double score = 0;
+        double score = Deviance.OfLeftovers(heldOut, candidate.Noise, candidate.Blur);
         foreach (Cohort cohort in heldOut.Cohorts)
         {
             if (!solver.Solve(cohort)) return (fit, double.PositiveInfinity);
