@@ -2,12 +2,15 @@
 
     python benchmarks/estimators_speed.py [--runs 3]
 
-Each time is the quickest of the runs. Peak memory is that of a whole Python process, data included (Linux only).
+Each time is the quickest of the runs (five times as many for the small jobs; one for fdapace).
+Peak memory is that of a whole Python process, data included (Linux only).
 """
 import resource
 import shutil
 import subprocess
 import tempfile
+import timeit
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
@@ -15,7 +18,7 @@ from typing import Any
 
 import numpy as np
 from estimators_common import runs_option
-from search_common import duration, row, seconds, start_table
+from search_common import duration, row, start_table
 
 import optdes
 
@@ -27,6 +30,10 @@ took <- system.time(fdapace::FOptDes(split(d$value, d$id), split(d$time, d$id), 
                                      p = as.integer(commandArgs(TRUE)[2]), isRegression = TRUE, RidgeCand = 0.25))
 cat("", took[["elapsed"]])
 """
+
+
+def seconds(call: Callable[[], object], runs: int) -> float:
+    return min(timeit.repeat(call, number=1, repeat=runs))
 
 
 def fdapace_seconds(pilot: dict[str, Any], p: int) -> float | None:
@@ -48,7 +55,7 @@ def default_jobs(runs: int) -> None:
                 "fdapace / all threads")
     for name, visits, p in ("sparse", (4, 8), 3), ("sparse", (4, 8), 4), ("dense", None, 3), ("dense", None, 4):
         pilot = optdes.simulate(100, visits=visits)
-        one, every = (seconds(lambda: optdes.design(pilot, p, response="response", threads=threads), runs=runs)
+        one, every = (seconds(lambda: optdes.design(pilot, p, response="response", threads=threads), 5 * runs)
                       for threads in (1, None))
         theirs = fdapace_seconds(pilot, p)
         row(name, p, duration(one), duration(every),
@@ -59,7 +66,7 @@ def large_fit(subjects: int, runs: int) -> tuple[float, float, bool]:
     """Seconds, the process's peak megabytes, and whether the fit converged."""
     pilot = optdes.simulate(subjects, visits=(4, 8), continuous=True)
     converged: list[bool] = []
-    taken = seconds(lambda: converged.append(optdes.fit(pilot, response="response").details["converged"]), 0, runs)
+    taken = seconds(lambda: converged.append(optdes.fit(pilot, response="response").details["converged"]), runs)
     return taken, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, all(converged)
 
 
