@@ -4,8 +4,8 @@ from functools import partial
 import numpy as np
 
 import optdes
-from held_out import Curves, mean_and_error, repeat, runs_option
-from search_common import row, start_table
+from studies import Subjects, mean_and_error, repeat, runs_option
+from report import row, start_table
 
 TRUTH = optdes.simulation_model()
 P = 3
@@ -29,11 +29,11 @@ def achieved(design: optdes.Design, explained: float) -> float:
 
 
 def one_run(subjects: int, sparse: bool, method: str, target: str, explained: float, run: int) -> list[float]:
-    random, pilot = np.random.default_rng(run), Curves.simulated(subjects, run)
+    random, pilot = np.random.default_rng(run), Subjects.simulated(subjects, run)
     assert pilot.responses is not None and TRUTH.response_variance is not None
     unrelated = random.normal(0, np.sqrt(TRUTH.response_variance), subjects)
     responses = np.sqrt(explained) * pilot.responses + np.sqrt(1 - explained) * unrelated
-    pilot = Curves(pilot.times, pilot.values, responses if target == "response" else None)
+    pilot = Subjects(pilot.times, pilot.values, responses if target == "response" else None)
     model = (pilot.thinned(4, 8, random) if sparse else pilot).fit(method)
     result = model.bootstrap(P, 50, run, threads=1)
     truly = achieved(result.design, explained)

@@ -3,8 +3,8 @@ from functools import partial
 
 import numpy as np
 
-from held_out import DATA, Curves, repeat, runs_option
-from search_common import row, start_table
+from studies import Subjects, is_present, repeat, runs_option
+from report import row, start_table
 
 RULES = ["noise", "2 x noise", "default", "2 x default", "cv"]
 TRAINING = {"medfly30": 200, "bike_saturdays": 80, "berkeley_growth": 70, "tecator": 160, "canadian_weather": 25}
@@ -13,11 +13,11 @@ TRAINING = {"medfly30": 200, "bike_saturdays": 80, "berkeley_growth": 70, "tecat
 def one_run(name: str, method: str, sparse: bool, run: int) -> list[list[float]]:
     random = np.random.default_rng(run)
     if name in TRAINING:
-        pilot, test = Curves.read(name).split(TRAINING[name], random)
+        pilot, test = Subjects.public(name).split(TRAINING[name], random)
     else:
-        pilot, test = Curves.simulated(1100, run).split(100, random)
+        pilot, test = Subjects.simulated(1100, run).split(100, random)
     model = (pilot.thinned(4, 8, random) if sparse else pilot).fit(method)
-    noise = max(float(model.noise_variance), 1e-8 * np.diag(model.covariance).mean())
+    noise = max(np.mean(model.noise_variance), 1e-8 * np.diag(model.covariance).mean())
     errors = []
     for target in ["trajectory"] + ["response"] * (test.responses is not None):
         default = model.design(3, target=target).ridge
@@ -28,7 +28,7 @@ def one_run(name: str, method: str, sparse: bool, run: int) -> list[list[float]]
 
 if __name__ == "__main__":
     runs = runs_option(__doc__, 20)
-    names = ["paper's model", *(TRAINING if DATA.is_dir() else [])]
+    names = ["paper's model", *filter(is_present, TRAINING)]
     start_table(f"Error over the best rule's, p = 3: mean (worst) over {len(names)} data sets and both targets, "
                 f"{runs} runs", "method", "pilot", *RULES)
     for method, sparse in [("sample", False), ("smooth", False), ("smooth", True), ("likelihood", False),

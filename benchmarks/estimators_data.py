@@ -5,18 +5,13 @@
 It reads long CSV files (id, time, value, response) from the folder that OPTDES_DATA names, by default ../shared/data
 beside the repository, and skips those that are absent. The bilirubin data come with the package.
 """
-import csv
-import os
-from functools import cache, partial
-from pathlib import Path
+from functools import partial
 
 import numpy as np
-from estimators_common import Floats, Subjects, errors, mean_and_error, repeat, runs_option
-from search_common import row, start_table
+from studies import FOLDER, Floats, Subjects, errors, is_present, mean_and_error, read, repeat, runs_option
+from report import row, start_table
 
 import optdes
-
-FOLDER = Path(os.environ.get("OPTDES_DATA", Path(__file__).parents[2] / "shared" / "data"))
 
 # The training subjects, and the fewest and most visits that thinning keeps.
 DENSE = {"medfly30": (500, 4, 8), "bike_saturdays": (80, 3, 5), "berkeley_growth": (70, 4, 8), "tecator": (160, 4, 8),
@@ -24,35 +19,9 @@ DENSE = {"medfly30": (500, 4, 8), "bike_saturdays": (80, 3, 5), "berkeley_growth
 SPARSE = ["bilirubin", "cd4", "smocc_height", "bone_spnbmd"]
 
 
-def is_present(name: str) -> bool:
-    return name == "bilirubin" or (FOLDER / f"{name}.csv").exists()
-
-
-@cache
-def read(name: str) -> Floats:
-    """A row for each measurement: the subject's number, the time, the value, and any response."""
-    if name == "bilirubin":
-        rows = list(zip(*optdes.example_data(name).values()))
-    else:
-        with open(FOLDER / f"{name}.csv", newline="") as file:
-            rows = [tuple(cells) for cells in csv.reader(file) if cells[2]][1:]
-    subjects = np.unique([cells[0] for cells in rows], return_inverse=True)[1]
-    return np.column_stack([subjects, np.array([cells[1:] for cells in rows], dtype=float)])
-
-
 def run_dense(name: str, seed: int) -> Floats:
-    table, rng = read(name), np.random.default_rng(seed)
-    subjects = table[:, 0].astype(int)
-    times, columns = np.unique(table[:, 1], return_inverse=True)
-    values = np.full((subjects.max() + 1, len(times)), np.nan)
-    values[subjects, columns] = table[:, 2]
-    first_rows = np.unique(subjects, return_index=True)[1]
-    everyone = Subjects(times, values, table[first_rows, 3] if table.shape[1] > 3 else None)
-
-    training, fewest, most = DENSE[name]
-    order = rng.permutation(len(values))
-    complete = order[training:][~np.isnan(values[order[training:]]).any(axis=1)]
-    full, test = everyone.take(order[:training]), everyone.take(complete)
+    (training, fewest, most), rng = DENSE[name], np.random.default_rng(seed)
+    full, test = Subjects.public(name).split(training, rng)
     thinned = full.thinned(fewest, most, rng)
     models = [*map(full.fit, ("auto", "sample", "smooth")), *map(thinned.fit, ("auto", "smooth"))]
     return np.array([errors(model, 3, test, relative=True) for model in models])

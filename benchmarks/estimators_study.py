@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from estimators_common import SIZES, Floats, Subjects, errors, mean_and_error, repeat, runs_option
-from search_common import row, start_table
+from studies import SIZES, Floats, Subjects, errors, mean_and_error, repeat, runs_option
+from report import row, start_table
 
 import optdes
 
@@ -21,7 +21,7 @@ TEST_SUBJECTS = 1000
 
 @dataclass(frozen=True)
 class Process:
-    """Curves with this mean and covariance, and a response that is their mean product with a slope, plus noise."""
+    """Subjects with this mean and covariance, and a response that is their mean product with a slope, plus noise."""
 
     subjects: int
     mean: Floats
@@ -71,18 +71,13 @@ PROCESSES = {
 }
 
 
-def draw_paper(count: int, seed: int) -> Subjects:
-    columns = optdes.simulate(count, seed=seed)
-    return Subjects(columns["time"][:len(T)], columns["value"].reshape(count, -1), columns["response"][::len(T)])
-
-
 def score(models: list[optdes.Model], test: Subjects) -> Floats:
     """Indexed by model, p, and ARE or APE."""
     return np.array([[errors(model, p, test) for p in SIZES] for model in models])
 
 
 def run_paper(seed: int) -> Floats:
-    dense, test = draw_paper(100, 2 * seed), draw_paper(TEST_SUBJECTS, 2 * seed + 1)
+    dense, test = Subjects.simulated(100, 2 * seed), Subjects.simulated(TEST_SUBJECTS, 2 * seed + 1)
     sparse = dense.thinned(4, 8, np.random.default_rng(seed))
     return score([optdes.simulation_model(), *map(dense.fit, ("auto", "sample", "smooth")),
                   *map(sparse.fit, ("auto", "smooth"))], test)

@@ -4,8 +4,8 @@ from functools import partial
 import numpy as np
 
 import optdes
-from held_out import DATA, Curves, mean_and_error, repeat, runs_option
-from search_common import row, start_table
+from studies import Subjects, is_present, mean_and_error, repeat, runs_option
+from report import row, start_table
 
 MEASURES = {"trajectory": "ARE", "response": "APE"}
 # Table 1 (optimal, then random, for p = 2, 3, 4) and Table 3 (sequential, for p = 2 to 6).
@@ -21,11 +21,11 @@ FITS = [("dense", "sample"), ("dense", "smooth"), ("sparse", "smooth")]
 
 def fit(subjects: int, kind: str, method: str, seed: int) -> optdes.Model:
     pilot = optdes.simulate(subjects, visits=(4, 8) if kind == "sparse" else None, seed=seed)
-    return optdes.fit(pilot, response="response", grid=np.linspace(0, 10, 51), method=method)
+    return optdes.fit(pilot, response="response", grid=np.linspace(0, 10, 51), method=method, threads=1)
 
 
 def one_run(run: int) -> dict[tuple[str, str, str, str, int], float]:
-    test, random, errors = Curves.simulated(1000, 10**6 + run), np.random.default_rng(run), {}
+    test, random, errors = Subjects.simulated(1000, 10**6 + run), np.random.default_rng(run), {}
     for kind, method in FITS:
         model = fit(100, kind, method, run)
         for target in MEASURES:
@@ -34,7 +34,7 @@ def one_run(run: int) -> dict[tuple[str, str, str, str, int], float]:
                     design = model.design(p, target=target, search=search, ridge="cv", threads=1)
                     errors[target, kind, method, search, p] = test.error(design)
                     if search == "exact":
-                        errors[target, kind, method, "random", p] = test.random_error(design, model, random)
+                        errors[target, kind, method, "random", p] = test.random_error(design, random)
     return errors
 
 
@@ -45,9 +45,9 @@ def tables(runs: int) -> None:
                 "against paper", "random", "paper")
     for target, kind, method in cases:
         for p, optimal, random in zip((2, 3, 4), *PUBLISHED[target, kind][:2]):
-            ours = [result[target, kind, method, "exact", p] for result in results]
+            ours = np.array([result[target, kind, method, "exact", p] for result in results])
             excess = np.mean(ours) / optimal - 1
-            row(MEASURES[target], kind, method, p, mean_and_error(ours), f"{optimal:.2f}",
+            row(MEASURES[target], kind, method, p, mean_and_error(ours, 3), f"{optimal:.2f}",
                 f"{excess:+.1%}" + (" **miss**" if excess > ALLOWED_EXCESS.get((target, kind), 0) else ""),
                 f"{np.mean([result[target, kind, method, 'random', p] for result in results]):.2f}", f"{random:.2f}")
     start_table("Table 3: sequential search (the paper's in brackets)", "error", "pilot", "method",
@@ -59,17 +59,17 @@ def tables(runs: int) -> None:
             for p in range(2, 9)))
 
 
-def example_run(curves: Curves, training: int, visits: tuple[int, int] | None, target: str,
-                run: int) -> tuple[float, float, tuple[float, ...]]:
+def example_run(curves: Subjects, training: int, visits: tuple[int, int] | None, target: str,
+                run: int) -> tuple[float, ...]:
     random = np.random.default_rng(run)
     pilot, test = curves.split(training, random)
     model = pilot.thinned(*visits, random).fit("smooth") if visits else pilot.fit("sample")
     design = model.design(3, target=target, ridge="cv")
-    return test.error(design, True), test.random_error(design, model, random, True), tuple(design.times)
+    return test.error(design, True), test.random_error(design, random, True), *design.times
 
 
 def examples() -> None:
-    if not DATA.is_dir():
+    if not (is_present("medfly30") and is_present("bike_saturdays")):
         print("\nThe medfly and bike examples are left out: their public data are not beside the project.")
         return
     start_table("The paper's examples, p = 3, 20 random splits", "data", "error", "optimal", "paper", "random", "paper",
@@ -77,7 +77,8 @@ def examples() -> None:
     for name, training, visits, target, published in [
             ("medfly30", 500, None, "response", (0.483, 0.665, "10, 25, 26")),
             ("bike_saturdays", 80, (3, 5), "trajectory", (0.264, 0.321, "5, 13.5, 18"))]:
-        optimal, random, times = zip(*repeat(partial(example_run, Curves.read(name), training, visits, target), 20))
+        results = repeat(partial(example_run, Subjects.public(name), training, visits, target), 20)
+        optimal, random, times = results[:, 0], results[:, 1], results[:, 2:]
         row(name, MEASURES[target] + "*", mean_and_error(optimal, 3),
             f"{published[0]}" + (" **miss**" if np.mean(optimal) > published[0] else ""), f"{np.mean(random):.3f}",
             published[1], ", ".join(f"{time:g}" for time in np.median(times, axis=0)), published[2])

@@ -1,18 +1,17 @@
 """How far search="auto" gets for p = 3 to 10, and how often search="exchange" finds the designs that it proves best.
 
-    python benchmarks/search_proofs.py [FOLDER]
+    python benchmarks/search_proofs.py
 
-FOLDER holds tecator.csv, canadian_weather.csv, berkeley_growth.csv and cd4.csv, with the columns id, time and value.
-A file that is absent is left out. The target is the trajectory, and the ridge the model's default.
+A public data set that is absent is left out. The target is the trajectory, and the ridge the model's default.
 It takes about a minute.
 """
-import sys
 import time
 import warnings
 from collections.abc import Iterator
-from pathlib import Path
 
-from search_common import brownian_motion, duration, row, start_table
+from report import duration, row, start_table
+from search_common import brownian_motion
+from studies import FOLDER
 
 import optdes
 
@@ -20,9 +19,9 @@ DATA_SETS = ("tecator", "canadian_weather", "berkeley_growth", "cd4")
 TOLERANCE = 1e-10
 
 
-def models(folder: Path) -> Iterator[tuple[str, optdes.Model]]:
+def models() -> Iterator[tuple[str, optdes.Model]]:
     for name in DATA_SETS:
-        path = folder / f"{name}.csv"
+        path = FOLDER / f"{name}.csv"
         if path.is_file():
             yield name, optdes.fit(path, id="id", time="time", value="value")
         else:
@@ -38,7 +37,7 @@ def timed(model: optdes.Model, p: int, search: str) -> tuple[optdes.Design, str]
 
 def main() -> None:
     warnings.simplefilter("ignore", optdes.OptDesWarning)
-    fitted = list(models(Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parents[2] / "shared" / "data"))
+    fitted = list(models())
     start_table("Auto and exchange on two threads", "model", "G", "p", "R²", "ended by", "time", "nodes", "gap",
                 "exchange: time", "exchange: short by")
     found = []

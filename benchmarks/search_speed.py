@@ -12,7 +12,8 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from search_common import brownian_motion, duration, row, seconds, start_table, yardstick
+from report import duration, row, seconds, start_table
+from search_common import brownian_motion, yardstick
 
 import optdes
 
