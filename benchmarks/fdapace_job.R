@@ -1,4 +1,4 @@
-# Prints the seconds that fdapace::FOptDes takes on a pilot, or nothing if fdapace is not installed.
+# Prints the seconds that fdapace::FOptDes takes on a pilot and its three times, or nothing if fdapace is not installed.
 # Arguments: the pilot's file, the target, the ridge candidates.
 arguments <- commandArgs(trailingOnly = TRUE)
 if (requireNamespace("fdapace", quietly = TRUE)) {
@@ -8,6 +8,6 @@ if (requireNamespace("fdapace", quietly = TRUE)) {
     isRegression = arguments[2] == "response", RidgeCand = as.numeric(arguments[-(1:2)])
   )
   if (job$isRegression) job$Resp <- pilot$response[!duplicated(pilot$id)]
-  taken <- system.time(suppressMessages(suppressWarnings(do.call(fdapace::FOptDes, job))))
-  cat("", taken[["elapsed"]], "\n")
+  taken <- system.time(design <- suppressMessages(suppressWarnings(do.call(fdapace::FOptDes, job))))
+  cat("", taken[["elapsed"]], design$OptDes, "\n")
 }
