@@ -34,6 +34,7 @@ target_link_libraries(threads PRIVATE support)
 add_case(threads "" threads)
 add_case(loader "" loader "${native}")
 add_case(exports "" sh "${PROJECT_SOURCE_DIR}/c/exports.sh" "${root}")
+add_case(surface "" sh "${PROJECT_SOURCE_DIR}/c/surface.sh" "${root}")
 
 find_library(openblas NAMES libopenblas.so.0)
 find_library(mkl NAMES libmkl_rt.so.2 mkl_rt)

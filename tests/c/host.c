@@ -26,7 +26,7 @@ static void check_cancelling(void) {
     optdes_model *model;
     optdes_result *result;
     OK(optdes_simulation_model(201, &model));
-    OK(optdes_design(model, 14, "{\"target\": \"trajectory\", \"search\": \"exact\", \"threads\": 3}", &progress, &result));
+    OK(optdes_design(model, 14, "{\"target\": \"trajectory\", \"search\": \"enumeration\", \"threads\": 3}", &progress, &result));
     CHECK(calls == 2 && !strcmp(text(result, "stop_reason"), "cancelled"));
     CHECK(optdes_result_find(result, "times")->rows == 14 && *numbers(result, "bound") >= *numbers(result, "r2"));
     optdes_result_free(result);
