@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 # Enough parts to keep a cluster busy, and few enough that sending the model with each stays cheap.
 _MOST_PARTS = 50
+_ATTEMPTS = 3
 _POLL_SECONDS = 0.05
 
 
@@ -109,22 +110,33 @@ def _run_parts(executor: Executor, model: Model, p: int, replicates: int, option
     size = math.ceil(replicates / _MOST_PARTS)
     listener = _progress.listener_for(progress)
     stop = _Stop()
-    futures: list[Future[Fields]] = []
+    firsts = range(0, replicates, size)
+    pending: dict[Future[Fields], tuple[int, int]] = {}
+    parts: list[Fields] = []
+
+    def submit(first: int, attempt: int) -> None:
+        count = min(size, replicates - first)
+        pending[executor.submit(bootstrap_part, model, p, first, count, options, stop, attempt)] = first, attempt
+
     try:
-        for first in range(0, replicates, size):
-            own = min(size, replicates - first)
-            futures.append(executor.submit(bootstrap_part, model, p, first, own, options, stop))
-        pending = set(futures)
+        for first in firsts:
+            submit(first, 1)
         while pending:
-            done, pending = wait(pending, _POLL_SECONDS, FIRST_EXCEPTION)
-            for future in done:
-                future.result()
-            if listener is not None and listener("bootstrap", 1 - len(pending) / len(futures), math.nan):
+            for future in wait(pending, _POLL_SECONDS, FIRST_EXCEPTION).done:
+                first, attempt = pending.pop(future)
+                try:
+                    parts.append(future.result())
+                except Exception as failure:
+                    # A worker that dies while handing back its part fails it with some error of the executor's own.
+                    if isinstance(failure, InputError) or attempt == _ATTEMPTS:
+                        raise
+                    submit(first, attempt + 1)
+            if listener is not None and listener("bootstrap", len(parts) / len(firsts), math.nan):
                 raise CancelledError("The call was cancelled.")
-        return [future.result() for future in futures]
+        return parts
     finally:
         stop.wanted = True
-        for future in futures:
+        for future in pending:
             future.cancel()
         _progress.close(listener)
 
@@ -138,7 +150,9 @@ class _Stop:
         return self.wanted
 
 
-def bootstrap_part(model: Model, p: int, first: int, count: int, options: Options, stop: _Stop) -> Fields:
+def bootstrap_part(model: Model, p: int, first: int, count: int, options: Options, stop: _Stop,
+                   attempt: int) -> Fields:
+    """The attempt only tells the calls apart, so that an executor that caches results runs the part again."""
     # The executor already runs parts side by side.
     return _calls.fetch("bootstrap_part", model._handle, p, first, count, options={"threads": 1, **options},
                         progress=stop)

@@ -127,7 +127,8 @@ class Criterion:
 
     def __init__(self, model, target, ridge=None):
         self.model, self.gain = model, gain(model, target)
-        self.ridge = np.broadcast_to(model.default_ridge if ridge is None else ridge, model.grid.shape)
+        default = model.noise_variance + model.default_ridge - np.mean(model.noise_variance)
+        self.ridge = np.broadcast_to(default if ridge is None else ridge, model.grid.shape)
 
     def of_all(self, schedules):
         schedules = np.asarray(schedules, dtype=float)

@@ -97,6 +97,21 @@ def test_an_executor_gives_the_local_result(model, make):
             model.bootstrap(99, executor=executor)
 
 
+def test_a_part_that_the_executor_loses_is_run_again(model):
+    class Losing(ThreadPoolExecutor):
+        losses = 2
+
+        def submit(self, *call):
+            self.losses -= 1
+            return super().submit(*call) if self.losses < 0 else super().submit(int, "lost")
+
+    with Losing(1) as executor:
+        assert_identical(model.bootstrap(3, 6, executor=executor), model.bootstrap(3, 6))
+        executor.losses = 1000
+        with pytest.raises(ValueError, match="lost"):
+            model.bootstrap(3, 6, executor=executor)
+
+
 def test_an_executors_run_can_be_cancelled(model):
     with ThreadPoolExecutor(1) as executor, pytest.raises(CancelledError):
         model.bootstrap(3, 50000, executor=executor, progress=lambda stage, fraction, gap: True)
