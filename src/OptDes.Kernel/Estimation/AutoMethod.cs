@@ -3,11 +3,23 @@ namespace OptDes;
 /// <summary>The estimator that method "auto" stands for. docs/likelihood.md gives the reasons.</summary>
 internal static class AutoMethod
 {
-    /// <summary>The likelihood, unless the pilot has more times than its basis can hold and subjects enough to need no shrinkage.</summary>
+    private const int ProbedSubjects = 64;
+
+    /// <summary>The likelihood, unless the pilot has more times than its basis can hold and needs no shrinkage.</summary>
     public static string Choose(Visits visits, bool hasResponse)
     {
         long times = visits.DistinctTimes.Length;
-        bool isAmple = times > CurveBasis.LargestSize && times <= Limits.GridPoints && visits.Subjects >= (hasResponse ? 5 : 2) * times;
-        return isAmple && visits.IsComplete ? "sample" : "likelihood";
+        bool isFine = times > CurveBasis.LargestSize && times <= Limits.GridPoints && visits.IsComplete;
+        return isFine && (visits.Subjects >= (hasResponse ? 5 : 2) * times || HasFewShapes(visits)) ? "sample" : "likelihood";
+    }
+
+    /// <summary>Whether the curves are exact mixtures of a few shapes, without noise. A prior could only add shapes that are not there.</summary>
+    private static bool HasFewShapes(Visits visits)
+    {
+        int count = Math.Min(visits.Subjects, ProbedSubjects);
+        Visits probed = visits.Select([.. Enumerable.Range(0, count).Select(i => (int)((long)i * visits.Subjects / count))]);
+        var job = new Job(1);
+        return Spectrum.OfGram(SubjectTable.Of(probed, visits.DistinctTimes, job).Residuals, job).Values is var values
+            && values.Count(value => value > 1e-12 * values[0]) <= (count - 1) / 2;
     }
 }

@@ -184,4 +184,16 @@ public class RecoveryTests
         Assert.Equal(expected, AutoMethod.Choose(Cases.Draw(subjects, (_, _) => grid, Cases.Wave, 0), hasResponse));
         Assert.Equal("likelihood", AutoMethod.Choose(Cases.Draw(subjects, (i, _) => grid[(i % 2)..], Cases.Wave, 0), hasResponse));
     }
+
+    [Theory]
+    [InlineData(0, "sample")]
+    [InlineData(1e-3, "likelihood")]
+    public void AutoLeavesCurvesOfAFewExactShapesToTheSampleCovariance(double noise, string expected)
+    {
+        double[] grid = Grids.Even(0, 1, 100);
+        var random = new RandomStream(0, 0);
+        var values = Matrix.Tabulate(20, grid.Length, (i, j) => Math.Sin(i + 3 * grid[j]) + noise * random.Gaussian());
+
+        Assert.Equal(expected, AutoMethod.Choose(Pilot.FromMatrix(grid, values.View.Span).Visits, hasResponse: false));
+    }
 }
