@@ -181,8 +181,8 @@ public class RecoveryTests
     public void AutoLeavesOnlyAmpleFineGridsToTheSampleCovariance(int subjects, int times, bool hasResponse, string expected)
     {
         double[] grid = Grids.Even(0, 1, times);
-        Assert.Equal(expected, AutoMethod.Choose(Cases.Draw(subjects, (_, _) => grid, Cases.Wave, 0), hasResponse));
-        Assert.Equal("likelihood", AutoMethod.Choose(Cases.Draw(subjects, (i, _) => grid[(i % 2)..], Cases.Wave, 0), hasResponse));
+        Assert.Equal(expected, AutoMethod.Choose(Cases.Draw(subjects, (_, _) => grid, Cases.Wave, 0.1), hasResponse));
+        Assert.Equal("likelihood", AutoMethod.Choose(Cases.Draw(subjects, (i, _) => grid[(i % 2)..], Cases.Wave, 0.1), hasResponse));
     }
 
     [Theory]
