@@ -32,6 +32,7 @@ internal sealed class Plan
     public RidgeTrial? RidgeTrial { get; private init; }
     public double DefaultRidge => (Target is ResponseTarget ? Model.ResponseRidge : null) ?? Model.DefaultRidge;
     public AllowedTimes Allowed => allowed ??= AllowedTimes.Of(Model, Options);
+    private SearchSettings Settings => new(Options.Search, Options.Seed, Options.TimeLimit);
 
     public Plan WithRidge(double ridge, RidgeTrial? trial = null) => new(this, ridge) { RidgeTrial = trial };
 
@@ -54,12 +55,12 @@ internal sealed class Plan
     }
 
     /// <summary>The best design. If cancelled during the search, the best so far.</summary>
-    public Design Optimise(int p, Job job) => Found(Searcher.Run(Problem(p), new SearchSettings(Options.Search, Options.Seed, Options.TimeLimit), job));
+    public Design Optimise(int p, Job job) => Found(Searcher.Run(Problem(p), Settings, job));
 
     /// <summary>One of a call's many searches, which cancellation ends.</summary>
     public SearchResult Search(SearchProblem problem, double effort, Job job, int[]? hint = null)
     {
-        SearchResult result = Searcher.Run(problem, new SearchSettings(Options.Search, Options.Seed, Options.TimeLimit, effort) { Hint = hint }, job.Step());
+        SearchResult result = Searcher.Run(problem, Settings with { Effort = effort, Hint = hint }, job.Step());
         job.Checkpoint();
         return result;
     }

@@ -70,6 +70,9 @@ public sealed record Model
     internal Model WithResponseSoundFor(double[] noise, Job job) =>
         ResponseNeedsNoise ? this with { Response = JointCovariance.Mend(Gamma, noise, Response!, job) } : this;
 
+    /// <summary>A visit matches a time within a tenth of the domain, or half a step where the grid is coarser.</summary>
+    internal double Reach(double time) => Math.Max(Span / 10, Grids.HalfStep(Times, time)) + Grids.Tolerance(Times);
+
     internal bool Covers(double time) => time >= Times[0] - Grids.Tolerance(Times) && time <= Times[^1] + Grids.Tolerance(Times);
 
     internal void RequireCovered(ReadOnlySpan<double> times, string name)

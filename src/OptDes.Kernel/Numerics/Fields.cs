@@ -39,8 +39,6 @@ internal sealed class Fields
 
     public string Text(string name) => this[name] as string ?? throw Wrong(name, "text");
 
-    public string? OptionalText(string name) => Has(name) ? Text(name) : null;
-
     public double[] Vector(string name) => this[name] switch
     {
         double[] vector => vector,

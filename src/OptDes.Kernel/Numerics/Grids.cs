@@ -72,18 +72,6 @@ internal static class Grids
 
     public static double[] Interpolate(double[] values, Place[] places) => Vectors.Tabulate(places.Length, i => places[i].Of(values));
 
-    public static Matrix InterpolateRows(Matrix source, Place[] places)
-    {
-        var result = new Matrix(places.Length, source.Columns);
-        for (int i = 0; i < places.Length; i++)
-        {
-            (int index, double share) = places[i];
-            Vectors.AddScaled(result.PaddedRow(i), 1 - share, source.PaddedRow(index));
-            if (share != 0) Vectors.AddScaled(result.PaddedRow(i), share, source.PaddedRow(index + 1));
-        }
-        return result;
-    }
-
     public static Matrix InterpolateColumns(Matrix source, Place[] places)
     {
         var result = new Matrix(source.Rows, places.Length);

@@ -55,8 +55,8 @@ internal sealed class ValueTarget(double time) : PlainTarget
 
     public override double[] Relevance(Model model)
     {
-        double reach = Math.Max(model.Span / 10, Grids.HalfStep(model.Times, time));
-        return [.. model.Times.Select(other => Math.Abs(other - time) <= reach + Grids.Tolerance(model.Times) ? 1.0 : 0)];
+        double reach = model.Reach(time);
+        return [.. model.Times.Select(other => Math.Abs(other - time) <= reach ? 1.0 : 0)];
     }
 
     internal override string Describe(Labels labels) => $"value at {labels.Show(time)}";

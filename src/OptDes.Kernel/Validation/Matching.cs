@@ -3,9 +3,6 @@ namespace OptDes;
 /// <summary>Which of a subject's visits stand for a design's times.</summary>
 internal static class Matching
 {
-    /// <summary>A visit matches a time within a tenth of the domain, or half a step where the grid is coarser.</summary>
-    public static double Reach(Model model, double time) => Math.Max(model.Span / 10, Grids.HalfStep(model.Times, time)) + Grids.Tolerance(model.Times);
-
     /// <summary>For each time the nearest visit not yet taken, in order of time; null if some time has none in reach.</summary>
     public static double[]? Nearest(Model model, ReadOnlySpan<double> visits, ReadOnlySpan<double> times)
     {
@@ -20,7 +17,7 @@ internal static class Matching
             double early = before >= 0 && model.Covers(visits[before]) ? times[k] - visits[before] : double.PositiveInfinity;
             double late = after < visits.Length && model.Covers(visits[after]) ? visits[after] - times[k] : double.PositiveInfinity;
             double miss = Math.Min(early, late);
-            if (miss > tolerance && miss > Reach(model, times[k])) return null;
+            if (miss > tolerance && miss > model.Reach(times[k])) return null;
             matched[k] = visits[taken[k] = early <= late + tolerance ? before : after];
         }
         Array.Sort(matched);
@@ -32,7 +29,7 @@ internal static class Matching
     {
         (Model model, double[] allowed) = (plan.Model, plan.Allowed.Times);
         if (Nearest(model, visits, [.. plan.Allowed.Included.Select(site => allowed[site])]) is not { } included) return null;
-        double[] usable = [.. visits.ToArray().Distinct().Where(time => model.Covers(time) && Math.Abs(time - allowed[Grids.Nearest(allowed, time)]) <= Reach(model, time))];
+        double[] usable = [.. visits.ToArray().Distinct().Where(time => model.Covers(time) && Math.Abs(time - allowed[Grids.Nearest(allowed, time)]) <= model.Reach(time))];
         if (included.Zip(included.Skip(1)).Any(pair => pair.Second - pair.First < Math.Max(plan.Options.MinGap - Grids.Tolerance(model.Times), double.Epsilon))) return null;
         var sites = AllowedTimes.Of(usable, included, plan.Options, Grids.Tolerance(model.Times));
         if (!sites.HasRoomFor(p)) return null;

@@ -1,7 +1,7 @@
 namespace OptDes;
 
 /// <summary>
-/// Section 5.2: the ridge whose designs predict held-out subjects best. Each split is fitted once, for all candidates and sizes.
+/// Section 5.2: the ridge whose designs predict held-out subjects best. Each split is fitted once, for all candidates.
 /// Dense subjects are scored at the training part's design. Sparse ones, each at the best design among their own visits.
 /// </summary>
 internal sealed class RidgeSelection(Plan plan, Job job)
@@ -15,15 +15,13 @@ internal sealed class RidgeSelection(Plan plan, Job job)
     /// <summary>An edge that improves on its neighbour by less than this share is a plateau, not a reason to widen.</summary>
     private const double Flat = 1e-4;
 
-    private Split[]? splits;
-
     /// <summary>The plan with its ridge settled, for designs of p points.</summary>
     public Plan For(int p)
     {
         if (plan.Options.RidgeCandidates is not { } given) return plan;
         if (given is [double only]) return plan.WithRidge(only);
         Require.Between(given.Length, 0, 1000, "The number of ridge candidates");
-        splits ??= FitSplits(plan.Model.RequireSource("Cross-validating the ridge").Pilot);
+        Split[] splits = FitSplits(plan.Model.RequireSource("Cross-validating the ridge").Pilot);
         Func<double, ScoreSheet>[] trials = Workers.Map(job, splits.Length, k => splits[k].Trial(p, job));
 
         var errors = new OrderedDictionary<double, double>();
