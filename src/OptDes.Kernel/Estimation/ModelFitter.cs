@@ -19,11 +19,11 @@ internal static class ModelFitter
     {
         options.Check();
         PilotChecks.RequireEnough(pilot);
-        double[] grid = ModelGrid.Choose(pilot, options);
+        (double[] grid, GridKind kind) = ModelGrid.Choose(pilot, options);
         PilotChecks.WarnIfThin(pilot, grid, job);
         Model model = FitCurve(new FitSource(pilot, options, null), AutoMethod.Resolve(pilot, options), grid, job);
         if (pilot.ResponseCurve is not null) model = WithResponseCurve(model, null, job);
-        return model with { Warnings = [.. job.Warnings] };
+        return model with { GridKind = kind, Warnings = [.. job.Warnings] };
     }
 
     /// <summary>Fits other subjects on a model's grid, with its estimator, and with its tuning if asked.</summary>
@@ -135,7 +135,7 @@ internal static class ModelFitter
         var plain = new FitOptions { Seed = options.Seed };
         IEstimator estimator = AutoMethod.Resolve(second, plain with { EstimationMethod = options.EstimationMethod });
         if (estimator.NeedsDensePilot && !second.Visits.IsDense) estimator = AutoMethod.Resolve(second, plain);
-        grid ??= ModelGrid.Choose(second, plain);
+        grid ??= ModelGrid.Choose(second, plain).Times;
         Model own = FitCurve(new FitSource(second, plain, null), estimator, grid, job);
 
         Matrix cross = CrossSurface.Estimate(model, pilot.Visits.Select(measured), own, second.Visits, job);

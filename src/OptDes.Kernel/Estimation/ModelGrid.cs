@@ -6,7 +6,7 @@ using OptDes.Runtime;
 namespace OptDes.Estimation;
 
 /// <summary>The times on which a model is estimated.</summary>
-internal static class ModelGrid
+internal sealed record ModelGrid(double[] Times, GridKind Kind)
 {
     /// <summary>The size of the grid in the paper's simulation.</summary>
     private const int EvenSize = 51;
@@ -25,18 +25,18 @@ internal static class ModelGrid
     private const int ManyTimes = 400;
     private const double SubjectsIfManyTimes = 20;
 
-    public static double[] Choose(Pilot pilot, FitOptions options)
+    public static ModelGrid Choose(Pilot pilot, FitOptions options)
     {
         if (options.Grid is { } given)
         {
             if (options.GridSize is not null) throw new InputException("Give grid or grid_size, not both.");
             Check(given, pilot);
-            return given;
+            return new ModelGrid(given, GridKind.Given);
         }
         if (options.GridSize is not null || !SharesTimes(pilot.Visits))
-            return Even(pilot, options.GridSize ?? EvenSize);
+            return new ModelGrid(Even(pilot, options.GridSize ?? EvenSize), GridKind.Even);
         double[] seen = pilot.Visits.DistinctTimes;
-        if (seen.Length <= Limits.GridPoints) return seen;
+        if (seen.Length <= Limits.GridPoints) return new ModelGrid(seen, GridKind.Shared);
         throw new InputException(
             $"The pilot has {seen.Length} times, and a model at most {Limits.GridPoints}. Pass grid= with fewer.");
     }

@@ -71,6 +71,8 @@ public sealed record Model
 
     internal FitSource? Source { get; init; }
 
+    internal GridKind GridKind { get; init; }
+
     internal double[] Times => Process.Grid;
     internal int GridSize => Times.Length;
     internal double Span => Times[^1] - Times[0];
