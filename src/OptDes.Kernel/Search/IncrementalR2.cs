@@ -4,7 +4,8 @@ namespace OptDes.Search;
 
 /// <summary>
 /// R²(S) = |L⁻¹F_Sᵀ|² with LLᵀ = A_SS. The searches only propose designs; this ranks them, with the same bits on every
-/// machine. An instance holds scratch space, so it serves one thread.
+/// machine. With dropout, what each point adds is weighed by its retention. An instance holds scratch space, so it
+/// serves one thread.
 /// </summary>
 internal sealed class IncrementalR2(TraceCriterion criterion, int points)
 {
@@ -15,17 +16,20 @@ internal sealed class IncrementalR2(TraceCriterion criterion, int points)
     private readonly Matrix whitened = new(points, criterion.Factor.Rows);
 
     /// <summary>The design before, whose leading rows need no second factoring.</summary>
-    private readonly int[] factored = [.. Enumerable.Repeat(-1, points)];
+    private readonly int[] factored = new int[points];
 
     /// <summary>The R² of that design's first 0, 1, 2, ... points.</summary>
     private readonly double[] totals = new double[points + 1];
+    private int count;
 
+    /// <param name="sites">No more than the instance has room for.</param>
     public double Of(ReadOnlySpan<int> sites)
     {
-        for (int i = sites.CommonPrefixLength(factored); i < sites.Length; i++)
+        for (int i = sites.CommonPrefixLength(factored.AsSpan(0, count)); i < sites.Length; i++)
         {
             int site = sites[i];
             factored[i] = site;
+            count = i + 1;
             Span<double> row = lower.Row(i);
             Span<double> explained = whitened.Row(i);
             for (int c = 0; c < explained.Length; c++) explained[c] = criterion.Factor[c, site];
@@ -40,8 +44,8 @@ internal sealed class IncrementalR2(TraceCriterion criterion, int points)
             // No other measurement explains a site's own noise, so only rounding can take a pivot below it.
             row[i] = 1 / Math.Sqrt(Math.Max(pivot, criterion.IndependentVariance[site]));
             Vectors.Scale(explained, row[i]);
-            totals[i + 1] = totals[i] + Vectors.SquaredNorm(explained);
+            totals[i + 1] = totals[i] + criterion.RetentionAt(site) * Vectors.SquaredNorm(explained);
         }
-        return Math.Min(totals[points], 1);
+        return Math.Min(totals[sites.Length], 1);
     }
 }
