@@ -19,7 +19,7 @@ internal static class ModelFitter
     {
         options.Check();
         PilotChecks.RequireEnough(pilot);
-        (double[] grid, GridKind kind) = ModelGrid.Choose(pilot, options);
+        (double[] grid, GridKind kind) = ModelGrid.Choose(pilot, options, job);
         PilotChecks.WarnIfThin(pilot, grid, job);
         Model model = FitCurve(new FitSource(pilot, options, null), AutoMethod.Resolve(pilot, options), grid, job);
         if (pilot.ResponseCurve is not null) model = WithResponseCurve(model, null, job);
@@ -135,7 +135,7 @@ internal static class ModelFitter
         var plain = new FitOptions { Seed = options.Seed };
         IEstimator estimator = AutoMethod.Resolve(second, plain with { EstimationMethod = options.EstimationMethod });
         if (estimator.NeedsDensePilot && !second.Visits.IsDense) estimator = AutoMethod.Resolve(second, plain);
-        grid ??= ModelGrid.Choose(second, plain).Times;
+        grid ??= ModelGrid.Choose(second, plain, job).Times;
         Model own = FitCurve(new FitSource(second, plain, null), estimator, grid, job);
 
         Matrix cross = CrossSurface.Estimate(model, pilot.Visits.Select(measured), own, second.Visits, job);

@@ -25,7 +25,7 @@ internal sealed record ModelGrid(double[] Times, GridKind Kind)
     private const int ManyTimes = 400;
     private const double SubjectsIfManyTimes = 20;
 
-    public static ModelGrid Choose(Pilot pilot, FitOptions options)
+    public static ModelGrid Choose(Pilot pilot, FitOptions options, Job job)
     {
         if (options.Grid is { } given)
         {
@@ -33,8 +33,10 @@ internal sealed record ModelGrid(double[] Times, GridKind Kind)
             Check(given, pilot);
             return new ModelGrid(given, GridKind.Given);
         }
-        if (options.GridSize is not null || !SharesTimes(pilot.Visits))
-            return new ModelGrid(Even(pilot, options.GridSize ?? EvenSize), GridKind.Even);
+        if (options.GridSize is { } size) return new ModelGrid(Even(pilot, size), GridKind.Even);
+        bool sharesTimes = SharesTimes(pilot.Visits);
+        if (NominalTimes.Of(pilot, sharesTimes, job) is { } nominal) return new ModelGrid(nominal, GridKind.Nominal);
+        if (!sharesTimes) return new ModelGrid(Even(pilot, EvenSize), GridKind.Even);
         double[] seen = pilot.Visits.DistinctTimes;
         if (seen.Length <= Limits.GridPoints) return new ModelGrid(seen, GridKind.Shared);
         throw new InputException(
