@@ -1,6 +1,7 @@
 using CommunityToolkit.HighPerformance;
 using OptDes.Api;
 using OptDes.Designs;
+using OptDes.Pilots;
 
 namespace OptDes;
 
@@ -44,7 +45,7 @@ public static partial class Designer
     /// has, or if serial numbers (1, 2, 3) meet one time by chance. Any other partial match is refused, and so is a
     /// column named like the model's ids or times.
     /// </summary>
-    /// <param name="model">The model. A label may miss its time by 1/2000 of the domain, as printed times do.</param>
+    /// <param name="model">The model. A label may miss its time by as much as printed times do.</param>
     /// <param name="times">The times of a design.</param>
     /// <param name="names">The label of each column; empty if the columns have none.</param>
     /// <param name="columnTimes">The time that each label stands for, or NaN; empty if no label is a time.</param>
@@ -63,7 +64,7 @@ public static partial class Designer
 
     /// <summary>Any target from measurements at any times. Subjects come in order of first appearance.</summary>
     /// <param name="model">The model.</param>
-    /// <param name="visits">The measurements.</param>
+    /// <param name="visits">The measurements. Those far outside the domain are left out, with a warning.</param>
     /// <param name="target">What to predict; no blend.</param>
     /// <param name="level">That of the bands, or null for none.</param>
     /// <param name="options">The ridge and noise. The default ridge follows their target, or else this one.</param>
@@ -84,9 +85,9 @@ public static partial class Designer
         if (options.RidgeCandidates is not null)
             throw new InputException("ridge must be a number here: there is no design to cross-validate it for.");
         model.RequireSameKindOfTime(visits);
-        model.RequireCovered(visits.Visits.DistinctTimes, $"'{visits.Labels.Time}'");
+        Visits usable = model.Domain.Usable(visits.VisitsInInputOrder(), visits.Labels.Time, job);
         DesignProblem problem = Problem(model, options with { Target = options.Target ?? target }, job);
-        Predictions predictions = problem.PredictorOf(target, job).Predict(visits.VisitsInInputOrder(), level);
+        Predictions predictions = problem.PredictorOf(target, job).Predict(usable, level);
         return predictions with { Subjects = [.. visits.InputCodes] };
     }
 }

@@ -27,7 +27,7 @@ public static partial class Designer
         this Model model, long p, long? folds = null, DesignOptions? options = null, Job? job = null)
     {
         job ??= new Job();
-        DesignProblem problem = Problem(model, options, job);
+        DesignProblem problem = Problem(model, options, job).WithRoomFor(p);
         return CrossValidation.Run(problem, problem.CheckSize(p), folds, job);
     }
 
@@ -89,6 +89,6 @@ public static partial class Designer
         Model model, long p, long replicates, double level, DesignOptions? options, Job? job)
     {
         job ??= new Job();
-        return new Bootstrapper(Problem(model, options, job), p, replicates, level, job);
+        return new Bootstrapper(Problem(model, options, job).WithRoomFor(p), p, replicates, level, job);
     }
 }

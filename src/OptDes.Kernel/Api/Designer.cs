@@ -67,7 +67,7 @@ public static partial class Designer
         Job? job = null)
     {
         job ??= new Job();
-        DesignProblem problem = Problem(model, options, job);
+        DesignProblem problem = Problem(model, options, job).WithRoomFor(maxP);
         var search = new SizeSearch(problem, minP, maxP, cost, r2);
         return search.Run(RidgeSelection.For(problem, search.MiddleSize, job), job);
     }
@@ -107,7 +107,17 @@ public static partial class Designer
     public static VisitWindows Windows(this Design design, double? share = null, Job? job = null)
     {
         ArgumentNullException.ThrowIfNull(design);
-        return WindowSearch.Run(design, share ?? Defaults.WindowShare, job ?? new Job());
+        return WindowSearch.ForShare(design, share ?? Defaults.WindowShare, job ?? new Job());
+    }
+
+    /// <summary>An interval around each time, such that no schedule inside them has a much larger error.</summary>
+    /// <param name="design">The design.</param>
+    /// <param name="error">The share by which its root mean squared error may grow: 0.1 for 10%.</param>
+    /// <param name="job">Progress.</param>
+    public static VisitWindows WindowsForError(this Design design, double error, Job? job = null)
+    {
+        ArgumentNullException.ThrowIfNull(design);
+        return WindowSearch.ForError(design, error, job ?? new Job());
     }
 
     /// <summary>What a schedule in use loses against a model's best design.</summary>
@@ -136,7 +146,7 @@ public static partial class Designer
     /// <summary>With p checked, and the ridge settled for it.</summary>
     private static DesignProblem ProblemForSize(Model model, long p, DesignOptions? options, Job job)
     {
-        DesignProblem problem = Problem(model, options, job);
+        DesignProblem problem = Problem(model, options, job).WithRoomFor(p);
         return RidgeSelection.For(problem, problem.CheckSize(p), job);
     }
 }

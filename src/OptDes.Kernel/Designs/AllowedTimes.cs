@@ -26,8 +26,7 @@ internal sealed record AllowedTimes(double[] Times, int[] Included, int[]? Next)
         double tolerance = model.TimeTolerance;
         double[] included = Distinct(options.Include, tolerance);
         CheckIncluded(included, options, model.Labels, tolerance);
-        double[] candidates = options.Candidates is null ? model.Times : Distinct(options.Candidates, tolerance);
-        return Of(candidates, included, options, tolerance);
+        return Of(Distinct(CandidateTimes.Of(model, options), tolerance), included, options, tolerance);
     }
 
     /// <summary>From sorted times, where the included ones are known to be allowed.</summary>
@@ -68,7 +67,7 @@ internal sealed record AllowedTimes(double[] Times, int[] Included, int[]? Next)
         Require.Between(p, 1, Limits.DesignPoints, "p");
     }
 
-    private static double[] Distinct(double[] times, double tolerance)
+    private static double[] Distinct(IEnumerable<double> times, double tolerance)
     {
         List<double> kept = [];
         foreach (double time in times.Order())
@@ -83,9 +82,7 @@ internal sealed record AllowedTimes(double[] Times, int[] Included, int[]? Next)
         foreach ((int k, double time) in included.Index())
         {
             string shown = labels.Show(time);
-            if (options.Window is { } window && !window.Contains(time, tolerance))
-                throw new InputException($"include has {shown}, which is outside window ({window.Show(labels)}).");
-            if (!options.Permits(time, tolerance))
+            if (options.Excludes(time, tolerance))
                 throw new InputException($"include has {shown}, which exclude rules out.");
             if (k > 0 && time - included[k - 1] < options.MinGap - tolerance)
             {
@@ -99,13 +96,16 @@ internal sealed record AllowedTimes(double[] Times, int[] Included, int[]? Next)
     {
         List<string> constraints = [];
         if (options.Candidates is not null) constraints.Add("candidates");
+        if (options.Step is { } step) constraints.Add($"step = {model.Labels.ShowDistance(step)}");
+        if (options.RoundStep && options.Candidates is null && !CandidateTimes.IsGridRound(model))
+            constraints.Add("step = 'round'");
         if (options.Window is not null) constraints.Add("window");
         if (options.Exclude.Length > 0) constraints.Add("exclude");
         if (Next is not null && Included.Length > 0) constraints.Add("include");
         if (Next is not null) constraints.Add($"min_gap = {model.Labels.ShowDistance(options.MinGap)}");
         if (constraints.Count == 0)
         {
-            return new InputException($"p = {p} is above the number of candidate times, {model.GridSize}. "
+            return new InputException($"p = {p} is above the number of candidate times, {Capacity}. "
                 + "Lower p, or fit the model on a finer grid.");
         }
         return new InputException($"No design has p = {p} times: with {string.Join(" and ", constraints)}, "

@@ -1,3 +1,4 @@
+using OptDes.Models;
 using OptDes.Pilots;
 using OptDes.Runtime;
 
@@ -6,7 +7,7 @@ namespace OptDes.Designs;
 /// <summary>Finds the column that holds each time of a schedule, from the columns' labels.</summary>
 internal static class ColumnMatching
 {
-    /// <summary>A label may be copied from a printed design, which rounds by up to this share of the domain.</summary>
+    /// <summary>A label may miss its time by this share of the domain, or by as much as printing rounds it.</summary>
     private const double LabelTolerance = 5e-4;
 
     private const int NoColumn = -1;
@@ -26,7 +27,8 @@ internal static class ColumnMatching
                 + $"{Count(times.Length, "time")}.");
         }
 
-        int[] columns = Pair(times, columnTimes, LabelTolerance * model.Span);
+        double Tolerance(double time) => Math.Max(LabelTolerance * model.Span, PrintedTimes.MostError(model, time));
+        int[] columns = Pair(times, columnTimes, Tolerance);
         int matched = columns.Count(column => column != NoColumn);
         if (matched == times.Length) return columns;
         bool isChance = automatic || matched == 1 && AreSerialNumbers(columnTimes, model.Labels);
@@ -57,12 +59,13 @@ internal static class ColumnMatching
     /// Each time, from the earliest, takes the earliest free column within the tolerance. No pairing matches more, and
     /// the columns of a repeated time keep their order.
     /// </summary>
-    private static int[] Pair(double[] times, double[] columnTimes, double tolerance)
+    private static int[] Pair(double[] times, double[] columnTimes, Func<double, double> toleranceAt)
     {
         var free = new Queue<int>(Ascending(columnTimes));
         int[] columns = new int[times.Length];
         foreach (int visit in Ascending(times))
         {
+            double tolerance = toleranceAt(times[visit]);
             while (free.Count > 0 && columnTimes[free.Peek()] < times[visit] - tolerance) free.Dequeue();
             bool isNear = free.Count > 0 && columnTimes[free.Peek()] <= times[visit] + tolerance;
             columns[visit] = isNear ? free.Dequeue() : NoColumn;

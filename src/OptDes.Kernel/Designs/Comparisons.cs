@@ -17,16 +17,21 @@ internal static class Comparisons
         Design design, IEnumerable<KeyValuePair<string, double[]>> schedules, long draws, Job job)
     {
         Require.Between(draws, 1, Limits.Replicates, "draws");
-        DesignProblem problem = design.Problem;
-        AllowedTimes allowed = problem.Allowed;
+        DesignProblem problem = design.Problem.WithRoomFor(design.Schedule.Length);
         int p = problem.CheckSize(design.Schedule.Length);
-        ComparedSchedule Row(string name, Design other) =>
-            new() { Name = name, Design = other, Efficiency = Efficiency(other, design) };
+        AllowedTimes allowed = problem.Allowed;
+        ComparedSchedule Row(string name, Design other) => new()
+        {
+            Name = name,
+            Design = other,
+            Efficiency = Efficiency(other, design),
+            ErrorRatio = design.ErrorRatioAt(other.R2),
+        };
 
         List<ComparedSchedule> rows =
         [
             Row("design", design),
-            Row("even", problem.Evaluate(allowed.TimesOf(EvenDesign.Nearest(allowed, p)), job)),
+            Row("even", problem.Evaluate(allowed.TimesOf(NearestDesign.ToEven(allowed, p)), job)),
             Row("random", problem.Evaluate(allowed.TimesOf(MedianRandom(problem, p, (int)draws, job)), job)),
         ];
         foreach ((string name, double[] times) in schedules)
@@ -43,8 +48,9 @@ internal static class Comparisons
 
     public static Review Review(Design current, Job job)
     {
-        int p = current.Problem.CheckSize(current.Schedule.Length);
-        Design best = DesignWarnings.Check(current.Problem.Best(p, Effort.Full, job), job);
+        DesignProblem problem = current.Problem.WithRoomFor(current.Schedule.Length);
+        int p = problem.CheckSize(current.Schedule.Length);
+        Design best = DesignWarnings.Check(problem.Best(p, Effort.Full, job), job);
         double loss = best.R2 - current.R2;
         return new Review
         {

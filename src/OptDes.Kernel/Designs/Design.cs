@@ -6,18 +6,60 @@ namespace OptDes;
 /// <summary>When to measure, and how good that is.</summary>
 public sealed record Design
 {
-    internal Design(DesignProblem problem, double[] times, double r2)
+    /// <summary>A pilot that keeps more than this share to its end has no attrition worth reporting unasked.</summary>
+    private const double FullRetention = 0.9;
+
+    /// <summary>
+    /// Errors are compared as if at least this share of the variance were left, which rounding may be.
+    /// </summary>
+    private const double LeastUnexplained = 1e-14;
+
+    internal Design(DesignProblem problem, double[] times, double r2, Job job)
     {
         Problem = problem;
         Schedule = times;
         R2 = Math.Clamp(r2, 0, 1);
+        CompleteR2 = problem.Absences.AreNone ? R2 : Math.Max(R2, problem.CompleteR2(times, job));
+        Dropout = ExpectedDropout(job);
     }
 
     /// <summary>The measurement times.</summary>
     public ReadOnlySpan<double> Times => Schedule;
 
-    /// <summary>The share of the target's variance that the measurements explain.</summary>
+    /// <summary>
+    /// The share of the target's variance that the measurements explain, over dropout and missed visits.
+    /// </summary>
     public double R2 { get; }
+
+    /// <summary>The R² of a subject who comes to every visit.</summary>
+    public double CompleteR2 { get; }
+
+    /// <summary>
+    /// The target's root mean squared error in its own units, for a curve over time too. Null for a blend.
+    /// </summary>
+    public double? Rmse => Problem.Factor.RmseAt(R2);
+
+    /// <summary>The same with no measurement.</summary>
+    public double? RmseWithout => Problem.Factor.RmseAt(0);
+
+    /// <summary>Null unless the options have a retention, or the pilot lost a tenth of its subjects.</summary>
+    public Dropout? Dropout { get; }
+
+    /// <summary>The nearest allowed schedule of round times; null unless a search chose times that are not.</summary>
+    public Design? Rounded
+    {
+        get
+        {
+            DesignOptions options = Problem.Options;
+            bool isFree = options is { Candidates: null, Step: null, RoundStep: false };
+            if (Stop == SearchStop.Given || !isFree || CandidateTimes.IsGridRound(Problem.Model)) return null;
+            DesignProblem round = Problem.WithConstraints(options with { RoundStep = true });
+            if (!round.Allowed.HasRoomFor(Schedule.Length)) return null;
+            double[] times = round.Allowed.TimesOf(NearestDesign.To(Schedule, round.Allowed));
+            double furthest = times.Zip(Schedule, (moved, time) => Math.Abs(moved - time)).Max();
+            return furthest > Problem.Model.TimeTolerance ? round.Evaluate(times, new Job(1)) : null;
+        }
+    }
 
     /// <summary>1 − (1 − R²)(n − 1)/(n − p − 1), for a model fitted to n > p + 1 subjects.</summary>
     public double? AdjustedR2
@@ -67,6 +109,29 @@ public sealed record Design
 
     internal DesignProblem Problem { get; }
     internal double[] Schedule { get; }
+
+    /// <summary>The error that goes with another R², over this design's.</summary>
+    internal double ErrorRatioAt(double r2) =>
+        Math.Sqrt(Math.Max(1 - r2, LeastUnexplained) / Math.Max(1 - R2, LeastUnexplained));
+
+    private Dropout? ExpectedDropout(Job job)
+    {
+        Absences absences = Problem.Absences;
+        bool counted = absences.Retention is not null;
+        if (!counted && Problem.Model.Coverage?.Retention is [.., <= FullRetention] ofPilot)
+            absences = absences with { Retention = ofPilot };
+        if (absences.Retention is null) return null;
+        double r2 = counted ? R2 : Problem.R2Under(absences, Schedule, job);
+        return new Dropout
+        {
+            Source = Problem.Options.Retention is null ? "pilot" : "given",
+            Counted = counted,
+            Curve = absences.Retention.AsReadOnly(),
+            Retention = [.. Schedule.Select(absences.RetentionAt)],
+            R2 = r2,
+            Rmse = Problem.Factor.RmseAt(r2),
+        };
+    }
 }
 
 /// <summary>The ridges that were cross-validated.</summary>

@@ -41,18 +41,39 @@ public sealed record DesignOptions
     public double[]? NoiseVariance { get; init; }
 
     /// <summary>
-    /// The grid on which the target's weights and <see cref="NoiseVariance"/> are given, if it is not the model's.
-    /// They are interpolated, and keep their end values beyond it.
+    /// The grid on which the target's weights, <see cref="NoiseVariance"/> and <see cref="Retention"/> are given, if it
+    /// is not the model's. They are interpolated, and keep their end values beyond it.
     /// </summary>
     public double[]? SourceGrid { get; init; }
 
-    /// <summary>The times allowed; by default the model's grid.</summary>
+    /// <summary>The share of subjects who are still in the study at each time of the grid; by default all.</summary>
+    public double[]? Retention { get; init; }
+
+    /// <summary>Takes <see cref="Retention"/> from the pilot's follow-up.</summary>
+    public bool PilotRetention { get; init; }
+
+    /// <summary>The chance that someone who is still in the study comes to a visit.</summary>
+    public double Attendance { get; init; } = 1;
+
+    /// <summary>
+    /// The times allowed; by default the model's grid, but for where the pilot has next to no visits.
+    /// </summary>
     public double[]? Candidates { get; init; }
+
+    /// <summary>
+    /// Allows only multiples of this: from 0, or for dates and date-times from the start of the grid.
+    /// </summary>
+    public double? Step { get; init; }
+
+    /// <summary>
+    /// Picks a round <see cref="Step"/>, unless the candidates or the grid are times that people keep.
+    /// </summary>
+    public bool RoundStep { get; init; }
 
     /// <summary>Periods without measurements. A single time is a period of no length.</summary>
     public Period[] Exclude { get; init; } = [];
 
-    /// <summary>The period in which all measurements lie.</summary>
+    /// <summary>The period in which all measurements lie, but for those of <see cref="Include"/>.</summary>
     public Period? Window { get; init; }
 
     /// <summary>Times that the design must have. They count towards p.</summary>
@@ -67,13 +88,23 @@ public sealed record DesignOptions
     /// <summary>Seeds the search's starts and any cross-validation.</summary>
     public long Seed { get; init; }
 
+    /// <summary>Allows times at which the pilot has next to no visits, since the others leave no room.</summary>
+    internal bool LeavesPilotTimes { get; init; }
+
     /// <summary>The same options for a model, with no more need of <see cref="SourceGrid"/>.</summary>
     internal DesignOptions OnGridOf(Model model)
     {
         if (SourceGrid is not { } source) return this;
         double[]? noise = NoiseVariance;
         if (noise is { Length: > 1 }) noise = model.Carry(noise, source, "noise_variance");
-        return this with { SourceGrid = null, Target = Target?.GivenOn([.. source]), NoiseVariance = noise };
+        CheckRetention(source.Length);
+        return this with
+        {
+            SourceGrid = null,
+            Target = Target?.GivenOn([.. source]),
+            NoiseVariance = noise,
+            Retention = Retention is null ? null : model.Carry(Retention, source, "retention"),
+        };
     }
 
     internal void Check(Model model)
@@ -84,24 +115,50 @@ public sealed record DesignOptions
             throw new InputException("Give a ridge or candidates for it, not both.");
         Require.NonNegative(RidgeCandidates, "ridge");
         if (NoiseVariance is not null) ModelParts.CheckNoise(NoiseVariance, model.GridSize);
+        CheckRetention(model.GridSize);
+        if (!(Attendance > 0 && Attendance <= 1))
+            throw new InputException($"attendance is a chance above 0 and at most 1, not {Require.Show(Attendance)}.");
         CheckConstraints(model);
+        CheckStep(model);
         if (!(TimeLimit >= 0))
             throw new InputException($"time_limit must not be negative, but is {Require.Show(TimeLimit)}.");
     }
 
-    internal bool Permits(double time, double tolerance)
+    internal bool Permits(double time, double tolerance) =>
+        (Window?.Contains(time, tolerance) ?? true) && !Excludes(time, tolerance);
+
+    internal bool Excludes(double time, double tolerance) =>
+        Array.Exists(Exclude, period => period.Contains(time, tolerance));
+
+    private void CheckRetention(int gridSize)
     {
-        if (Window is { } window && !window.Contains(time, tolerance)) return false;
-        return !Array.Exists(Exclude, period => period.Contains(time, tolerance));
+        if (Retention is null) return;
+        if (PilotRetention) throw new InputException("Give a retention or take the pilot's, not both.");
+        if (Retention.Length == 1)
+        {
+            throw new InputException("retention needs the share still attending at each time, not one number. "
+                + "For the chance that someone comes to a visit, use attendance.");
+        }
+        ModelParts.CheckRetention(Retention, gridSize, "retention");
+    }
+
+    private void CheckStep(Model model)
+    {
+        if (Step is not { } step) return;
+        if (RoundStep) throw new InputException("Give a step or ask for a round one, not both.");
+        Require.Finite([step], "step");
+        if (step <= 0) throw new InputException($"step must be positive, not {model.Labels.ShowDistance(step)}.");
+        if (model.Labels.HasWholeDays && !double.IsInteger(step))
+            throw new InputException($"step must be whole days for dates, not {model.Labels.ShowDistance(step)}.");
     }
 
     private void CheckConstraints(Model model)
     {
         if (Candidates is not null)
             Require.Between(Candidates.Length, 1, Limits.GridPoints, "The number of candidates");
-        model.RequireCovered(Candidates, "candidates");
+        model.Domain.RequireReached(Candidates, "candidates");
         Require.Between(Include.Length, 0, Limits.DesignPoints, "The number of times in include");
-        model.RequireCovered(Include, "include");
+        model.Domain.RequireReached(Include, "include");
         Window?.Check("window", model.Labels);
         foreach (Period period in Exclude) period.Check("A period in exclude", model.Labels);
         Require.NonNegative([MinGap], "min_gap");

@@ -21,6 +21,7 @@ internal sealed class DesignProblem
         Ridge = Math.Max(Options.Ridge ?? DefaultRidge, model.LeastRidge);
         Regularised = model.WithRidge(Ridge, Options.NoiseVariance, job);
         Factor = new TargetFactor(Target, Regularised);
+        Absences = Absences.Of(model, Options, job);
     }
 
     private DesignProblem(DesignProblem other, double ridge, Job job)
@@ -28,6 +29,7 @@ internal sealed class DesignProblem
         Model = other.Model;
         Options = other.Options;
         Target = other.Target;
+        Absences = other.Absences;
         allowed = other.allowed;
         Ridge = Math.Max(ridge, Model.LeastRidge);
         Regularised = Model.WithRidge(Ridge, Options.NoiseVariance, job);
@@ -35,7 +37,8 @@ internal sealed class DesignProblem
     }
 
     public Model Model { get; }
-    public DesignOptions Options { get; }
+    public DesignOptions Options { get; private set; }
+    public Absences Absences { get; }
     public Target Target { get; }
     public double Ridge { get; }
     public RidgeTrial? RidgeTrial { get; private init; }
@@ -53,6 +56,19 @@ internal sealed class DesignProblem
     public DesignProblem WithRidge(double ridge, RidgeTrial? trial, Job job) =>
         new(this, ridge, job) { RidgeTrial = trial };
 
+    /// <summary>The same, with times at which the pilot has next to no visits if only these make room for p.</summary>
+    public DesignProblem WithRoomFor(long p) =>
+        p <= Allowed.Capacity ? this : WithConstraints(Options with { LeavesPilotTimes = true });
+
+    /// <summary>The same under options that differ only in the times that they allow.</summary>
+    public DesignProblem WithConstraints(DesignOptions options)
+    {
+        var constrained = (DesignProblem)MemberwiseClone();
+        constrained.Options = options;
+        constrained.allowed = null;
+        return constrained;
+    }
+
     public int CheckSize(long p)
     {
         Allowed.RequireRoomFor(p, Model, Options);
@@ -63,12 +79,16 @@ internal sealed class DesignProblem
     public TraceCriterion Criterion(Job job)
     {
         Site[] sites = Process.SitesAt(Allowed.Times);
-        return CriterionAt(Process, sites, Factor.At(sites, job), job);
+        return CriterionAt(sites, Factor.At(sites, job), job);
     }
 
     /// <summary>The criterion of a target's factor at increasing sites.</summary>
-    public static TraceCriterion CriterionAt(CurveProcess process, Site[] sites, Matrix factor, Job job) =>
-        new(process.MeasurementCovariance(sites, job), process.IndependentVariances(sites), factor);
+    public TraceCriterion CriterionAt(Site[] sites, Matrix factor, Job job) =>
+        new(Process.MeasurementCovariance(sites, job), Process.IndependentVariances(sites), factor)
+        {
+            Retention = Absences.Retention is null ? null : Absences.RetentionAt(sites.Select(site => site.Time)),
+            Attendance = Absences.Attendance,
+        };
 
     /// <summary>A call's one search. If cancelled, it gives the best design so far.</summary>
     public Design Optimise(int p, Job job) => Found(Searcher.Run(Criterion(job), Allowed.Rule(p), Settings, job));
@@ -85,7 +105,8 @@ internal sealed class DesignProblem
         return result;
     }
 
-    public Design Found(SearchResult result) => new(this, Allowed.TimesOf(result.Sites), result.R2)
+    /// <summary>It takes a job of its own, since a search that was cancelled still gives its design.</summary>
+    public Design Found(SearchResult result) => new(this, Allowed.TimesOf(result.Sites), result.R2, new Job(1))
     {
         Bound = Math.Clamp(Math.Max(result.Bound, result.R2), 0, 1),
         Stop = result.Stop,
@@ -96,17 +117,28 @@ internal sealed class DesignProblem
     public Design Evaluate(ReadOnlySpan<double> times, Job job, string name = "times")
     {
         Require.Between(times.Length, 1, Limits.GridPoints, $"The number of {name}");
-        Model.RequireCovered(times, name);
-        return new Design(this, times.ToArray(), R2(times, job));
+        Model.Domain.RequireReached(times, name);
+        return new Design(this, times.ToArray(), R2(times, job), job);
     }
 
-    /// <summary>R² = tr(A⁻¹M) at any times.</summary>
-    public double R2(ReadOnlySpan<double> times, Job job) =>
-        Math.Min(1, ConditionOn(Process.SitesAt(times), job).ExplainedVariance);
+    /// <summary>R² = tr(A⁻¹M) at any times, or its mean over those who drop out and miss visits.</summary>
+    public double R2(ReadOnlySpan<double> times, Job job) => R2Under(Absences, times, job);
 
-    /// <summary>The target, on the scale of its factor, given a measurement at each site.</summary>
-    public Conditioning ConditionOn(Site[] sites, Job job) =>
-        Conditioning.On(Process, sites, Factor.At(sites, job).Transposed(), job);
+    public double R2Under(Absences absences, ReadOnlySpan<double> times, Job job)
+    {
+        if (absences.AreNone) return CompleteR2(times, job);
+        double[] ordered = [.. times.ToArray().Order()];
+        double[] retention = absences.RetentionAt(ordered);
+        var prediction = new ExpectedPrediction(this, absences, Process.SitesAt(ordered), retention, job);
+        return Math.Min(1, Vectors.Dot(retention, prediction.Gains()));
+    }
+
+    /// <summary>For a subject who comes to every visit.</summary>
+    public double CompleteR2(ReadOnlySpan<double> times, Job job)
+    {
+        Site[] sites = Process.SitesAt(times);
+        return Math.Min(1, Conditioning.On(Process, sites, Factor.At(sites, job).Transposed(), job).ExplainedVariance);
+    }
 
     public Predictor PredictorOf(Target target, Job job) => new(Process, target.OutcomeIn(Regularised), job);
 }

@@ -1,3 +1,4 @@
+using OptDes.Models;
 using OptDes.Numerics;
 
 namespace OptDes.Designs;
@@ -8,13 +9,87 @@ internal static class DesignWarnings
     /// <summary>Sparse subjects never span quite the whole domain, and a little extrapolation does no harm.</summary>
     private const double HarmlessExtrapolation = 1.2;
 
+    /// <summary>A time that a smaller share of the pilot reached is no time to lean on.</summary>
+    private const double LeastRetention = 0.5;
+
+    private const int MostTimesListed = 8;
+
     /// <summary>Gives the design back, with any warnings left on the job.</summary>
     public static Design Check(Design design, Job job)
     {
         if (!design.Problem.Factor.Varies)
             job.Warn("In this model the target does not vary between subjects, so every design has an R² of 0.");
         CheckExtrapolation(design, job);
+        CheckRetention(design, job);
+        CheckGaps(design, job);
+        CheckDomain(design, job);
         return design;
+    }
+
+    private static void CheckRetention(Design design, Job job)
+    {
+        if (design.Dropout is not { Counted: false } dropout) return;
+        int[] late = [.. Enumerable.Range(0, design.Schedule.Length).Where(k => dropout.Retention[k] < LeastRetention)];
+        if (late.Length == 0) return;
+        Model model = design.Problem.Model;
+        string Reached(int k) =>
+            FormattableString.Invariant($"{Show(model, design.Schedule[k])} ({100 * dropout.Retention[k]:F0}%)");
+        job.Warn($"The design leans on {(late.Length == 1 ? "a time" : "times")} that under half of the pilot reached: "
+            + $"{Listed(late.Select(Reached))}. "
+            + FormattableString.Invariant($"With that dropout its R² would be {dropout.R2:F2}, not {design.R2:F2}. ")
+            + "To plan for dropout, use retention = 'pilot'.");
+    }
+
+    private static void CheckGaps(Design design, Job job)
+    {
+        Model model = design.Problem.Model;
+        if (design.Problem.Options.LeavesPilotTimes)
+        {
+            job.Warn("The times at which the pilot has visits leave no room for a design of this size, "
+                + "so times between them were allowed.");
+        }
+        string[] places =
+        [
+            .. design.Schedule.Distinct().Order()
+                .GroupBy(model.Domain.GapAt)
+                .Where(times => times.Key is not null)
+                .Select(times => $"{Listed(model, times)} ({Describe(times.Key!.Value, model)})"),
+        ];
+        if (places.Length == 0) return;
+        job.Warn($"The design has times in a gap, where the pilot has next to no visits: {string.Join("; ", places)}. "
+            + "The model only guesses there.");
+    }
+
+    /// <summary>Candidates count too: one that the model knows less about is less often chosen.</summary>
+    private static void CheckDomain(Design design, Job job)
+    {
+        Model model = design.Problem.Model;
+        double[] named = [.. design.Schedule, .. design.Problem.Options.Candidates ?? []];
+        double[] outside = [.. named.Where(model.Domain.Extrapolates).Distinct().Order()];
+        if (outside.Length == 0) return;
+        string subject = outside.Length == 1 ? "One time lies" : "Some times lie";
+        job.Warn($"{subject} a little outside {model.Domain.Describe()}: {Listed(model, outside)}. "
+            + "The curves are extrapolated there, and a measurement counts for less.");
+    }
+
+    private static string Describe(Period gap, Model model)
+    {
+        Period range = model.Coverage!.Range;
+        if (gap.To > range.To) return $"after {Show(model, gap.From)}";
+        if (gap.From < range.From) return $"before {Show(model, gap.To)}";
+        return $"between {Show(model, gap.From)} and {Show(model, gap.To)}";
+    }
+
+    private static string Show(Model model, double time) => model.Labels.Show(PrintedTimes.Round(model, time));
+
+    private static string Listed(Model model, IEnumerable<double> times) =>
+        Listed(times.Select(time => Show(model, time)));
+
+    private static string Listed(IEnumerable<string> items)
+    {
+        string[] all = [.. items];
+        string more = all.Length > MostTimesListed ? $" and {all.Length - MostTimesListed} more" : "";
+        return string.Join(", ", all.Take(MostTimesListed)) + more;
     }
 
     private static void CheckExtrapolation(Design design, Job job)

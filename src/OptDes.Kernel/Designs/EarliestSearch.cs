@@ -95,7 +95,11 @@ internal sealed class EarliestSearch
         var criterion = new TraceCriterion(
             whole.Covariance.Block(sites, sites),
             whole.IndependentVariance[..sites],
-            whole.Factor.Block(whole.Factor.Rows, sites));
+            whole.Factor.Block(whole.Factor.Rows, sites))
+        {
+            Retention = whole.Retention?[..sites],
+            Attendance = whole.Attendance,
+        };
         return problem.Search(criterion, problem.Allowed.Prefix(sites).Rule(p), effort, job, starts);
     }
 }

@@ -1,18 +1,18 @@
 using OptDes.Models;
 using OptDes.Numerics;
-using OptDes.Prediction;
 
 namespace OptDes.Designs;
 
 /// <summary>
 /// The best predictor for one schedule, and the R² of those same coefficients when the visits move or the model is
-/// another.
+/// another. That R² is linear in B and BBᵀ, so their means serve for subjects who drop out and miss visits.
 /// </summary>
 internal sealed class FixedPredictor
 {
     private readonly DesignProblem problem;
     private readonly CurveProcess process;
     private readonly Site[] centre;
+    private readonly ExpectedPrediction expected;
 
     /// <summary>B, a row per visit.</summary>
     private readonly Matrix coefficients;
@@ -20,18 +20,27 @@ internal sealed class FixedPredictor
     /// <summary>H = BBᵀ.</summary>
     private readonly Matrix products;
 
-    public FixedPredictor(DesignProblem problem, double[] times, Job job)
+    /// <param name="problem">The model, the target and who is absent.</param>
+    /// <param name="times">The schedule, in order.</param>
+    /// <param name="job">Cancellation.</param>
+    /// <param name="retention">The share taken to be in the study at each visit; by default that at its time.</param>
+    public FixedPredictor(DesignProblem problem, double[] times, Job job, double[]? retention = null)
     {
         this.problem = problem;
         process = problem.Process;
         centre = process.SitesAt(times);
-        Conditioning conditioning = problem.ConditionOn(centre, job);
-        R2 = conditioning.ExplainedVariance;
-        coefficients = conditioning.Coefficients(job);
-        products = Products.Gram(coefficients.Transposed(), job);
+        retention ??= problem.Absences.RetentionAt(times);
+        expected = new ExpectedPrediction(problem, problem.Absences, centre, retention, job);
+        Gains = expected.Gains();
+        R2 = Vectors.Dot(retention, Gains);
+        (coefficients, products) = expected.Moments();
     }
 
     public double R2 { get; }
+
+    /// <summary>For each visit, the growth of R² with the share who are still in the study.</summary>
+    public double[] Gains { get; }
+
     public int Outcomes => coefficients.Columns;
 
     /// <summary>The R² of these coefficients if the truth is another model on the same grid.</summary>
@@ -39,17 +48,17 @@ internal sealed class FixedPredictor
     {
         // The coefficients are for this model's scaled outcomes, so the truth's covariances are put on that scale.
         Matrix cross = truth.Factor.At(centre, scaledAs: problem.Factor, job).Transposed();
-        Matrix covariance = truth.Process.MeasurementCovariance(centre, job);
         double[] ratios = truth.Factor.SquaredScaleRatios(problem.Factor);
         Matrix weighted = coefficients.Copy().ScaleColumns(ratios);
         double covariation = Vectors.Dot(weighted.Data, cross.Data);
-        double variance = Vectors.Dot(weighted.Data, Products.Multiply(covariance, coefficients).Data);
 
+        // The measurements' second moments about this model's mean, and the error in the target's mean.
         double[] shifts = Array.ConvertAll(centre, site => truth.Process.MeanAt(site) - process.MeanAt(site));
-        double[] bias = coefficients.TransposeTimes(shifts);
-        Vectors.AddScaled(bias, 1, problem.Factor.MeansLess(truth.Factor));
+        Matrix moments = truth.Process.MeasurementCovariance(centre, job).AddOuter(1, shifts, shifts);
+        double squares = Vectors.Dot(expected.Moments(ratios).Products.Data, moments.Data);
+        double[] bias = problem.Factor.MeansLess(truth.Factor);
         double squaredBias = bias.Zip(ratios, (error, ratio) => ratio * error * error).Sum();
-        return 2 * covariation - variance - squaredBias;
+        return 2 * covariation - squares - 2 * Vectors.Dot(weighted.TransposeTimes(shifts), bias) - squaredBias;
     }
 
     /// <summary>The change in R² if visit k alone moves to each of the sites.</summary>

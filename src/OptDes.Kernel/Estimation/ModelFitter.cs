@@ -22,8 +22,9 @@ internal static class ModelFitter
         (double[] grid, GridKind kind) = ModelGrid.Choose(pilot, options, job);
         PilotChecks.WarnIfThin(pilot, grid, job);
         Model model = FitCurve(new FitSource(pilot, options, null), AutoMethod.Resolve(pilot, options), grid, job);
+        model = model with { Coverage = Coverage.Of(pilot.Visits, grid, kind, job) };
         if (pilot.ResponseCurve is not null) model = WithResponseCurve(model, null, job);
-        return model with { GridKind = kind, Warnings = [.. job.Warnings] };
+        return model with { Warnings = [.. job.Warnings] };
     }
 
     /// <summary>Fits other subjects on a model's grid, with its estimator, and with its tuning if asked.</summary>
@@ -33,6 +34,9 @@ internal static class ModelFitter
         PilotChecks.RequireEnough(pilot);
         source = source with { Pilot = pilot, Tuning = reuseTuning ? source.Tuning : null };
         Model refitted = FitCurve(source, Estimators.Of(model.EstimationMethod), model.Times, job);
+
+        // Every refit must pose the same problem: the same allowed times, and the same retention.
+        refitted = refitted with { Coverage = model.Coverage };
         return pilot.ResponseCurve is null ? refitted : WithResponseCurve(refitted, model.ResponseCurve?.Times, job);
     }
 

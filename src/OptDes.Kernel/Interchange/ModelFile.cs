@@ -8,7 +8,7 @@ namespace OptDes;
 public static class ModelFile
 {
     private const string Format = "optdes-model";
-    private const int Version = 1;
+    private const int Version = 2;
 
     /// <summary>The text of a model's file.</summary>
     /// <param name="model">The model.</param>
@@ -48,7 +48,8 @@ public static class ModelFile
 
     private static Fields FieldsOf(Model model)
     {
-        var fields = new Fields { ["format"] = Format, ["version"] = Version };
+        // The lowest version that holds the model, so that older releases read all that they can.
+        var fields = new Fields { ["format"] = Format, ["version"] = model.Coverage is null ? 1 : Version };
         foreach ((string name, object value) in ModelFields.WithoutData(model).All) fields[name] = value;
         return fields;
     }

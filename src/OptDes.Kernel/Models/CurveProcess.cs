@@ -5,6 +5,7 @@ namespace OptDes.Models;
 /// <summary>
 /// A random curve and the noise of its measurements: their mean, covariance and noise variance at any sites.
 /// Between two grid times the curve is the line through them plus a Brownian bridge (see <see cref="Roughness"/>).
+/// Outside the grid it keeps its last distance from the mean, and what that misses counts as further noise.
 /// </summary>
 internal sealed class CurveProcess
 {
@@ -52,7 +53,7 @@ internal sealed class CurveProcess
         return sites;
     }
 
-    public double MeanAt(Site site) => site.Place.Of(Mean);
+    public double MeanAt(Site site) => site.Place.Of(Mean) + MeanShiftAt(site);
 
     public double NoiseAt(Site site) => Noise is [double constant] ? constant : site.Place.Of(Noise);
 
@@ -77,7 +78,25 @@ internal sealed class CurveProcess
         return earlier * (1 - later) * RoughnessAt(one);
     }
 
-    public double MeasurementVarianceAt(Site site) => CovarianceAt(site, site) + NoiseAt(site);
+    /// <summary>
+    /// How far the mean goes on past an end of the grid: as far as it came over that distance before it.
+    /// </summary>
+    public double MeanShiftAt(Site site) =>
+        MirrorOf(site) is { } mirror ? site.Place.Of(Mean) - mirror.Place.Of(Mean) : 0;
+
+    /// <summary>
+    /// The variance of what extrapolation misses: that of the curve's change over the same distance inside the grid,
+    /// and the square of the mean's shift, which is all in doubt once it is carried on for a whole step.
+    /// </summary>
+    public double ExtrapolationVarianceAt(Site site)
+    {
+        if (MirrorOf(site) is not { } mirror) return 0;
+        double change = CovarianceAt(site, site) - 2 * CovarianceAt(site, mirror) + CovarianceAt(mirror, mirror);
+        double steps = Math.Abs(site.Time - mirror.Time) / (4 * Grids.HalfStep(Grid, site.Time));
+        return Math.Max(0, change) + Math.Min(1, steps) * Math.Pow(MeanShiftAt(site), 2);
+    }
+
+    public double MeasurementVarianceAt(Site site) => CovarianceAt(site, site) + OwnVarianceAt(site);
 
     /// <summary>A: the covariance of one measurement at each site, noise included.</summary>
     public Matrix MeasurementCovariance(Site[] sites, Job job)
@@ -85,7 +104,7 @@ internal sealed class CurveProcess
         Matrix covariance = Grids.InterpolateSurface(Covariance, Array.ConvertAll(sites, site => site.Place), job);
         for (int i = 0; i < sites.Length; i++)
         {
-            covariance[i, i] += NoiseAt(sites[i]) + BridgeCovarianceAt(sites[i], sites[i]);
+            covariance[i, i] += OwnVarianceAt(sites[i]) + BridgeCovarianceAt(sites[i], sites[i]);
             if (sites[i].Place.IsOnGrid) continue;
             for (int j = 0; j < sites.Length; j++)
             {
@@ -106,7 +125,7 @@ internal sealed class CurveProcess
     public double[] IndependentVariances(Site[] sites) => Vectors.Tabulate(sites.Length, i =>
     {
         Place place = sites[i].Place;
-        if (place.IsOnGrid) return NoiseAt(sites[i]);
+        if (place.IsOnGrid) return OwnVarianceAt(sites[i]);
         double Precision(int neighbour, double toEnd)
         {
             if (neighbour < 0 || neighbour == sites.Length) return 1 / toEnd;
@@ -117,6 +136,16 @@ internal sealed class CurveProcess
         double precision = Precision(i - 1, place.Fraction) + Precision(i + 1, 1 - place.Fraction);
         return NoiseAt(sites[i]) + RoughnessAt(sites[i]) / precision;
     });
+
+    private double OwnVarianceAt(Site site) => NoiseAt(site) + ExtrapolationVarianceAt(site);
+
+    /// <summary>For a site outside the grid, the one as far inside.</summary>
+    private Site? MirrorOf(Site site)
+    {
+        if (Grids.Covers(Grid, site.Time)) return null;
+        double end = Math.Clamp(site.Time, Grid[0], Grid[^1]);
+        return SiteAt(Math.Clamp(2 * end - site.Time, Grid[0], Grid[^1]), site.Marker);
+    }
 
     private double RoughnessAt(Site site)
     {

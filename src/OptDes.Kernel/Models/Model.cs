@@ -71,7 +71,11 @@ public sealed record Model
 
     internal FitSource? Source { get; init; }
 
-    internal GridKind GridKind { get; init; }
+    /// <summary>Null for a model made from its parts, or read from a file of version 1.</summary>
+    internal Coverage? Coverage { get; init; }
+
+    internal GridKind GridKind => Coverage?.GridKind ?? GridKind.Given;
+    internal Domain Domain => new(this);
 
     internal double[] Times => Process.Grid;
     internal int GridSize => Times.Length;
@@ -118,18 +122,7 @@ public sealed record Model
         return Grids.Interpolate(values, Grids.Locate(sourceGrid, Times));
     }
 
-    internal bool Covers(double time) => Grids.Covers(Times, time);
-
-    internal void RequireCovered(ReadOnlySpan<double> times, string name)
-    {
-        Require.Finite(times, name);
-        foreach (double time in times)
-        {
-            if (Covers(time)) continue;
-            throw new InputException($"{name} holds {Labels.Show(time)}, outside the model's domain, "
-                + $"{Labels.Show(Times[0])} to {Labels.Show(Times[^1])}.");
-        }
-    }
+    internal bool Covers(double time) => Domain.Covers(time);
 
     internal void RequireSameKindOfTime(Pilot data)
     {

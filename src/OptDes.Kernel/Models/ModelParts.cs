@@ -86,6 +86,23 @@ internal static class ModelParts
             throw new InputException($"response_variance must be positive, not {Require.Show(response.Variance)}.");
     }
 
+    public static void CheckRetention(double[] retention, int gridSize, string name)
+    {
+        const double Rounding = 1e-12;
+        Require.Length(retention.Length, gridSize, name, "time of the grid");
+        Require.NonNegative(retention, name);
+        if (retention.Max() > 1 + Rounding)
+            throw new InputException($"{name} takes shares from 0 to 1, not {Require.Show(retention.Max())}.");
+        if (retention[0] == 0) throw new InputException($"{name} starts at 0, so nobody would be measured.");
+        for (int i = 1; i < retention.Length; i++)
+        {
+            if (retention[i] <= retention[i - 1] + Rounding) continue;
+            throw new InputException(
+                $"{name} rises from {Require.Show(retention[i - 1])} to {Require.Show(retention[i])} at position "
+                + $"{i + 1}, but those who leave do not come back. For visits that are missed, use attendance.");
+        }
+    }
+
     public static void CheckNoise(ReadOnlySpan<double> noise, int gridSize)
     {
         if (noise.Length != 1 && noise.Length != gridSize)

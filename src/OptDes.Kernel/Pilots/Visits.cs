@@ -57,6 +57,17 @@ internal sealed class Visits(int[] offsets, double[] times, double[] values)
     /// <summary>As <see cref="Select"/>, where the index after the last gives a subject without visits.</summary>
     public Visits SelectOrEmpty(int[] subjects) => new Visits([.. Offsets, Count], Times, Values).Select(subjects);
 
+    /// <summary>The same subjects, with only the visits at some times.</summary>
+    public Visits Where(Func<double, bool> isKept)
+    {
+        int[] rows = [.. Enumerable.Range(0, Count).Where(row => isKept(Times[row]))];
+        int KeptBefore(int offset) => Array.BinarySearch(rows, offset) is var place && place < 0 ? ~place : place;
+        return new Visits(
+            Array.ConvertAll(Offsets, KeptBefore),
+            Array.ConvertAll(rows, row => Times[row]),
+            Array.ConvertAll(rows, row => Values[row]));
+    }
+
     public Visits Concat(Visits other) => new(
         [.. Offsets, .. other.Offsets.Skip(1).Select(offset => offset + Count)],
         [.. Times, .. other.Times],

@@ -31,6 +31,27 @@ internal sealed class Conditioning
     /// <summary>A⁻¹K, with a row per measurement.</summary>
     public Matrix Coefficients(Job job) => Cholesky.SolveUpper(lower, whitened.Copy(), job);
 
+    /// <summary>What each measurement adds to the variance explained by those before it.</summary>
+    public double[] Gains() => Vectors.Tabulate(whitened.Rows, k => Vectors.SquaredNorm(whitened.Row(k)));
+
+    /// <summary>
+    /// The mean of the coefficients B over subjects who have only the first so many measurements. With W = L⁻¹K, theirs
+    /// are L⁻ᵀ times W with its later rows at 0.
+    /// </summary>
+    /// <param name="retention">The share who have each measurement.</param>
+    /// <param name="job">Cancellation.</param>
+    public Matrix MeanCoefficients(double[] retention, Job job) =>
+        Cholesky.SolveUpper(lower, whitened.Copy().ScaleRows(retention), job);
+
+    /// <summary>The mean of B·diag(weights)·Bᵀ over the same subjects.</summary>
+    public Matrix MeanProducts(double[] retention, double[]? weights, Job job)
+    {
+        Matrix weighted = weights is null ? whitened : whitened.Copy().ScaleColumns(weights);
+        double Entry(int k, int l) => retention[Math.Max(k, l)] * Vectors.Dot(weighted.Row(k), whitened.Row(l));
+        Matrix half = Cholesky.SolveUpper(lower, Matrix.Tabulate(lower.Rows, lower.Rows, Entry), job);
+        return Cholesky.SolveUpper(lower, half.Transposed(), job);
+    }
+
     /// <summary>What the measurements leave of each number's variance.</summary>
     public double[] ResidualVariances(double[] variances)
     {

@@ -37,6 +37,11 @@ internal sealed record Outcome(
         double[] cross = process.Covariance.Times(coefficients);
         double mean = Vectors.Dot(coefficients, process.Mean);
         double variance = Vectors.Dot(coefficients, cross) + bridges.Variance;
+        foreach ((Site site, double coefficient) in terms)
+        {
+            mean += coefficient * process.MeanShiftAt(site);
+            variance += coefficient * coefficient * process.ExtrapolationVarianceAt(site);
+        }
         return Number(quantity, cross, mean, variance) with { Bridges = bridges.Times.Any() ? bridges : null };
     }
 

@@ -49,6 +49,13 @@ internal sealed class TargetFactor
     /// <summary>False if the model leaves nothing to predict. F is then one row of zeros.</summary>
     public bool Varies => rows.Length > 0;
 
+    /// <summary>
+    /// The target's error, in its own units, where this share of its variance is explained: for a curve, the root of
+    /// the weighted mean over time. Null for a blend, whose parts have units of their own.
+    /// </summary>
+    public double? RmseAt(double r2) =>
+        outcomes is [var only] ? Math.Sqrt(Math.Max(0, (1 - r2) * only.TotalVariance / only.Weights.Sum())) : null;
+
     /// <summary>F at some sites, with a column for each.</summary>
     public Matrix At(Site[] sites, Job job) => At(sites, this, job);
 

@@ -12,7 +12,7 @@ internal sealed class ValueTarget(double time) : PlainTarget
 
     internal override Outcome OutcomeIn(Model model)
     {
-        model.RequireCovered([time], "The target's time");
+        model.Domain.RequireCovered([time], "The target's time");
         return Outcome.Linear(Quantity.Value, model.Process, [(model.Process.SiteAt(time), 1)]);
     }
 

@@ -27,8 +27,8 @@ internal sealed record WeightFunction(Period? Window, double[]? Values, double[]
     public (Site Site, double Weight)[] Nodes(Model model)
     {
         double[]? values = CheckedValues(model, signed: true);
-        double from = Math.Max(Window?.From ?? double.NegativeInfinity, model.Times[0]);
-        double to = Math.Min(Window?.To ?? double.PositiveInfinity, model.Times[^1]);
+        double from = Window?.From is { } start && double.IsFinite(start) ? start : model.Times[0];
+        double to = Window?.To is { } end && double.IsFinite(end) ? end : model.Times[^1];
         if (!(from < to)) throw NothingCounts();
         double[] times = [from, .. model.Times.Where(time => time > from && time < to), to];
         double ValueAt(Site site) => values is null ? 1 : site.Place.Of(values);
@@ -68,7 +68,7 @@ internal sealed record WeightFunction(Period? Window, double[]? Values, double[]
         if (Window is { } window)
         {
             window.Check(WindowName, model.Labels);
-            model.RequireCovered(Array.FindAll([window.From, window.To], double.IsFinite), WindowName);
+            model.Domain.RequireCovered(Array.FindAll([window.From, window.To], double.IsFinite), WindowName);
         }
         if (Values is null) return null;
         if (signed) Require.Finite(Values, WeightName);

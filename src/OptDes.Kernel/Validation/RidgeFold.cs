@@ -61,7 +61,7 @@ internal sealed class RidgeFold
     private double[] BestAmong(OwnVisits visits, DesignProblem problem, Job job)
     {
         if (visits.Sites.Length == p) return visits.Allowed.Times;
-        TraceCriterion criterion = DesignProblem.CriterionAt(problem.Process, visits.Sites, visits.Factor, job);
+        TraceCriterion criterion = problem.CriterionAt(visits.Sites, visits.Factor, job);
         return visits.Allowed.TimesOf(problem.Search(criterion, visits.Allowed.Rule(p), Effort.Replicate, job).Sites);
     }
 

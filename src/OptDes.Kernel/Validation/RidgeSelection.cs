@@ -63,11 +63,12 @@ internal sealed class RidgeSelection
     {
         if (problem.Options.RidgeCandidates is null) return problem;
         Require.Between(times.Length, 1, Limits.DesignPoints, "The number of times");
-        problem.Model.RequireCovered(times, "times");
+        problem.Model.Domain.RequireReached(times, "times");
         DesignOptions onlyThese = problem.Options with
         {
             Include = times.ToArray(),
             Candidates = times.ToArray(),
+            Step = null,
             Window = null,
             Exclude = [],
             MinGap = 0,

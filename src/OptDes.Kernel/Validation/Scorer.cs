@@ -1,4 +1,5 @@
 using OptDes.Designs;
+using OptDes.Models;
 using OptDes.Numerics;
 using OptDes.Prediction;
 
@@ -14,8 +15,8 @@ internal sealed class Scorer(DesignProblem problem, Pilot test, Job job)
     private Predictor? response;
     private Predictor? responseCurve;
 
-    /// <summary>The last subject's times and their places, since the next often has the same.</summary>
-    private (double[] Times, Place[] Places) located = ([], []);
+    /// <summary>The last subject's times and their sites, since the next often has the same.</summary>
+    private (double[] Times, Site[] Sites) located = ([], []);
 
     public ErrorSums Sums { get; } = new();
 
@@ -56,15 +57,14 @@ internal sealed class Scorer(DesignProblem problem, Pilot test, Job job)
     }
 
     /// <summary>Over a subject's visits, each with a weight; null if none has any.</summary>
-    private static CurveError? ErrorOf(
-        ReadOnlySpan<double> values, Place[] places, double[] weights, double[] prediction)
+    private static CurveError? ErrorOf(ReadOnlySpan<double> values, double[] predicted, double[] weights)
     {
         double errors = 0;
         double sizes = 0;
         double total = 0;
         for (int j = 0; j < values.Length; j++)
         {
-            double error = values[j] - places[j].Of(prediction);
+            double error = values[j] - predicted[j];
             errors += weights[j] * error * error;
             sizes += weights[j] * values[j] * values[j];
             total += weights[j];
@@ -106,16 +106,17 @@ internal sealed class Scorer(DesignProblem problem, Pilot test, Job job)
     private void AddCurve(int subject, double[] used, double[] measured)
     {
         ReadOnlySpan<double> times = test.Visits.TimesOf(subject);
-        if (!times.SequenceEqual(located.Times)) located = (times.ToArray(), Grids.Locate(model.Times, times));
-        double[] weights = Within(model.Times, times);
+        if (!times.SequenceEqual(located.Times)) located = (times.ToArray(), model.Process.SitesAt(times));
+        double[] weights = Array.ConvertAll(located.Times, time => model.Covers(time) ? 1.0 : 0);
         for (int j = 0; j < weights.Length; j++)
         {
-            if (Relevance is not null) weights[j] *= located.Places[j].Of(Relevance);
+            if (Relevance is not null) weights[j] *= located.Sites[j].Place.Of(Relevance);
             if (LeaveOutUsed && used.Contains(times[j])) weights[j] = 0;
         }
         curve ??= problem.PredictorOf(Target.Trajectory(), job);
         double[] prediction = curve.Predict(used, measured);
-        if (ErrorOf(test.Visits.ValuesOf(subject), located.Places, weights, prediction) is { } error)
+        double PredictedAt(Site site) => site.Place.Of(prediction) + model.Process.MeanShiftAt(site);
+        if (ErrorOf(test.Visits.ValuesOf(subject), Array.ConvertAll(located.Sites, PredictedAt), weights) is { } error)
             Sums.AddCurve(error);
     }
 
@@ -133,7 +134,8 @@ internal sealed class Scorer(DesignProblem problem, Pilot test, Job job)
         responseCurve ??= problem.PredictorOf(Target.ResponseCurve, job);
         double[] prediction = responseCurve.Predict(used, measured);
         ReadOnlySpan<double> times = visits.TimesOf(subject);
-        if (ErrorOf(visits.ValuesOf(subject), Grids.Locate(grid, times), Within(grid, times), prediction) is { } error)
+        double[] predicted = Grids.Interpolate(prediction, Grids.Locate(grid, times));
+        if (ErrorOf(visits.ValuesOf(subject), predicted, Within(grid, times)) is { } error)
             Sums.AddResponseCurve(error);
     }
 }

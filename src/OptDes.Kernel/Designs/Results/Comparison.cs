@@ -26,4 +26,9 @@ public sealed record ComparedSchedule
 
     /// <summary>Its R² over that of the design that it is compared with.</summary>
     public required double Efficiency { get; init; }
+
+    /// <summary>
+    /// Its root mean squared error over that design's; for a blend, of the parts in their own scales.
+    /// </summary>
+    public required double ErrorRatio { get; init; }
 }

@@ -13,6 +13,10 @@ public sealed record EarliestDesign
     /// <summary>For each end, the best R² of the designs that are over by then.</summary>
     public required double[] R2 { get; init; }
 
+    /// <summary>The error that goes with each; null for a blend.</summary>
+    public IReadOnlyList<double>? Rmse =>
+        Design.Rmse is null ? null : [.. R2.Select(Design.Problem.Factor.RmseAt).OfType<double>()];
+
     /// <summary>The share of the best R² that may be given up.</summary>
     public required double Alpha { get; init; }
 

@@ -21,4 +21,10 @@ public sealed record VisitWindows
 
     /// <summary>No schedule inside the windows has a lower R².</summary>
     public required double LeastR2 { get; init; }
+
+    /// <summary>The same demand as <see cref="Share"/>: the share by which the design's error may grow.</summary>
+    public required double Error { get; init; }
+
+    /// <summary>No schedule inside the windows has a larger error; null for a blend.</summary>
+    public required double? MostRmse { get; init; }
 }

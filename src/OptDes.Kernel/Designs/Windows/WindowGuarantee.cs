@@ -8,7 +8,7 @@ namespace OptDes.Designs;
 /// The best predictor for a schedule does at least as well as any other. So with B the coefficients for the box's
 /// centre, R²(t) ≥ 2 tr(BᵀF(t)ᵀ) − tr(BᵀA(t)B), a sum of terms in one time and in two. Windows keep their order, so
 /// between the knots of F it is concave in each time, and its minimum lies where each is a knot or an end of its
-/// window. Boxes are halved until that suffices.
+/// window. R² grows with the retention, which is taken at each window's end. Boxes are halved until that suffices.
 /// </remarks>
 internal sealed class WindowGuarantee(DesignProblem problem, Job job)
 {
@@ -40,21 +40,23 @@ internal sealed class WindowGuarantee(DesignProblem problem, Job job)
         var open = new Stack<(double[] Lower, double[] Upper)>([(lower, upper)]);
         double least = 1;
         double work = 0;
+        int patterns = problem.Absences.Patterns(lower.Length).Count();
         while (open.TryPop(out var box))
         {
             job.Checkpoint();
             if (work > Budget) return null;
             double[] centre = [.. box.Lower.Zip(box.Upper, (from, to) => from + (to - from) / 2)];
-            var predictor = new FixedPredictor(problem, centre, job);
+            var predictor = new FixedPredictor(problem, centre, job, problem.Absences.RetentionAt(box.Upper));
             BoxBound bound = Bound(predictor, box.Lower, box.Upper);
-            work += bound.Work + WorkPerBox;
+            work += bound.Work + WorkPerBox * patterns;
             if (bound.R2 >= wanted)
             {
                 least = Math.Min(least, bound.R2);
                 continue;
             }
             if (bound.Loosest is not { } visit) return null;
-            if (predictor.R2 < wanted || problem.R2(bound.Worst, job) < wanted) return null;
+            double atCentre = Vectors.Dot(predictor.Gains, problem.Absences.RetentionAt(centre));
+            if (atCentre < wanted || problem.R2(bound.Worst, job) < wanted) return null;
             open.Push((box.Lower, With(box.Upper, visit, centre[visit])));
             open.Push((With(box.Lower, visit, centre[visit]), box.Upper));
         }
@@ -80,6 +82,8 @@ internal sealed class WindowGuarantee(DesignProblem problem, Job job)
 
             // Only the curvature is slack; the gradient is the criterion's own.
             looseness[k] += Math.Abs(changes[0] + changes[^1]) + LossWeight * Math.Abs(changes[least]);
+            double lost = problem.Absences.RetentionAt(worst[k]) - problem.Absences.RetentionAt(upper[k]);
+            looseness[k] += lost * predictor.Gains[k];
             for (int l = 0; l < k; l++)
             {
                 double together = predictor.LeastInteraction(k, lattices[k], l, lattices[l]);
@@ -90,9 +94,10 @@ internal sealed class WindowGuarantee(DesignProblem problem, Job job)
         }
         double narrowest = NarrowestInterval * problem.Model.TimeTolerance;
         int[] divisible = [.. Enumerable.Range(0, p).Where(k => upper[k] - lower[k] > narrowest)];
+        int? loosest = divisible.Length == 0 ? null : divisible.MaxBy(k => looseness[k]);
         double points = lattices.Sum(lattice => lattice.Length);
         double work = (points + p * p) * (predictor.Outcomes + WorkPerPair * p) + WorkPerPair * points * points;
-        return new BoxBound(r2, worst, divisible.Length == 0 ? null : divisible.MaxBy(k => looseness[k]), work);
+        return new BoxBound(Math.Max(0, r2), worst, loosest, work);
     }
 
     /// <param name="R2">No schedule in the box has less.</param>

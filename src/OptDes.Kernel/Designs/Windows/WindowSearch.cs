@@ -4,7 +4,7 @@ using OptDes.Runtime;
 namespace OptDes.Designs;
 
 /// <summary>
-/// Finds an interval around each design time such that every schedule inside them keeps a share of the design's R².
+/// Finds an interval around each design time such that every schedule inside them has nearly the design's R².
 /// Each side first gets the same allowance of loss, as much as can be proven; then sides grow one at a time.
 /// </summary>
 internal sealed class WindowSearch
@@ -27,7 +27,7 @@ internal sealed class WindowSearch
     private double[] widths;
     private double leastR2;
 
-    private WindowSearch(Design design, double share, Job job)
+    private WindowSearch(Design design, double wantedR2, Job job)
     {
         DesignProblem problem = design.Problem;
         double[] times = [.. design.Schedule.Order()];
@@ -35,22 +35,38 @@ internal sealed class WindowSearch
         WindowSide Side(int visit, int sign) => new(problem, predictor, times, visit, sign);
         sides = [.. times.SelectMany((_, visit) => new[] { Side(visit, -1), Side(visit, 1) })];
         guarantee = new WindowGuarantee(problem, job);
-        wantedR2 = share * design.R2;
+        this.wantedR2 = wantedR2;
         widths = new double[sides.Length];
         leastR2 = design.R2;
     }
 
     private int Points => sides.Length / 2;
 
-    public static VisitWindows Run(Design design, double share, Job job)
+    /// <summary>Windows that keep a share of the design's R².</summary>
+    public static VisitWindows ForShare(Design design, double share, Job job)
     {
         Require.Proportion(share, "share");
+        return Run(design, share * design.R2, job) with { Share = share };
+    }
+
+    /// <summary>Windows in which the design's error grows by at most a share.</summary>
+    public static VisitWindows ForError(Design design, double error, Job job)
+    {
+        Require.Finite([error], "error");
+        if (error <= 0)
+            throw new InputException($"error must be positive, such as 0.1 for 10%, not {Require.Show(error)}.");
+        double wantedR2 = Math.Max(0, 1 - (1 - design.R2) * (1 + error) * (1 + error));
+        return Run(design, wantedR2, job) with { Error = error };
+    }
+
+    private static VisitWindows Run(Design design, double wantedR2, Job job)
+    {
         double[] times = design.Schedule;
         Require.Between(times.Length, 1, Limits.DesignPoints, "The number of times");
-        var search = new WindowSearch(design, share, job);
+        var search = new WindowSearch(design, wantedR2, job);
         if (!search.TryWidths(Array.ConvertAll(search.sides, side => side.GreatestWidth)))
         {
-            search.BisectAllowance(design.R2 - search.wantedR2, job);
+            search.BisectAllowance(design.R2 - wantedR2, job);
             if (times.Length <= MostPointsToGrow) search.GrowSides();
         }
 
@@ -58,13 +74,16 @@ internal sealed class WindowSearch
         int[] ranks = new int[times.Length];
         foreach ((int rank, int k) in Enumerable.Range(0, times.Length).OrderBy(k => times[k]).Index()) ranks[k] = rank;
         (double[] lower, double[] upper) = search.Ends(search.widths);
+        double leastR2 = Math.Clamp(search.leastR2, 0, design.R2);
         return new VisitWindows
         {
             Times = [.. times],
             Lower = Array.ConvertAll(ranks, rank => lower[rank]),
             Upper = Array.ConvertAll(ranks, rank => upper[rank]),
-            Share = share,
-            LeastR2 = Math.Clamp(search.leastR2, 0, design.R2),
+            Share = design.R2 > 0 ? wantedR2 / design.R2 : 1,
+            Error = design.ErrorRatioAt(wantedR2) - 1,
+            LeastR2 = leastR2,
+            MostRmse = design.Problem.Factor.RmseAt(leastR2),
         };
     }
 

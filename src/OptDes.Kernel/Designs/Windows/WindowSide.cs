@@ -1,3 +1,5 @@
+using OptDes.Numerics;
+
 namespace OptDes.Designs;
 
 /// <summary>How far one visit may move one way, and the R² that it alone would lose on the way.</summary>
@@ -27,7 +29,9 @@ internal sealed class WindowSide
         double[] path = WindowGuarantee.Lattice(problem, Math.Min(time, limit), Math.Max(time, limit));
         if (sign < 0) Array.Reverse(path);
         distances = Array.ConvertAll(path, point => Math.Abs(point - time));
-        losses = Array.ConvertAll(predictor.Changes(visit, problem.Process.SitesAt(path)), change => -change);
+        double Leaving(double point) => problem.Absences.RetentionAt(time) - problem.Absences.RetentionAt(point);
+        double[] changes = predictor.Changes(visit, problem.Process.SitesAt(path));
+        losses = [.. path.Zip(changes, (point, change) => Leaving(point) * predictor.Gains[visit] - change)];
     }
 
     public double GreatestWidth => distances[^1];
@@ -50,7 +54,8 @@ internal sealed class WindowSide
     }
 
     /// <summary>
-    /// Windows stay in the domain and the allowed periods, and keep their order and min_gap. Included visits are fixed.
+    /// Windows stay in the domain and the allowed periods, and keep their order and min_gap. Included visits are fixed,
+    /// and so are those outside the grid, where the proof does not hold.
     /// </summary>
     private double Limit(DesignProblem problem, double[] times, int visit)
     {
@@ -58,6 +63,7 @@ internal sealed class WindowSide
         double[] grid = problem.Model.Times;
         double tolerance = problem.Model.TimeTolerance;
         if (options.Include.Any(included => Math.Abs(included - time) <= tolerance)) return time;
+        if (!Grids.Covers(grid, time)) return time;
 
         // Time runs backwards for the earlier side, so that the limit is always the least of some later times.
         Period Mirrored(Period period) => sign < 0 ? new Period(-period.To, -period.From) : period;

@@ -62,9 +62,12 @@ internal static class DesignCalls
     {
         DesignOptions options = call.Options.ReadDesign();
         double? share = call.Options.Number("share");
+        double? error = call.Options.Number("error");
+        if (share is not null && error is not null) throw new InputException("Give share or error, not both.");
         Job job = call.Start();
         Design design = Designer.Schedule(model, times, options, job);
-        return ResultFields.Of(design.Windows(share, job)).WithWarnings(job);
+        VisitWindows windows = error is null ? design.Windows(share, job) : design.WindowsForError(error.Value, job);
+        return ResultFields.Of(windows).WithWarnings(job);
     }
 
     public static Fields Review(Model model, ReadOnlySpan<double> times, Call call)

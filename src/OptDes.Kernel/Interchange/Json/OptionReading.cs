@@ -28,8 +28,7 @@ internal static class OptionReading
 
     public static FitOptions ReadFit(this JsonOptions options)
     {
-        bool differences = options.Raw("noise_variance") is { ValueKind: JsonValueKind.String };
-        if (differences) Require.OneOf(options.Text("noise_variance")!, "noise_variance", "differences");
+        bool differences = IsWord(options, "noise_variance", "differences");
         return new FitOptions
         {
             Method = options.Text("method") ?? "auto",
@@ -56,6 +55,8 @@ internal static class OptionReading
     public static DesignOptions ReadDesign(this JsonOptions options)
     {
         double[]? ridges = ReadRidgeCandidates(options);
+        bool pilotRetention = IsWord(options, "retention", "pilot");
+        bool roundStep = IsWord(options, "step", "round");
         return new DesignOptions
         {
             Target = options.Raw("target") is { } target ? ReadTarget(target) : null,
@@ -64,7 +65,12 @@ internal static class OptionReading
             RidgeCandidates = ridges,
             NoiseVariance = options.Numbers("noise_variance"),
             SourceGrid = options.Numbers("source_grid"),
+            Retention = pilotRetention ? null : options.Numbers("retention"),
+            PilotRetention = pilotRetention,
+            Attendance = options.Number("attendance") ?? 1,
             Candidates = options.Numbers("candidates"),
+            Step = roundStep ? null : options.Number("step"),
+            RoundStep = roundStep,
             Exclude = Array.ConvertAll(options.List("exclude") ?? [], ReadExclusion),
             Window = ReadWindow(options),
             Include = options.Numbers("include") ?? [],
@@ -72,6 +78,14 @@ internal static class OptionReading
             TimeLimit = options.Number("time_limit") ?? double.PositiveInfinity,
             Seed = options.Integer("seed") ?? 0,
         };
+    }
+
+    /// <summary>Whether an option that takes numbers has the one word that may stand in their place.</summary>
+    private static bool IsWord(JsonOptions options, string key, string word)
+    {
+        if (options.Raw(key) is not { ValueKind: JsonValueKind.String }) return false;
+        Require.OneOf(options.Text(key)!, key, word);
+        return true;
     }
 
     /// <summary>Empty for "cv", and null if the ridge is a number or absent.</summary>

@@ -22,7 +22,7 @@ internal static class ModelFields
     {
         ["method"] = model.Method,
         ["labels"] = PilotFields.Of(model.Labels),
-        ["pilot"] = model.PilotSummary is { } summary ? PilotFields.Of(summary) : null,
+        ["pilot"] = model.PilotSummary is { } summary ? PilotFields.Of(summary).With(model.Coverage) : null,
         ["details"] = EstimatorFields.Of(model.Details),
         ["warnings"] = model.Warnings,
         ["noise_variance"] = model.Process.Noise is [double noise] ? noise : model.Process.Noise,
@@ -42,7 +42,9 @@ internal static class ModelFields
     public static Model Read(Fields fields)
     {
         Model model = Describe(ReadParts(fields), fields);
-        return fields.Part("data") is { } data ? model with { Source = SourceFields.Read(data, model) } : model;
+        if (fields.Part("data") is not { } data) return model;
+        FitSource source = SourceFields.Read(data, model);
+        return model with { Source = source, Coverage = model.Coverage ?? Coverage.OfStored(source, model.Times) };
     }
 
     /// <summary>From fields that may come from anywhere, so that the covariance is checked in full.</summary>
@@ -98,6 +100,7 @@ internal static class ModelFields
         Require.NonNegative([responseRidge ?? 0], "response_ridge");
         EstimationMethod method = EnumNames.Parse(fields.Text("method"), "method", Methods);
         Fields warnings = fields.Part("warnings") ?? new Fields();
+        Fields? pilot = fields.Part("pilot");
         return parts with
         {
             EstimationMethod = method,
@@ -105,7 +108,8 @@ internal static class ModelFields
             ResponseCurve = fields.Part("response_curve") is { } curve ? ReadCurve(curve, covariance) : null,
             DefaultRidge = ridge,
             ResponseRidge = responseRidge,
-            PilotSummary = fields.Part("pilot") is { } summary ? PilotFields.ReadSummary(summary) : null,
+            PilotSummary = pilot is null ? null : PilotFields.ReadSummary(pilot),
+            Coverage = pilot is null ? null : CoverageFields.Read(pilot, parts.GridSize),
             Details = fields.Part("details") is { } details ? EstimatorFields.ReadDetails(details, method) : null,
             Warnings = [.. warnings.All.Select(field => warnings.Text(field.Key))],
         };

@@ -34,6 +34,23 @@ internal static class ResultFields
         ["adjusted_r2"] = design.AdjustedR2,
         ["ridge_candidates"] = design.RidgeTrial?.Candidates.ToArray(),
         ["ridge_errors"] = design.RidgeTrial?.Errors.ToArray(),
+        ["complete_r2"] = design.CompleteR2,
+        ["rmse"] = design.Rmse,
+        ["rmse_without"] = design.RmseWithout,
+        ["dropout"] = design.Dropout is { } dropout ? Of(dropout) : null,
+        ["rounded"] = design.Rounded is { } round
+            ? new Fields { ["times"] = round.Schedule, ["r2"] = round.R2, ["rmse"] = round.Rmse }
+            : null,
+    };
+
+    public static Fields Of(Dropout dropout) => new()
+    {
+        ["source"] = dropout.Source,
+        ["counted"] = dropout.Counted,
+        ["curve"] = dropout.Curve.ToArray(),
+        ["retention"] = dropout.Retention.ToArray(),
+        ["r2"] = dropout.R2,
+        ["rmse"] = dropout.Rmse,
     };
 
     public static Fields Of(AlternativeDesigns alternatives) => new()
@@ -49,6 +66,9 @@ internal static class ResultFields
         ["designs"] = sizes.Designs.Select(Of),
         ["full_r2"] = sizes.FullR2,
         ["chosen_p"] = sizes.Chosen?.Times.Length,
+        ["rmse"] = ErrorsOf(sizes.Designs),
+        ["full_rmse"] = sizes.FullRmse,
+        ["rmse_without"] = sizes.Designs[0].RmseWithout,
     };
 
     public static Fields Of(EarliestDesign earliest) => new()
@@ -58,6 +78,7 @@ internal static class ResultFields
         ["alpha"] = earliest.Alpha,
         ["end"] = earliest.End,
         ["design"] = Of(earliest.Design),
+        ["rmse"] = earliest.Rmse?.ToArray(),
     };
 
     public static Fields Of(Comparison comparison) => new()
@@ -66,6 +87,9 @@ internal static class ResultFields
         ["times"] = comparison.Schedules.Select(row => row.Design.Schedule),
         ["r2"] = comparison.Schedules.Select(row => row.Design.R2).ToArray(),
         ["efficiency"] = comparison.Schedules.Select(row => row.Efficiency).ToArray(),
+        ["rmse"] = ErrorsOf([.. comparison.Schedules.Select(row => row.Design)]),
+        ["rmse_without"] = comparison.Schedules[0].Design.RmseWithout,
+        ["error_ratio"] = comparison.Schedules.Select(row => row.ErrorRatio).ToArray(),
     };
 
     public static Fields Of(VisitWindows windows) => new()
@@ -75,6 +99,8 @@ internal static class ResultFields
         ["upper"] = windows.Upper,
         ["share"] = windows.Share,
         ["least_r2"] = windows.LeastR2,
+        ["error"] = windows.Error,
+        ["most_rmse"] = windows.MostRmse,
     };
 
     public static Fields Of(Review review) => new()
@@ -127,6 +153,9 @@ internal static class ResultFields
         ["level"] = bootstrap.Level,
         ["design"] = Of(bootstrap.Design),
         ["bagged"] = Of(bootstrap.Bagged),
+        ["rmse"] = bootstrap.Rmse,
+        ["rmse_lower"] = bootstrap.RmseLower,
+        ["rmse_upper"] = bootstrap.RmseUpper,
     };
 
     public static Fields Of(SimulatedPilot pilot) => new()
@@ -142,4 +171,8 @@ internal static class ResultFields
         fields["warnings"] = job.Warnings;
         return fields;
     }
+
+    /// <summary>Null for designs of a blend.</summary>
+    private static double[]? ErrorsOf(IReadOnlyList<Design> designs) =>
+        designs[0].Rmse is null ? null : [.. designs.Select(design => design.Rmse).OfType<double>()];
 }

@@ -34,7 +34,16 @@ public sealed record BootstrapResult
     /// <summary>The upper end of its interval.</summary>
     public required double R2Upper { get; init; }
 
-    /// <summary>The level of that interval.</summary>
+    /// <summary>The design's error, corrected for optimism; null for a blend.</summary>
+    public double? Rmse => Design.Problem.Factor.RmseAt(R2);
+
+    /// <summary>The lower end of its interval.</summary>
+    public double? RmseLower => Design.Problem.Factor.RmseAt(R2Upper);
+
+    /// <summary>The upper end of its interval.</summary>
+    public double? RmseUpper => Design.Problem.Factor.RmseAt(R2Lower);
+
+    /// <summary>The level of the intervals.</summary>
     public required double Level { get; init; }
 }
 

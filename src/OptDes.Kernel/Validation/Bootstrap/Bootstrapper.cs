@@ -75,7 +75,7 @@ internal sealed class Bootstrapper
 
         double[] chosen = new double[allowed.Times.Length];
         foreach (int site in replicates.SelectMany(replicate => replicate.Sites)) chosen[site]++;
-        Design bagged = problem.Evaluate(allowed.TimesOf(Bagging.Best(allowed, found.Sites, replicates, job)), job);
+        Design bagged = problem.Evaluate(allowed.TimesOf(Bagging.Best(problem, found.Sites, replicates, job)), job);
         return new BootstrapResult
         {
             Design = design,

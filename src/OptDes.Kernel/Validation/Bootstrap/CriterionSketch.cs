@@ -33,7 +33,8 @@ internal sealed record CriterionSketch(Matrix CovarianceRoot, double[] Unexplain
     public bool HasSites(int sites) =>
         CovarianceRoot.Rows == sites && TargetRoot.Rows == sites && Unexplained.Length == sites;
 
-    public double R2(ReadOnlySpan<int> sites)
+    /// <summary>What each of some sites adds to the R² of those before it.</summary>
+    public double[] Gains(ReadOnlySpan<int> sites)
     {
         var covariance = new Matrix(sites.Length, sites.Length);
         var cross = new Matrix(sites.Length, TargetRoot.Columns);
@@ -44,7 +45,7 @@ internal sealed record CriterionSketch(Matrix CovarianceRoot, double[] Unexplain
             covariance[k, k] += Unexplained[sites[k]];
             TargetRoot.Row(sites[k]).CopyTo(cross.Row(k));
         }
-        return Math.Min(1, new Conditioning(covariance, cross, job: null).ExplainedVariance);
+        return new Conditioning(covariance, cross, job: null).Gains();
     }
 
     /// <summary>A root of nearly the same matrix, with at most so many columns.</summary>

@@ -7,6 +7,12 @@ public readonly record struct Period(double From, double To)
 {
     internal bool Contains(double time, double tolerance) => time >= From - tolerance && time <= To + tolerance;
 
+    /// <summary>The shortest period that holds both.</summary>
+    internal Period With(Period other) => new(Math.Min(From, other.From), Math.Max(To, other.To));
+
+    /// <summary>The part that both share; it runs backwards if there is none.</summary>
+    internal Period Within(Period other) => new(Math.Max(From, other.From), Math.Min(To, other.To));
+
     internal void Check(string name, Labels labels)
     {
         if (From <= To) return;

@@ -1,0 +1,76 @@
+using OptDes.Pilots;
+using OptDes.Runtime;
+
+namespace OptDes.Models;
+
+/// <summary>The times of which a model can speak: its grid's, and with less certainty those a little outside.</summary>
+internal sealed class Domain(Model model)
+{
+    /// <summary>
+    /// The share of the grid's span by which a model is extrapolated. Messages and docs call it a tenth.
+    /// </summary>
+    private const double Overhang = 0.1;
+
+    /// <summary>A time within this share of the span from a visit of the pilot is as good as that visit's.</summary>
+    private const double Nearness = 1e-3;
+
+    private readonly Period grid = new(model.Times[0], model.Times[^1]);
+
+    /// <summary>Nominal times stand for the visits around them, so those past the ends belong to the domain.</summary>
+    private Period Covered =>
+        model.Coverage is { GridKind: GridKind.Nominal, Range: var range } ? grid.With(range) : grid;
+
+    private Period Reached =>
+        Covered.With(new Period(grid.From - Overhang * model.Span, grid.To + Overhang * model.Span));
+
+    public bool Covers(double time) => Covered.Contains(time, model.TimeTolerance);
+
+    /// <summary>Whether a measurement at this time can be used.</summary>
+    public bool Reaches(double time) => Reached.Contains(time, model.TimeTolerance);
+
+    /// <summary>Whether a time is far enough outside to be worth a word.</summary>
+    public bool Extrapolates(double time) => !Covered.Contains(time, Nearness * model.Span);
+
+    /// <summary>The stretch around a time in which the pilot has next to no visits, if there is one.</summary>
+    public Period? GapAt(double time)
+    {
+        foreach (Period gap in model.Coverage?.Gaps ?? [])
+        {
+            if (gap.Contains(time, -Nearness * model.Span)) return gap;
+        }
+        return null;
+    }
+
+    public void RequireCovered(ReadOnlySpan<double> times, string name) => RequireAll(Covers, times, name);
+
+    public void RequireReached(ReadOnlySpan<double> times, string name) => RequireAll(Reaches, times, name);
+
+    /// <summary>The visits that the model reaches. If it reaches none, their times are in other units.</summary>
+    public Visits Usable(Visits visits, string timeName, Job job)
+    {
+        double[] outside = [.. visits.Times.Where(Extrapolates)];
+        double[] lost = Array.FindAll(outside, time => !Reaches(time));
+        double[] near = Array.FindAll(outside, Reaches);
+        if (lost.Length == visits.Count) RequireReached(lost, $"'{timeName}'");
+        string Some(double[] times) => $"{times.Length} of the {visits.Count} measurements "
+            + $"({timeName} {new Period(times.Min(), times.Max()).Show(model.Labels)})";
+        if (near.Length > 0)
+            job.Warn($"The curves are extrapolated for {Some(near)}, a little outside {Describe()}.");
+        if (lost.Length == 0) return visits;
+        job.Warn($"The prediction leaves out {Some(lost)}, far outside {Describe()}.");
+        return visits.Where(Reaches);
+    }
+
+    /// <summary>For messages.</summary>
+    public string Describe() => $"the model's domain, {model.Labels.Show(grid.From)} to {model.Labels.Show(grid.To)}";
+
+    private void RequireAll(Func<double, bool> isInside, ReadOnlySpan<double> times, string name)
+    {
+        Require.Finite(times, name);
+        foreach (double time in times)
+        {
+            if (!isInside(time))
+                throw new InputException($"{name} holds {model.Labels.Show(time)}, outside {Describe()}.");
+        }
+    }
+}

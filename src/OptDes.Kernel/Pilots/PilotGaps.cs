@@ -1,0 +1,134 @@
+using OptDes.Numerics;
+
+namespace OptDes.Pilots;
+
+/// <summary>The stretches of time in which a pilot has next to no visits, so that a model can only guess.</summary>
+internal sealed class PilotGaps
+{
+    // Judgements. A gap is at least this share of the pilot's range, and so many times as long as its few visits would
+    // take up if all were evenly spread; uniform visits then show a gap in about one pilot of a hundred.
+    private const double ShortestGap = 0.1;
+    private const double Thinness = 10;
+
+    // A gap may hold stray visits: this many, or of this share of the subjects, but never of a third of them.
+    private const int StrayVisits = 2;
+    private const double StrayShare = 0.02;
+
+    /// <summary>A visit within this share of the range from the edge of a gap belongs to that edge.</summary>
+    private const double EdgeWidth = 0.02;
+
+    private const int SubjectsPerCheckpoint = 4096;
+
+    /// <summary>The distinct times, between two that stand for all before and all after.</summary>
+    private readonly double[] times;
+
+    /// <summary>For each of those, the visits up to it.</summary>
+    private readonly long[] upTo;
+
+    private readonly double range;
+    private readonly int mostStrays;
+
+    private PilotGaps(Visits visits, Job job)
+    {
+        double[] seen = visits.FindDistinctTimes(job);
+        range = seen[^1] - seen[0];
+        times = [seen[0] - ShortestGap * range, .. seen, seen[^1] + ShortestGap * range];
+        mostStrays = Math.Min(Math.Max(StrayVisits, (int)(StrayShare * visits.Subjects)), (visits.Subjects - 1) / 3);
+        upTo = [0, .. SubjectsAtEachTime(visits, job), 0];
+        for (int i = 1; i < upTo.Length; i++) upTo[i] += upTo[i - 1];
+    }
+
+    /// <summary>Open intervals, in order. One that holds the first or the last visit runs on past it.</summary>
+    /// <param name="visits">The pilot's.</param>
+    /// <param name="nominalTimes">
+    /// A protocol's times. Those that were kept are in no gap, even if all came late.
+    /// </param>
+    /// <param name="job">Cancellation.</param>
+    public static Period[] Find(Visits visits, double[] nominalTimes, Job job)
+    {
+        var pilot = new PilotGaps(visits, job);
+        double[] kept = pilot.WellAttended(nominalTimes);
+        return
+        [
+            .. pilot.ThinStretches()
+                .Select(pilot.WithoutEdges)
+                .SelectMany(gap => Cut(gap, kept))
+                .Where(gap => pilot.LengthOf(gap.From, gap.To) >= pilot.Shortest),
+        ];
+    }
+
+    /// <summary>Less a rounding, so that ten equal steps are gaps in any unit of time.</summary>
+    private double Shortest => ShortestGap * range - Grids.Tolerance(times);
+
+    private static long[] SubjectsAtEachTime(Visits visits, Job job)
+    {
+        double[] seen = visits.DistinctTimes;
+        if (visits.IsComplete) return [.. seen.Select(_ => (long)visits.Subjects)];
+        long[] counts = new long[seen.Length];
+        for (int i = 0; i < visits.Subjects; i++)
+        {
+            if (i % SubjectsPerCheckpoint == 0) job.Checkpoint();
+            ReadOnlySpan<double> own = visits.TimesOf(i);
+            for (int k = 0; k < own.Length; k++)
+            {
+                if (k == 0 || own[k] != own[k - 1]) counts[Vectors.LowerBound(seen, own[k])]++;
+            }
+        }
+        return counts;
+    }
+
+    private static IEnumerable<Period> Cut(Period gap, double[] cuts)
+    {
+        double[] ends = [gap.From, .. cuts.Where(time => time > gap.From && time < gap.To), gap.To];
+        return ends.Zip(ends.Skip(1), (from, to) => new Period(from, to));
+    }
+
+    /// <summary>That of the part within the pilot's range.</summary>
+    private double LengthOf(double from, double to) => Math.Min(to, times[^2]) - Math.Max(from, times[1]);
+
+    private long VisitsBetween(int from, int to) => upTo[to - 1] - upTo[from];
+
+    private double[] WellAttended(double[] nominalTimes)
+    {
+        if (nominalTimes.Length == 0) return [];
+        long[] counts = new long[nominalTimes.Length];
+        for (int i = 1; i < times.Length; i++) counts[Grids.Nearest(nominalTimes, times[i])] += upTo[i] - upTo[i - 1];
+        return [.. nominalTimes.Where((_, j) => counts[j] > mostStrays)];
+    }
+
+    /// <summary>Those that overlap are joined.</summary>
+    private List<(int From, int To)> ThinStretches()
+    {
+        List<(int From, int To)> stretches = [];
+        int furthest = 1;
+        for (int from = 0; from + 1 < times.Length; from++)
+        {
+            furthest = Math.Max(furthest, from + 1);
+            while (furthest + 1 < times.Length && VisitsBetween(from, furthest + 1) <= mostStrays) furthest++;
+            if (ThinUntil(from, furthest) is not { } to) continue;
+            if (stretches is [.., var previous] && from < previous.To)
+                stretches[^1] = (previous.From, Math.Max(previous.To, to));
+            else
+                stretches.Add((from, to));
+        }
+        return stretches;
+    }
+
+    private int? ThinUntil(int from, int furthest)
+    {
+        for (int to = furthest; to > from && LengthOf(times[from], times[to]) >= Shortest; to--)
+        {
+            double evenShare = (VisitsBetween(from, to) + 1.0) / upTo[^1];
+            if (LengthOf(times[from], times[to]) >= Thinness * evenShare * range - Grids.Tolerance(times)) return to;
+        }
+        return null;
+    }
+
+    private Period WithoutEdges((int From, int To) stretch)
+    {
+        (int from, int to) = stretch;
+        while (from + 1 < to && times[from + 1] - times[stretch.From] < EdgeWidth * range) from++;
+        while (to - 1 > from && times[stretch.To] - times[to - 1] < EdgeWidth * range) to--;
+        return new Period(times[from], times[to]);
+    }
+}
