@@ -13,7 +13,7 @@ internal sealed record Absences(double[] Grid, double[]? Retention, double Atten
 
     public static Absences Of(Model model, DesignOptions options, Job job)
     {
-        double[]? retention = options.PilotRetention ? OfPilot(model, job) : options.Retention?.ToArray();
+        double[]? retention = options.PilotRetention ? OfPilot(model, job) : options.Retention;
         return new Absences(model.Times, retention, options.Attendance);
     }
 

@@ -49,6 +49,9 @@ public sealed record DesignOptions
     /// <summary>The share of subjects who are still in the study at each time of the grid; by default all.</summary>
     public double[]? Retention { get; init; }
 
+    /// <summary>The times at which <see cref="Retention"/> is given, if it has some of its own.</summary>
+    public double[]? RetentionGrid { get; init; }
+
     /// <summary>Takes <see cref="Retention"/> from the pilot's follow-up.</summary>
     public bool PilotRetention { get; init; }
 
@@ -94,17 +97,11 @@ public sealed record DesignOptions
     /// <summary>The same options for a model, with no more need of <see cref="SourceGrid"/>.</summary>
     internal DesignOptions OnGridOf(Model model)
     {
-        if (SourceGrid is not { } source) return this;
+        DesignOptions own = this with { SourceGrid = null, RetentionGrid = null, Retention = RetentionOn(model) };
+        if (SourceGrid is not { } source) return own;
         double[]? noise = NoiseVariance;
         if (noise is { Length: > 1 }) noise = model.Carry(noise, source, "noise_variance");
-        CheckRetention(source.Length);
-        return this with
-        {
-            SourceGrid = null,
-            Target = Target?.GivenOn([.. source]),
-            NoiseVariance = noise,
-            Retention = Retention is null ? null : model.Carry(Retention, source, "retention"),
-        };
+        return own with { Target = Target?.GivenOn([.. source]), NoiseVariance = noise };
     }
 
     internal void Check(Model model)
@@ -115,7 +112,6 @@ public sealed record DesignOptions
             throw new InputException("Give a ridge or candidates for it, not both.");
         Require.NonNegative(RidgeCandidates, "ridge");
         if (NoiseVariance is not null) ModelParts.CheckNoise(NoiseVariance, model.GridSize);
-        CheckRetention(model.GridSize);
         if (!(Attendance > 0 && Attendance <= 1))
             throw new InputException($"attendance is a chance above 0 and at most 1, not {Require.Show(Attendance)}.");
         CheckConstraints(model);
@@ -130,16 +126,21 @@ public sealed record DesignOptions
     internal bool Excludes(double time, double tolerance) =>
         Array.Exists(Exclude, period => period.Contains(time, tolerance));
 
-    private void CheckRetention(int gridSize)
+    private double[]? RetentionOn(Model model)
     {
-        if (Retention is null) return;
+        if (Retention is null) return null;
         if (PilotRetention) throw new InputException("Give a retention or take the pilot's, not both.");
         if (Retention.Length == 1)
         {
             throw new InputException("retention needs the share still attending at each time, not one number. "
                 + "For the chance that someone comes to a visit, use attendance.");
         }
-        ModelParts.CheckRetention(Retention, gridSize, "retention");
+        double[] grid = RetentionGrid ?? SourceGrid ?? model.Times;
+        if (RetentionGrid is not null) ModelParts.CheckGrid(grid, "retention_grid");
+        ModelParts.CheckRetention(Retention, grid.Length, "retention");
+        double[] retention = model.Carry(Retention, grid, "retention");
+        ModelParts.CheckRetention(retention, model.GridSize, "retention");
+        return retention;
     }
 
     private void CheckStep(Model model)

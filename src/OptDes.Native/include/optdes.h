@@ -127,7 +127,8 @@ typedef struct optdes_model optdes_model;
 
 /* Options
  *   method          "auto" (default), "sample", "smooth" or "likelihood"
- *   grid            the model's times; or grid_size, a number of even ones
+ *   grid            the model's times; or grid_size, a number of even ones. Default: the times that the subjects
+ *                   share, or their protocol's nominal times, or else 51 even ones (uneven where the curves need it)
  *   bandwidth       for "smooth": one, or those of the mean, covariance and cross-covariance
  *   noise_variance  the noise variance, if known; or "differences" to treat the noise of dense curves as fdapace does
  *   components      keep at most this many principal components
@@ -162,6 +163,10 @@ OPTDES_API optdes_status optdes_model_update(const optdes_model *model, const op
  *   labels.*
  *   pilot.{kind, subjects, measurements, distinct_times, replicates, responses, dropped_values, dropped_subjects,
  *          dropped_times, longest_lag}
+ *   pilot.grid_kind        "given", "shared", "nominal", "even" or "refined"
+ *   pilot.range            the times of the first visit and the last
+ *   pilot.retention        G shares still in the study, if the pilot shows that subjects left
+ *   pilot.gaps             a row (from, to) for each stretch with next to no visits; one at an end runs on past it
  *   details.*   what the estimator chose: bandwidths, convergence, the deviance and the like
  *   warnings.*  from the fit
  *   data.{offsets, times, values, responses, ...}   the pilot: subject i has rows offsets[i] to offsets[i + 1].
@@ -202,22 +207,32 @@ OPTDES_API void optdes_model_free(optdes_model *model);
  *   search          "auto" (default), "exact", "sequential" or "exchange"
  *   ridge           a number, a list of candidates to cross-validate, or "cv". Default: the model's default_ridge
  *   noise_variance  the future instrument's: one number, or G
- *   source_grid     the grid on which weight and noise_variance are given, if it is not the model's.
- *                   A target may have one of its own
- *   candidates      the times allowed (default: the grid)
+ *   retention       the share still in the study: "pilot", or G numbers that never rise. Default: all stay
+ *   attendance      the chance that someone still in the study comes to a visit (default 1)
+ *   source_grid     the grid on which weight, noise_variance and retention are given, if it is not the model's.
+ *                   A target may have one of its own, and retention has retention_grid
+ *   candidates      the times allowed, up to a tenth of the domain outside it. Default: the grid, less pilot.gaps
+ *   step            allow only multiples of this, from 0; for dates and date-times, from the start of the grid.
+ *                   "round" picks a step, unless there are candidates or the grid has times that people keep
  *   exclude         a list of times and [from, to] periods
  *   window          [from, to]; either end may be null
- *   include         times that the design must have; they count towards p
+ *   include         times that the design must have; they count towards p, and may lie outside window
  *   min_gap         the least distance between two times
  *   time_limit      seconds for a search
  *   seed            default 0
  *
  * A design has the fields
- *   times, r2, ridge, target (in words), search (the one that ran), proven, nodes
+ *   times, ridge, target (in words), search (the one that ran), proven, nodes
+ *   r2           the mean over dropout and missed visits; complete_r2 is that of a subject who comes to every visit
+ *   rmse, rmse_without   the target's error in its own units, with the design and with no measurement. For a curve it
+ *                is the root of the weighted mean over time. A blend has no such fields, here or in any result
  *   bound        no allowed design has a higher R²
  *   stop_reason  "proven", "heuristic" (no proof was sought), "budget", "time_limit", "cancelled" or "given"
  *   adjusted_r2  1 - (1 - r2)(n - 1)/(n - p - 1), for a fitted model with n > p + 1
- *   ridge_candidates, ridge_errors   after cross-validation: each candidate that could be scored, and its error */
+ *   ridge_candidates, ridge_errors   after cross-validation: each candidate that could be scored, and its error
+ *   dropout.*    given retention, or if the pilot lost a tenth of its subjects: source ("pilot" or "given"), counted
+ *                (whether r2 counts it), curve (G shares), retention (p shares), and the r2 and rmse to expect
+ *   rounded.{times, r2, rmse}   the nearest schedule of round times, if a search chose times that are not */
 
 OPTDES_API optdes_status optdes_design(const optdes_model *model, int64_t p, const char *options,
     const optdes_progress *progress, optdes_result **design);
@@ -233,24 +248,26 @@ OPTDES_API optdes_status optdes_alternatives(const optdes_model *model, int64_t 
 
 /* The best design of each size up to max_p.
  * Options: min_p; and cost (the R² that a point must add) or r2 (the R² wanted).
- * Fields: p, r2 and designs.* (one for each size), full_r2 (of measuring at every allowed time),
- * chosen_p (given cost, or an r2 that can be reached). */
+ * Fields: p, r2, rmse and designs.* (one for each size), full_r2 and full_rmse (of measuring at every allowed time),
+ * rmse_without, chosen_p (given cost, or an r2 that can be reached). */
 OPTDES_API optdes_status optdes_choose_p(const optdes_model *model, int64_t max_p, const char *options,
     const optdes_progress *progress, optdes_result **result);
 
 /* The best R² of designs that end by each time, and the earliest design that keeps 1 - alpha of the best R².
- * Option: alpha (default 0.05). Fields: ends, r2 (one for each end), alpha, end, design.*. */
+ * Option: alpha (default 0.05). Fields: ends, r2 and rmse (one for each end), alpha, end, design.*. */
 OPTDES_API optdes_status optdes_earliest(const optdes_model *model, int64_t p, const char *options,
     const optdes_progress *progress, optdes_result **result);
 
 /* A design beside evenly spaced times, the median random design and the user's schedules.
  * Options: schedules ({name: times}), draws (default 1000).
- * Fields: names.* ("design", "even", "random", then the user's), times.*, r2, efficiency (r2 over the design's). */
+ * Fields: names.* ("design", "even", "random", then the user's), times.*, r2, efficiency (r2 over the design's),
+ * rmse, error_ratio (the error over the design's, for blends too), rmse_without. */
 OPTDES_API optdes_status optdes_compare(const optdes_model *model, int64_t p, const double *times,
     const char *options, const optdes_progress *progress, optdes_result **result);
 
-/* An interval around each time, such that every schedule inside them keeps a share of the design's R².
- * Option: share (default 0.95). Fields: times, lower, upper, share, least_r2 (the R² guaranteed). */
+/* An interval around each time, such that every schedule inside them is nearly as good as the design.
+ * Options: error (0.1 lets the rmse grow by 10%), or share (of R² to keep; 0.95 if neither is given).
+ * Fields: times, lower, upper; error and share (the same demand, both ways); least_r2 and most_rmse (guaranteed). */
 OPTDES_API optdes_status optdes_windows(const optdes_model *model, int64_t p, const double *times,
     const char *options, const optdes_progress *progress, optdes_result **result);
 
@@ -271,14 +288,15 @@ OPTDES_API optdes_status optdes_review(const optdes_model *model, int64_t p, con
 OPTDES_API optdes_status optdes_predict(const optdes_model *model, int64_t p, const double *times, int64_t subjects,
     const double *values, const char *options, const optdes_progress *progress, optdes_result **result);
 
-/* From any measurements at any times. Subjects come in order of first appearance; field subjects has their codes. */
+/* From any measurements at any times. Subjects come in order of first appearance; field subjects has their codes.
+ * Visits more than a tenth of the domain outside it are left out, with a warning. */
 OPTDES_API optdes_status optdes_predict_visits(const optdes_model *model, const optdes_pilot *visits,
     const char *options, const optdes_progress *progress, optdes_result **result);
 
 /* Which labelled column holds each of p times, so that a host can put them in order for optdes_predict. Columns go by
  * label if every time has one, and by position if none has, or if serial numbers (1, 2, 3) meet one time by chance.
  * Any other partial match is refused, and so is a column named like the model's ids or times.
- * A label may miss its time by 1/2000 of the domain, as printed times do.
+ * A label may miss its time by as much as printed times do: at most 1/400 of the domain.
  * Options, in place of those of designs and predictions
  *   names         the p labels
  *   column_times  the time that each label stands for, or null where it is no time
@@ -304,7 +322,8 @@ OPTDES_API optdes_status optdes_cross_validate(const optdes_model *model, int64_
 
 /* Resamples subjects, refits and searches again. Options: replicates (default 200), level (default 0.95).
  * Fields: times (replicates x p); candidates, frequency (the share of replicates that chose each); r2 (corrected for
- * optimism), r2_lower, r2_upper, level; design.* (from the whole pilot); bagged.* (best on average over replicates). */
+ * optimism), r2_lower, r2_upper; rmse, rmse_lower, rmse_upper (the same as errors); level;
+ * design.* (from the whole pilot); bagged.* (best on average over replicates). */
 OPTDES_API optdes_status optdes_bootstrap(const optdes_model *model, int64_t p, const char *options,
     const optdes_progress *progress, optdes_result **result);
 

@@ -77,11 +77,11 @@ public class BootstrapTests
             return new Replicate(0, [0, 1], null, CriterionSketch.Of(criterion, new Job()));
         }
         double MeanR2(double[] times) => covariances.Average(each => Known.TrajectoryR2(each, 0.5, times, grid));
-        var allowed = new AllowedTimes(grid, [], null);
+        DesignProblem problem = Problem(Known.Model(grid, Math.Min, 0.5));
 
-        int[] bagged = Bagging.Best(allowed, [9, 10], [.. covariances.Select(ReplicateOf)], new Job());
+        int[] bagged = Bagging.Best(problem, [9, 10], [.. covariances.Select(ReplicateOf)], new Job());
 
-        Assert.Equal(Known.Schedules(grid, 2).MaxBy(MeanR2), allowed.TimesOf(bagged));
+        Assert.Equal(Known.Schedules(grid, 2).MaxBy(MeanR2), problem.Allowed.TimesOf(bagged));
     }
 
     [Fact]

@@ -66,6 +66,7 @@ internal static class OptionReading
             NoiseVariance = options.Numbers("noise_variance"),
             SourceGrid = options.Numbers("source_grid"),
             Retention = pilotRetention ? null : options.Numbers("retention"),
+            RetentionGrid = options.Numbers("retention_grid"),
             PilotRetention = pilotRetention,
             Attendance = options.Number("attendance") ?? 1,
             Candidates = options.Numbers("candidates"),
