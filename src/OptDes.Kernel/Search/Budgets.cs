@@ -28,6 +28,9 @@ internal static class Budgets
     /// <summary>A tree that pays grows in steps of this fraction of what its open boxes cost to enumerate.</summary>
     public const double GrowthFraction = 1.0 / 8;
 
+    /// <summary>With missed visits, the searches that give a bound share this fraction of the usual effort.</summary>
+    public const double BoundingFraction = 1.0 / 4;
+
     private const double LeastBranchingFraction = 0.02;
     private const double MostBranchingFraction = 0.05;
 

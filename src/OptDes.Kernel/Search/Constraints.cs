@@ -3,17 +3,22 @@ using System.Numerics;
 namespace OptDes.Search;
 
 /// <summary>
-/// A schedule's rule in terms of the free sites: those not included beforehand, numbered from 0.
+/// A schedule's rule in terms of the free sites: those not conditioned on beforehand, numbered from 0.
 /// A design's k-th free site fills its slot k. A design is well spaced if it keeps the least gaps.
 /// </summary>
-internal sealed class Constraints
+internal sealed partial class Constraints
 {
     private readonly int[] included, free;
 
-    public Constraints(ScheduleRule rule)
+    public Constraints(ScheduleRule rule) : this(rule, rule.Included.Length)
+    {
+    }
+
+    /// <summary>Conditions on the first so many included sites. Constraints.Pins.cs deals with the others.</summary>
+    private Constraints(ScheduleRule rule, int conditioned)
     {
         Rule = rule;
-        included = rule.Included;
+        included = rule.Included[..conditioned];
         Sites = rule.Sites - included.Length;
         Points = rule.Points - included.Length;
 
@@ -27,6 +32,7 @@ internal sealed class Constraints
             freeBefore[site + 1] = freeBefore[site] + (isFree ? 1 : 0);
         }
 
+        Pinned = Array.ConvertAll(rule.Included[conditioned..], site => freeBefore[site]);
         Next = Array.ConvertAll(free, site => freeBefore[rule.FirstAfter(site)]);
         Previous = new int[Sites];
         FindPrevious(Next, Previous);
@@ -41,6 +47,9 @@ internal sealed class Constraints
     public ScheduleRule Rule { get; }
     public int Sites { get; }
     public int Points { get; }
+
+    /// <summary>The included sites that are not pinned, in the rule's numbers.</summary>
+    public int[] Conditioned => included;
 
     /// <summary>The rule's number for each free site.</summary>
     public ReadOnlySpan<int> Free => free;
@@ -70,12 +79,17 @@ internal sealed class Constraints
     /// <summary>Drops the ends of the ranges that no well-spaced design uses. False if there is none.</summary>
     public bool Tighten(Span<int> first, Span<int> last)
     {
-        for (int k = 0; k < Points; k++)
+        for (bool isCut = true; isCut;)
         {
-            if (k > 0) first[k] = Math.Max(first[k], Next[first[k - 1]]);
-            if (first[k] > last[k]) return false;
+            for (int k = 0; k < Points; k++)
+            {
+                if (k > 0) first[k] = Math.Max(first[k], Next[first[k - 1]]);
+                if (first[k] > last[k]) return false;
+            }
+            for (int k = Points - 2; k >= 0; k--) last[k] = Math.Min(last[k], Previous[last[k + 1]]);
+            isCut = false;
+            if (Pinned.Length > 0 && !NarrowToPins(first, last, ref isCut)) return false;
         }
-        for (int k = Points - 2; k >= 0; k--) last[k] = Math.Min(last[k], Previous[last[k + 1]]);
         return true;
     }
 
@@ -85,7 +99,7 @@ internal sealed class Constraints
         {
             if (box.Holds(design, design)) return true;
         }
-        return false;
+        return !HasPins(design);
     }
 
     /// <summary>Writes a design in the rule's numbers, with the included sites.</summary>
@@ -111,7 +125,7 @@ internal sealed class Constraints
     /// <summary>The free part of a design in the rule's numbers, or null if the design is not allowed.</summary>
     public int[]? Reduce(int[] sites)
     {
-        int[] design = [.. sites.Select(site => Array.BinarySearch(free, site)).Where(index => index >= 0)];
+        int[] design = FreePart(sites);
         if (design.Length != Points || !Expand(design).AsSpan().SequenceEqual(sites)) return null;
         for (int k = 1; k < Points; k++)
         {
@@ -123,6 +137,7 @@ internal sealed class Constraints
     /// <summary>A well-spaced design, spread evenly over the sites. It may be forbidden.</summary>
     public int[] Spread()
     {
+        if (Pinned.Length > 0) return WithPins(unpinned => unpinned.Spread());
         int[] design = new int[Points];
         int from = 0;
         for (int k = 0; k < Points; k++)
@@ -136,6 +151,7 @@ internal sealed class Constraints
     /// <summary>The earliest allowed design.</summary>
     public int[] Earliest(Job job)
     {
+        if (Pinned.Length > 0) return WithPins(unpinned => unpinned.Earliest(job));
         int[] design = [.. Whole.First];
         if (!Forbids(design)) return design;
 
@@ -161,6 +177,9 @@ internal sealed class Constraints
         if (Escape(0, 0, [.. Enumerable.Range(0, Forbidden.Length)])) return design;
         throw new InputException("Every design that meets the constraints is too close to one already chosen.");
     }
+
+    private int[] FreePart(int[] sites) =>
+        [.. sites.Select(site => Array.BinarySearch(free, site)).Where(index => index >= 0)];
 
     /// <summary>
     /// A limit on the k-th site is a limit on the free slot that lies as many places lower as there are included sites

@@ -2,7 +2,7 @@ using OptDes.Numerics;
 
 namespace OptDes.Search;
 
-/// <summary>Draws uniformly from the well-spaced designs, forbidden or not.</summary>
+/// <summary>Draws uniformly from the well-spaced designs that have the pinned sites, forbidden or not.</summary>
 internal sealed class RandomDesigns
 {
     private readonly Constraints constraints;
@@ -14,11 +14,11 @@ internal sealed class RandomDesigns
     {
         this.constraints = constraints;
         ways = new Matrix(constraints.Points + 1, constraints.Sites + 1);
-        ways.Row(constraints.Points).Fill(1);
+        ways.Row(constraints.Points)[(constraints.Pinned.LastOrDefault(-1) + 1)..].Fill(1);
         for (int k = constraints.Points - 1; k >= 0; k--)
         {
             for (int j = constraints.Sites - 1; j >= 0; j--)
-                ways[k, j] = ways[k, j + 1] + ways[k + 1, constraints.Next[j]];
+                ways[k, j] = (constraints.IsPinned(j) ? 0 : ways[k, j + 1]) + ways[k + 1, constraints.Next[j]];
         }
     }
 
@@ -39,7 +39,7 @@ internal sealed class RandomDesigns
         for (int k = 0; k < design.Length; k++)
         {
             double rank = random.Uniform() * ways[k, site];
-            while (ways[k, site + 1] > rank) site++;
+            while (ways[k, site + 1] > rank && !constraints.IsPinned(site)) site++;
             design[k] = site;
             site = constraints.Next[site];
         }

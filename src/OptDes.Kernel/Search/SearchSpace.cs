@@ -5,7 +5,8 @@ namespace OptDes.Search;
 
 /// <summary>
 /// A criterion of trace form as the searches see it: scaled to unit variances, conditioned on the included sites, and
-/// cut down to the free ones. A design's R² is <see cref="Baseline"/> + tr(A_SS⁻¹ M_SS).
+/// cut down to the free ones. A design's R² is <see cref="Baseline"/> + tr(A_SS⁻¹ M_SS), if everybody makes every
+/// visit.
 /// </summary>
 internal sealed unsafe class SearchSpace
 {
@@ -14,29 +15,29 @@ internal sealed unsafe class SearchSpace
     private const int BlockRows = 256;
     private const double ThreadedProduct = 1e7;
 
-    private readonly TraceCriterion criterion;
-
     /// <summary>1/√A_jj for each free site, as the criterion has it.</summary>
     private readonly double[] scales;
 
     public SearchSpace(TraceCriterion criterion, Constraints constraints, Deadline deadline)
     {
-        this.criterion = criterion;
+        Criterion = criterion;
         Constraints = constraints;
         Deadline = deadline;
         Margin = constraints.Rule.Points * Tolerances.MarginPerPoint;
         scales = new double[Sites];
         Ridge = new double[Sites];
+        Retention = new double[Sites];
         ReadOnlySpan<int> free = constraints.Free;
         for (int j = 0; j < Sites; j++)
         {
             double variance = criterion.Covariance[free[j], free[j]];
             scales[j] = 1 / Math.Sqrt(variance);
             Ridge[j] = criterion.IndependentVariance[free[j]] / variance;
+            Retention[j] = criterion.RetentionAt(free[j]);
         }
         LeastRidge = Ridge.Min();
 
-        int[] included = constraints.Rule.Included;
+        int[] included = constraints.Conditioned;
         A = new Matrix(Sites, Sites);
         for (int i = 0; i < Sites; i++) Gather(criterion.Covariance, free[i], scales[i], A, i);
         Factor = new Matrix(criterion.Factor.Rows + included.Length, Sites);
@@ -46,6 +47,7 @@ internal sealed unsafe class SearchSpace
         AddProduct(M, Factor, Factor);
     }
 
+    public TraceCriterion Criterion { get; }
     public Constraints Constraints { get; }
     public Deadline Deadline { get; }
     public int Sites => Constraints.Sites;
@@ -58,7 +60,11 @@ internal sealed unsafe class SearchSpace
     public double[] Ridge { get; }
     public double LeastRidge { get; }
 
-    /// <summary>The R² of the included sites alone.</summary>
+    /// <summary>The share of subjects who stay until each site.</summary>
+    public double[] Retention { get; }
+    public bool HasDropout => Criterion.Retention is not null;
+
+    /// <summary>The R² of the sites that are conditioned on, alone.</summary>
     public double Baseline { get; }
 
     /// <summary>
@@ -66,12 +72,12 @@ internal sealed unsafe class SearchSpace
     /// </summary>
     public double Margin { get; }
 
-    public Evaluator NewEvaluator() => new(criterion, Constraints);
+    public Evaluator NewEvaluator() => new(Criterion, Constraints);
 
-    /// <summary>A is at least its ridge, so no site adds more than M_jj / ridge_j.</summary>
+    /// <summary>A is at least its ridge, so no site adds more than M_jj / ridge_j for those who come.</summary>
     public double CheapBound()
     {
-        double[] gains = Vectors.Tabulate(Sites, j => M[j, j] / Ridge[j]);
+        double[] gains = Vectors.Tabulate(Sites, j => Criterion.Attendance * Retention[j] * M[j, j] / Ridge[j]);
         Array.Sort(gains);
         return Math.Min(1, (Baseline + gains[^Points..].Aggregate((sum, gain) => sum + gain)) * (1 + Margin));
     }
@@ -122,14 +128,14 @@ internal sealed unsafe class SearchSpace
     private double ConditionOn(int[] included)
     {
         int count = included.Length;
-        Matrix covariance = criterion.Covariance;
+        Matrix covariance = Criterion.Covariance;
         var cross = new Matrix(count, Sites);
         var explained = new Matrix(count, Factor.Rows);
         for (int i = 0; i < count; i++)
         {
             Gather(covariance, included[i], 1, cross, i);
-            criterion.Factor.Column(included[i]).CopyTo(explained.Row(i));
-            explained[i, criterion.Factor.Rows + i] = Math.Sqrt(Margin * covariance[included[i], included[i]]);
+            Criterion.Factor.Column(included[i]).CopyTo(explained.Row(i));
+            explained[i, Criterion.Factor.Rows + i] = Math.Sqrt(Margin * covariance[included[i], included[i]]);
         }
         Matrix lower = Cholesky.Factor(Matrix.Tabulate(count, count, (i, j) => covariance[included[i], included[j]]));
         Cholesky.SolveLower(lower, cross);
@@ -138,6 +144,7 @@ internal sealed unsafe class SearchSpace
         AddProduct(A, cross, negated);
         AddProduct(Factor, explained, negated);
         for (int j = 0; j < Sites; j++) A[j, j] = Math.Max(A[j, j], Ridge[j]);
+        explained.ScaleRows([.. included.Select(site => Math.Sqrt(Criterion.RetentionAt(site)))]);
         return Vectors.SquaredNorm(explained.Data);
     }
 }

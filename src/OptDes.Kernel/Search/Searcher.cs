@@ -11,17 +11,7 @@ internal static class Searcher
     public static SearchResult Run(ICriterion criterion, IFeasibility rule, SearchSettings settings, Job job) =>
         (criterion, rule) switch
         {
-            (TraceCriterion { IsComplete: false } trace, ScheduleRule schedule) =>
-                GeneralExchange.Run(trace, schedule, WithCompleteStart(trace, schedule, settings, job), job),
             (TraceCriterion trace, ScheduleRule schedule) => TraceSearch.Run(trace, schedule, settings, job),
             _ => GeneralExchange.Run(criterion, rule, settings, job),
         };
-
-    private static SearchSettings WithCompleteStart(
-        TraceCriterion criterion, ScheduleRule rule, SearchSettings settings, Job job)
-    {
-        TraceCriterion complete = criterion with { Retention = null, Attendance = 1 };
-        SearchResult start = TraceSearch.Run(complete, rule, settings with { Method = SearchMethod.Exchange }, job);
-        return settings with { Starts = [start.Sites, .. settings.Starts] };
-    }
 }

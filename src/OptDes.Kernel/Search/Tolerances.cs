@@ -22,6 +22,9 @@ internal static class Tolerances
     /// <summary>The rounding error allowed for each point of a design, on the scale of unit variances.</summary>
     public const double MarginPerPoint = 8 * Epsilon;
 
+    /// <summary>The enumeration divides by no less. Raising a retention to this loses no design.</summary>
+    public const double LeastRetention = Epsilon * Epsilon;
+
     /// <summary>How many rounding margins the bound takes off the independent noise.</summary>
     public const double NoiseMargins = 8;
 

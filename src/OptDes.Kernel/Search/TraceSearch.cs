@@ -7,13 +7,15 @@ namespace OptDes.Search;
 /// Runs the method that the settings ask for, on a criterion of trace form under a schedule. Every choice rests on
 /// counted work, never on a clock, so results reproduce.
 /// </summary>
-internal sealed class TraceSearch
+internal sealed partial class TraceSearch
 {
     private readonly SearchSettings settings;
     private readonly Incumbent best;
     private readonly Evaluator evaluator;
     private BranchAndBound? tree;
-    private double cheapBound = 1;
+
+    /// <summary>A bound that needs no tree.</summary>
+    private double outerBound = 1;
 
     /// <summary>The method at work, which is reported if the search ends now.</summary>
     private SearchMethod method;
@@ -28,13 +30,24 @@ internal sealed class TraceSearch
 
     private bool IsSequential => settings.Method == SearchMethod.Sequential;
 
-    private double Bound => Math.Min(1, Math.Max(best.Ceiling, Math.Min(cheapBound, tree?.Bound ?? 1)));
+    private double Budget => settings.Method == SearchMethod.Auto
+        ? Math.Max(Budgets.Auto * settings.Effort, Budgets.QuickEnumeration)
+        : double.PositiveInfinity;
+
+    private double Bound => Math.Min(1, Math.Max(best.Ceiling, Math.Min(outerBound, tree?.Bound ?? 1)));
 
     /// <summary>A search that is cancelled or out of time still gives its best design and a valid bound.</summary>
     public static SearchResult Run(TraceCriterion criterion, ScheduleRule rule, SearchSettings settings, Job job)
     {
-        var deadline = new Deadline(job, settings.TimeLimit);
-        var constraints = new Constraints(rule);
+        if (criterion.Attendance < 1) RequireMethodForMissedVisits(settings.Method, rule);
+        if (criterion.Retention?.All(share => share == 1) == true) criterion = criterion with { Retention = null };
+        return Run(criterion, rule, settings, new Deadline(job, settings.TimeLimit));
+    }
+
+    private static SearchResult Run(
+        TraceCriterion criterion, ScheduleRule rule, SearchSettings settings, Deadline deadline)
+    {
+        Constraints constraints = Constraints.For(criterion, rule);
         return new TraceSearch(criterion, constraints, settings).Run(criterion, constraints, deadline);
     }
 
@@ -66,7 +79,7 @@ internal sealed class TraceSearch
     {
         using var arena = new Arena();
         var exchange = new Exchange(space, evaluator, arena);
-        cheapBound = space.CheapBound();
+        outerBound = space.CheapBound();
         if (IsSequential && Sequential.Run(space, exchange.Design))
         {
             best.Clear();
@@ -74,8 +87,9 @@ internal sealed class TraceSearch
             return SearchStop.Heuristic;
         }
 
-        // The empty start is completed to the greedy design.
-        foreach (int[] start in starts.Prepend([]))
+        // A start of the pinned sites alone is completed to the greedy design.
+        bool missesVisits = space.Criterion.Attendance < 1;
+        foreach (int[] start in starts.Prepend(missesVisits ? NoisierDesign(space) : space.Constraints.Pinned))
         {
             exchange.Design.Reset(start);
             if (!Sequential.Complete(space, exchange.Design)) exchange.Design.Reset(best.Design);
@@ -83,31 +97,19 @@ internal sealed class TraceSearch
             exchange.Ascend(best);
         }
         if (IsSequential) return SearchStop.Heuristic;
-        if (settings.Method != SearchMethod.Exchange) return Prove(space, exchange.Design);
+        if (settings.Method != SearchMethod.Exchange) return missesVisits ? ProveByPatterns(space) : Prove(space);
         RunExchange(space, [.. best.Design], Exchange.UsualWork(space) * settings.Effort);
         return SearchStop.Heuristic;
     }
 
-    private SearchStop Prove(SearchSpace space, WorkingDesign scratch)
+    private SearchStop Prove(SearchSpace space)
     {
-        if (cheapBound < best.ToBeat(space.Constraints.Whole.First)) return ProvenBy(SearchMethod.BranchAndBound);
-        using var enumeration = new Enumeration(space, scratch, evaluator, best.Floor);
-        double budget = settings.Method == SearchMethod.Auto
-            ? Math.Max(Budgets.Auto * settings.Effort, Budgets.QuickEnumeration)
-            : double.PositiveInfinity;
-
-        // The enumerator would have every tie evaluated, so equivalent sites are worth a look even if it seems cheap.
-        double affordable = Math.Min(budget, Math.Max(enumeration.Cost, Budgets.QuickEnumeration));
-        if (EquivalentSites.Find(space) is { } equivalent && equivalent.Designs * evaluator.Cost < affordable)
+        if (outerBound < best.ToBeat(space.Constraints.Whole.First)) return ProvenBy(SearchMethod.BranchAndBound);
+        using var enumeration = new Enumeration(space, evaluator, best.Floor);
+        if (TryEquivalentSites(space, enumeration.Cost)) return SearchStop.Proven;
+        if (settings.Method == SearchMethod.BranchAndBound || enumeration.Cost >= Budget)
         {
-            method = SearchMethod.Enumeration;
-            equivalent.OfferPackedDesigns(evaluator, best);
-            return SearchStop.Proven;
-        }
-
-        if (settings.Method == SearchMethod.BranchAndBound || enumeration.Cost > budget)
-        {
-            bool proven = Branch(space, enumeration, budget, double.PositiveInfinity);
+            bool proven = Branch(space, enumeration, Budget, double.PositiveInfinity);
             return proven ? SearchStop.Proven : SearchStop.Budget;
         }
 
@@ -121,6 +123,20 @@ internal sealed class TraceSearch
         method = SearchMethod.Enumeration;
         enumeration.Run(best, Bound);
         return SearchStop.Proven;
+    }
+
+    /// <summary>
+    /// Tries the packed designs, if they are cheaper than an enumeration of this cost. That would have every tie
+    /// evaluated, so equivalent sites are worth a look even if it seems cheap.
+    /// </summary>
+    private bool TryEquivalentSites(SearchSpace space, double enumeration)
+    {
+        double affordable = Math.Min(Budget, Math.Max(enumeration, Budgets.QuickEnumeration));
+        if (EquivalentSites.Find(space) is not { } equivalent) return false;
+        if (!(equivalent.Designs * evaluator.Cost < affordable)) return false;
+        method = SearchMethod.Enumeration;
+        equivalent.OfferPackedDesigns(evaluator, best);
+        return true;
     }
 
     /// <summary>

@@ -54,6 +54,30 @@ internal static class WorkModel
     [MethodImpl(Simd.Inline)]
     public static double RankOneUpdate(int points, int stride) => (points + 2) * (20 + 0.15 * stride + 0.3 * points);
 
+    // Dropout and missed visits.
+
+    /// <summary>The enumeration's work with dropout, over that without.</summary>
+    public const double DropoutEnumeration = 1.25;
+
+    /// <summary>Adding a site to a set of so many, and working out so many other sites' gains.</summary>
+    [MethodImpl(Simd.Inline)]
+    public static double Extend(double size, double columns) => 10 + 3 * size + (columns + 4) * (0.7 + 0.25 * size);
+
+    /// <summary>Adding up one set's gains.</summary>
+    [MethodImpl(Simd.Inline)]
+    public static double AddGains(double columns) => 5 + 0.25 * columns;
+
+    /// <summary>Adding a point to every subset of so many, in an enumeration with missed visits.</summary>
+    public static double PatternPrefix(int size, double columns) =>
+        10 + columns + (1 << size) * (Extend(size / 2.0, columns) + AddGains(columns));
+
+    /// <summary>The work of evaluating all moves of one point, over that when everybody makes every visit.</summary>
+    public static double MoveFactor(TraceCriterion criterion, int points) =>
+        criterion.IsComplete ? 1 : (2 + points / 4.0) * (criterion.Attendance == 1 ? 1 : MissedVisits.Count(points));
+
+    /// <summary>Making a search's A and M.</summary>
+    public static double Space(int sites, int factorRows) => (2 + 0.1 * factorRows) * sites * sites;
+
     // The branch and bound. A node's relaxed design has `support` points, and F is cut down to `rank` rows.
 
     /// <summary>The least that enumerating a box costs for each of its designs.</summary>
@@ -89,6 +113,15 @@ internal static class WorkModel
     /// <summary>The gradient in one slot's weights.</summary>
     [MethodImpl(Simd.Inline)]
     public static double Gradients(int support, int rank) => support * (5 + 0.2 * rank);
+
+    /// <summary>One evaluation of the slope of a line search, with dropout.</summary>
+    public static double Slope(int stages) => 5 + 3 * stages;
+
+    /// <summary>Copying a relaxed design.</summary>
+    public static double CopySupport(int support, int rowLength) => 10 + support * (4 + 0.1 * rowLength);
+
+    /// <summary>One stage's part in the scores of one slot's sites.</summary>
+    public static double StageScores(int width) => 15 + 2 * width;
 
     /// <summary>Choosing the slot to split.</summary>
     [MethodImpl(Simd.Inline)]

@@ -7,7 +7,9 @@ namespace OptDes.Tests.Search;
 
 public class ExactSearchTests
 {
-    public static TheoryData<string> Kinds => [.. Problems.Kinds];
+    /// <summary>Each kind of covariance, without and with dropout.</summary>
+    public static IEnumerable<object[]> Kinds =>
+        Problems.Kinds.SelectMany(kind => new object[][] { [kind, false], [kind, true] });
 
     [Theory]
     [InlineData(51, 3, false, 0.7638270259)]
@@ -56,33 +58,21 @@ public class ExactSearchTests
 
     [Theory]
     [MemberData(nameof(Kinds))]
-    public void EverySearchAgreesWithSolvingEverySubset(string kind) =>
-        Sample(Gen.Int[1, 26], 150, (sites, random) =>
+    public void EverySearchAgreesWithSolvingEverySubset(string kind, bool dropout) =>
+        Sample(Gen.Int[1, 26], dropout ? 80 : 150, (sites, random) =>
         {
             int mostPoints = sites switch { <= 9 => sites, <= 17 => 5, _ => 3 };
             int points = 1 + random.Below(mostPoints);
-            Problem problem = Problems.Constrain(Problems.Random(kind, sites, points, random), random);
-            double optimum = Oracle.Best(problem);
-            double tolerance = Oracle.Tolerance(problem);
-            foreach (SearchMethod method in Problems.Methods)
-            {
-                SearchResult result = problem.Solve(method);
-                Assert.True(Problems.Allows(problem, result.Sites), method.ToString());
-                Assert.Equal(Oracle.R2(problem, result.Sites), result.R2, tolerance);
-                Assert.InRange(result.Bound, optimum - tolerance, 1);
-                bool isHeuristic = method is SearchMethod.Sequential or SearchMethod.Exchange;
-                bool hasChoice = problem.Included.Length < points;
-                Assert.Equal(isHeuristic && hasChoice ? SearchStop.Heuristic : SearchStop.Proven, result.Stop);
-                if (result.Proven) Assert.Equal(optimum, result.R2, tolerance);
-            }
+            Problem problem = Problems.Constrain(Draw(kind, dropout, sites, points, random), random);
+            AssertAgreesWithOracle(problem, Problems.Methods);
         });
 
     [Theory]
     [MemberData(nameof(Kinds))]
-    public void TheFilterLosesNoDesignToRounding(string kind) =>
+    public void TheFilterLosesNoDesignToRounding(string kind, bool dropout) =>
         Sample(Gen.Int[6, 19], 100, (sites, random) =>
         {
-            Problem problem = Problems.Constrain(Problems.Random(kind, sites, 2 + random.Below(4), random), random);
+            Problem problem = Problems.Constrain(Draw(kind, dropout, sites, 2 + random.Below(4), random), random);
             int[] first = Problems.Designs(problem)
                 .MaxBy(design => Math.Floor(problem.Criterion.R2(design) * (1L << 34) + 0.5))!;
             Assert.Equal(first, problem.Solve(SearchMethod.Enumeration).Sites);
@@ -90,11 +80,11 @@ public class ExactSearchTests
 
     [Theory]
     [MemberData(nameof(Kinds))]
-    public void BranchAndBoundEqualsEnumeration(string kind) =>
+    public void BranchAndBoundEqualsEnumeration(string kind, bool dropout) =>
         Sample(Gen.Int[20, 64], 100, (sites, random) =>
         {
             int points = 2 + random.Below(sites switch { < 26 => 5, < 36 => 4, _ => 3 });
-            Problem problem = Problems.Constrain(Problems.Random(kind, sites, points, random), random);
+            Problem problem = Problems.Constrain(Draw(kind, dropout, sites, points, random), random);
             SearchResult expected = problem.Solve(SearchMethod.Enumeration);
             Assert.Equal(expected.Sites, problem.Solve(SearchMethod.Exact).Sites);
 
@@ -112,11 +102,11 @@ public class ExactSearchTests
 
     [Theory]
     [MemberData(nameof(Kinds))]
-    public void TheBoundOfAnyBoxCoversItsDesigns(string kind) =>
+    public void TheBoundOfAnyBoxCoversItsDesigns(string kind, bool dropout) =>
         Sample(Gen.Int[12, 40], 150, (sites, random) =>
         {
             int points = 1 + random.Below(4);
-            Problem problem = Problems.Random(kind, sites, points, random);
+            Problem problem = Draw(kind, dropout, sites, points, random);
             SearchSpace space = problem.Space();
             Constraints constraints = space.Constraints;
             int[] centre = RandomDesigns.Draw(problem.Rule, 1, random)[0];
@@ -131,47 +121,47 @@ public class ExactSearchTests
             // A low R² lets the relaxation drop much of F, which the bound must make up for.
             using var arena = new Arena();
             var relaxation = new Relaxation(space, random.Below(2) == 0 ? 0.99 : -100, 1e8);
-            var design = new RelaxedDesign<Lanes128>(relaxation, 32, arena);
-            var dual = new DualBound<Lanes128>(space, relaxation, 32, arena);
+            NodeBound dual = NodeBound.For<Lanes128>(space, relaxation, 32, arena);
             for (int pass = 0; pass < 6; pass++)
             {
-                design.Load(node);
-                design.Improve(node, 0);
-                Assert.InRange(dual.Of(node, design), floor, double.MaxValue);
+                dual.Improve(node, floor);
+                Assert.InRange(dual.Of(node), floor, double.MaxValue);
                 dual.Narrow(node, floor);
                 Assert.True(constraints.Tighten(node.First, node.Last));
                 Assert.True(new Box(node.First, node.Last).Holds(winner, winner));
                 node.ProjectSupport();
-                node.ExtendSupport(dual.MostSensitive);
+                node.ExtendSupport(dual.BestSites);
             }
         });
 
     [Theory]
-    [InlineData("smooth", 36, 7)]
-    [InlineData("rough", 36, 7)]
-    [InlineData("noise-free", 130, 4)]
-    public void ExactEqualsEnumerationWhereItUsesBothSearches(string kind, int sites, int points) =>
+    [InlineData("smooth", false, 36, 7)]
+    [InlineData("rough", false, 36, 7)]
+    [InlineData("noise-free", false, 130, 4)]
+    [InlineData("smooth", true, 36, 7)]
+    [InlineData("rough", true, 36, 7)]
+    public void ExactEqualsEnumerationWhereItUsesBothSearches(string kind, bool dropout, int sites, int points) =>
         Sample(Gen.Const(sites), 12, (_, random) =>
         {
-            Problem problem = Problems.Random(kind, sites, points, random);
+            Problem problem = Draw(kind, dropout, sites, points, random);
             int[] expected = problem.Solve(SearchMethod.Enumeration).Sites;
             Assert.Equal(expected, problem.Solve(SearchMethod.Exact, threads: 2).Sites);
         });
 
-    [Fact]
-    public void EnumeratingTheOpenBoxesFinishesAProof() =>
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void EnumeratingTheOpenBoxesFinishesAProof(bool dropout) =>
         Sample(Gen.Int[24, 40], 40, (sites, random) =>
         {
-            Problem problem = Problems.Constrain(Problems.Random("rough", sites, 5, random), random);
+            Problem problem = Problems.Constrain(Draw("rough", dropout, sites, 5, random), random);
             SearchSpace space = problem.Space(threads: 2);
             Constraints constraints = space.Constraints;
             var best = new Incumbent(constraints.Points);
             space.NewEvaluator().Offer(constraints.Earliest(new Job(1)), best);
             var tree = new BranchAndBound(space, new Relaxation(space, 0.9, 1e8), best, 0);
             tree.Run(1e5, 1e5);
-            using var arena = new Arena();
-            var scratch = new WorkingDesign(space, arena);
-            using var enumeration = new Enumeration(space, scratch, space.NewEvaluator(), best.Floor);
+            using var enumeration = new Enumeration(space, space.NewEvaluator(), best.Floor);
             enumeration.Run(tree.Open, best, 1);
             Assert.Equal(problem.Solve(SearchMethod.Enumeration).Sites, constraints.Expand(best.Design));
         });
@@ -237,4 +227,27 @@ public class ExactSearchTests
                 foreach ((int size, long seed) in drawn) property(size, new RandomStream(seed, 0));
             },
             seed: "0000OptDes01", iter: 1, threads: 1);
+
+    internal static void AssertAgreesWithOracle(Problem problem, IEnumerable<SearchMethod> methods)
+    {
+        double optimum = Oracle.Best(problem);
+        double tolerance = Oracle.Tolerance(problem);
+        foreach (SearchMethod method in methods)
+        {
+            SearchResult result = problem.Solve(method);
+            Assert.True(Problems.Allows(problem, result.Sites), method.ToString());
+            Assert.Equal(Oracle.R2(problem, result.Sites), result.R2, tolerance);
+            Assert.InRange(result.Bound, optimum - tolerance, 1);
+            bool isHeuristic = method is SearchMethod.Sequential or SearchMethod.Exchange;
+            bool hasChoice = problem.Included.Length < problem.Points;
+            Assert.Equal(isHeuristic && hasChoice ? SearchStop.Heuristic : SearchStop.Proven, result.Stop);
+            if (result.Proven) Assert.Equal(optimum, result.R2, tolerance);
+        }
+    }
+
+    private static Problem Draw(string kind, bool dropout, int sites, int points, RandomStream random)
+    {
+        Problem problem = Problems.Random(kind, sites, points, random);
+        return dropout ? Problems.WithDropout(problem, random) : problem;
+    }
 }

@@ -7,11 +7,15 @@ namespace OptDes.Tests.Search;
 
 public class HeuristicTests
 {
-    [Fact]
-    public void SequentialTakesTheBestPairAndThenTheBestPointThatLeavesRoom() =>
-        ExactSearchTests.Sample(Gen.Int[8, 16], 100, (sites, random) =>
+    /// <summary>Whether subjects drop out, and their attendance.</summary>
+    public static TheoryData<bool, double> Losses => new() { { false, 1 }, { true, 1 }, { false, 0.8 }, { true, 0.6 } };
+
+    [Theory]
+    [MemberData(nameof(Losses))]
+    public void SequentialTakesTheBestPairAndThenTheBestPointThatLeavesRoom(bool dropout, double attendance) =>
+        ExactSearchTests.Sample(Gen.Int[8, 16], attendance == 1 ? 100 : 15, (sites, random) =>
         {
-            Problem problem = Problems.Random("rough", sites, 4 + random.Below(2), random);
+            Problem problem = Rough(dropout, attendance, sites, 4 + random.Below(2), random);
             problem = Problems.Constrain(problem, random) with { Forbidden = [] };
             int[][] allowed = [.. Problems.Designs(problem)];
             int[] design = problem.Included;
@@ -25,13 +29,14 @@ public class HeuristicTests
             Assert.Equal(design, problem.Solve(SearchMethod.Sequential).Sites);
         });
 
-    [Fact]
-    public void RankOneUpdatesTrackTheCriterion() =>
-        ExactSearchTests.Sample(Gen.Int[9, 33], 30, (sites, random) =>
+    [Theory]
+    [MemberData(nameof(Losses))]
+    public void AWorkingDesignTracksTheCriterion(bool dropout, double attendance) =>
+        ExactSearchTests.Sample(Gen.Int[9, 33], attendance == 1 ? 30 : 5, (sites, random) =>
         {
-            Problem problem = Problems.Random("rough", sites, 5, random);
+            Problem problem = Rough(dropout, attendance, sites, 5, random);
             using var arena = new Arena();
-            var design = new WorkingDesign(problem.Space(), arena);
+            WorkingDesign design = WorkingDesign.For(problem.Space(), arena);
             design.Reset(RandomDesigns.Draw(problem.Rule, 1, random)[0]);
             for (int step = 0; step < 20; step++)
             {
@@ -48,19 +53,22 @@ public class HeuristicTests
             }
         });
 
-    [Fact]
-    public void ExchangeFindsNearlyEveryOptimum()
+    [Theory]
+    [InlineData(false, 1, 100, 4)]
+    [InlineData(true, 1, 60, 4)]
+    [InlineData(true, 0.8, 20, 2)]
+    public void ExchangeFindsNearlyEveryOptimum(bool dropout, double attendance, int cases, int sizes)
     {
-        const int Cases = 100;
         var random = new RandomStream(7, 0);
-        int found = Enumerable.Range(0, Cases).Count(run =>
+        int found = Enumerable.Range(0, cases).Count(run =>
         {
             string kind = Problems.Kinds[run % 4];
-            Problem problem = Problems.Random(kind, 30 + random.Below(20), 3 + random.Below(4), random);
+            Problem problem = Problems.Random(kind, 30 + random.Below(20), 3 + random.Below(sizes), random);
+            problem = (dropout ? Problems.WithDropout(problem, random) : problem) with { Attendance = attendance };
             double optimum = problem.Solve(SearchMethod.Exact).R2;
             return problem.Solve(SearchMethod.Exchange).R2 >= optimum - Oracle.Tolerance(problem);
         });
-        Assert.InRange(found, 0.95 * Cases, Cases);
+        Assert.InRange(found, 0.95 * cases, cases);
     }
 
     [Fact]
@@ -86,5 +94,14 @@ public class HeuristicTests
         Assert.Equal(allowed.Order(), counts.Select(count => count.Key).Order());
         double chiSquared = counts.Sum(count => Math.Pow(count.Value - PerDesign, 2) / PerDesign);
         Assert.InRange(chiSquared, 0, allowed.Length + 5 * Math.Sqrt(2 * allowed.Length));
+    }
+
+    /// <summary>Nobody's visit is worthless, so no two designs tie.</summary>
+    private static Problem Rough(bool dropout, double attendance, int sites, int points, RandomStream random)
+    {
+        Problem problem = Problems.Random("rough", sites, points, random) with { Attendance = attendance };
+        if (!dropout) return problem;
+        double[] retention = Problems.WithDropout(problem, random).Retention!;
+        return problem with { Retention = [.. retention.Select(share => 0.1 + 0.9 * share)] };
     }
 }

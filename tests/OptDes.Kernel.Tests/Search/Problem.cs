@@ -9,9 +9,11 @@ internal sealed record Problem(Matrix Covariance, double[] Ridge, Matrix Factor,
     public int[] Included { get; init; } = [];
     public int[]? Next { get; init; }
     public IReadOnlyList<Box> Forbidden { get; init; } = [];
+    public double[]? Retention { get; init; }
+    public double Attendance { get; init; } = 1;
 
     public int Sites => Covariance.Rows;
-    public TraceCriterion Criterion => new(Covariance, Ridge, Factor);
+    public TraceCriterion Criterion => new(Covariance, Ridge, Factor) { Retention = Retention, Attendance = Attendance };
     public ScheduleRule Rule => new(Sites, Points) { Included = Included, Next = Next, Forbidden = Forbidden };
 
     public SearchResult Solve(SearchMethod method, int threads = 1) => Solve(new SearchSettings(method), threads);
@@ -20,5 +22,5 @@ internal sealed record Problem(Matrix Covariance, double[] Ridge, Matrix Factor,
         Searcher.Run(Criterion, Rule, settings, new Job(threads));
 
     public SearchSpace Space(int threads = 1) =>
-        new(Criterion, new Constraints(Rule), new Deadline(new Job(threads), double.PositiveInfinity));
+        new(Criterion, Constraints.For(Criterion, Rule), new Deadline(new Job(threads), double.PositiveInfinity));
 }

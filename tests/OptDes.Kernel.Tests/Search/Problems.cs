@@ -85,6 +85,24 @@ internal static class Problems
         return From(covariance, ridge, Products.Multiply(target, root), points);
     }
 
+    /// <summary>The paper's model, with 6% of the subjects leaving in each of its 10 units of time.</summary>
+    public static Problem PaperWithDropout(int sites, int points, bool response = false) =>
+        Paper(sites, points, response) with { Retention = Vectors.Tabulate(sites, j => 1 - 0.6 * j / (sites - 1)) };
+
+    /// <summary>Adds a retention that falls at every site or in a few steps, perhaps from below 1 or to 0.</summary>
+    public static Problem WithDropout(Problem problem, RandomStream random)
+    {
+        double chanceOfFall = random.Below(2) == 0 ? 1 : 4.0 / problem.Sites;
+        double steepest = 4 * random.Uniform() / (chanceOfFall * problem.Sites);
+        double[] retention = Vectors.Filled(problem.Sites, random.Below(3) == 0 ? random.Uniform() : 1);
+        for (int j = 1; j < retention.Length; j++)
+        {
+            double fall = random.Uniform() < chanceOfFall ? steepest * random.Uniform() : 0;
+            retention[j] = Math.Max(0, retention[j - 1] - fall);
+        }
+        return problem with { Retention = retention };
+    }
+
     /// <summary>
     /// Adds included sites, a least gap between uneven times and forbidden boxes, each half of the time.
     /// </summary>

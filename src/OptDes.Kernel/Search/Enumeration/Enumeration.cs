@@ -11,18 +11,21 @@ internal sealed unsafe class Enumeration : IDisposable
     private readonly Arena arena = new();
     private readonly Layout layout;
 
+    /// <summary>All designs, in settled boxes.</summary>
+    private readonly Box[] whole;
+
     /// <summary>Lays the problem out and estimates the work, given the R² that passes the filter.</summary>
-    public Enumeration(SearchSpace space, WorkingDesign scratch, Evaluator evaluator, double floor)
+    public Enumeration(SearchSpace space, Evaluator evaluator, double floor)
     {
         this.space = space;
         layout = new Layout(space, space.Sites, arena);
-        layout.TryArrange(space.Constraints.Whole.First, space.Constraints.Whole.Last);
-        Cost = layout.Cost(new double[2 * layout.Capacity]);
+        whole = [.. space.Constraints.Settle(space.Constraints.Whole).Take(MostBoxes + 1)];
+        Cost = whole.Length > MostBoxes ? double.PositiveInfinity : CostOf(whole);
         if (Cost < WorkPerThread && space.Margin < space.LeastRidge * NegligibleMargin) return;
 
         // Where most designs tie, or differ by less than the rounding margin, the filter lets them through.
         var designs = new RandomDesigns(space.Constraints);
-        (int drawn, int passed) = SampleFilter(designs, scratch, floor);
+        (int drawn, int passed) = SampleFilter(designs, floor);
 
         // Designs that follow one another have most sites in common, which spares the evaluator half of its work.
         CostPerDesign = evaluator.Cost / 2 * passed / drawn;
@@ -39,11 +42,11 @@ internal sealed unsafe class Enumeration : IDisposable
     {
         double[] scratch = new double[2 * layout.Capacity];
         double cost = 0;
-        foreach (Box box in boxes)
+        foreach (Box box in boxes.SelectMany(space.Constraints.Settle))
         {
             space.Deadline.Checkpoint();
             layout.TryArrange(box.First, box.Last);
-            cost += layout.Cost(scratch) + CostPerDesign * box.Volume;
+            cost += layout.Cost(scratch) + (CostPerDesign > 0 ? CostPerDesign * box.Volume : 0);
         }
         return cost;
     }
@@ -52,13 +55,40 @@ internal sealed unsafe class Enumeration : IDisposable
     /// <param name="bound">The bound known so far, for reports of progress.</param>
     public void Run(Incumbent best, double bound)
     {
-        int threads = Threads(space.Points < 3 ? 0 : Cost);
-        layout.TryArrange(space.Constraints.Whole.First, space.Constraints.Whole.Last);
+        for (int i = 0; i < whole.Length; i++)
+        {
+            double cost = whole.Length == 1 ? Cost : CostOf([whole[i]]);
+            RunBox(whole[i], cost, best, fraction => Report((i + fraction) / whole.Length, bound - best.R2));
+        }
+    }
+
+    /// <summary>Enumerates only these boxes, largest first.</summary>
+    public void Run(Box[] boxes, Incumbent best, double bound)
+    {
+        boxes = [.. boxes.SelectMany(space.Constraints.Settle).OrderByDescending(box => box.Volume)];
+        Enumerator Create(Arena own) => new(space, new Layout(space, space.Sites, own), best, own);
+        RunTasks(boxes.Length, Threads(Cost), Create, (worker, enumerator, task) =>
+        {
+            if (worker == 0) Report(task / (double)boxes.Length, bound - best.R2);
+            space.Deadline.Checkpoint();
+            enumerator.Layout.TryArrange(boxes[task].First, boxes[task].Last);
+            enumerator.Layout.Fill();
+            enumerator.Run([]);
+        });
+    }
+
+    public void Dispose() => arena.Dispose();
+
+    private void RunBox(Box box, double cost, Incumbent best, Action<double> report)
+    {
+        int threads = Threads(space.Points < 3 ? 0 : cost);
+        layout.TryArrange(box.First, box.Last);
         layout.Fill();
         Enumerator Create(Arena own) => new(space, layout, best, own);
-        if (space.Points < 3 || Cost < WorkPerThread)
+        if (space.Points < 3 || cost < WorkPerThread)
         {
-            Create(arena).Run([]);
+            using var scratch = new Arena();
+            Create(scratch).Run([]);
             return;
         }
 
@@ -73,32 +103,17 @@ internal sealed unsafe class Enumeration : IDisposable
             int first = layout.First[0] + task / seconds;
             int second = layout.First[1] + task % seconds;
             if (byPairs && second < layout.Next[first]) return;
-            if (worker == 0) Report(1 - Math.Pow(1 - task / (double)tasks, space.Points), bound - best.R2);
+            if (worker == 0) report(1 - Math.Pow(1 - task / (double)tasks, space.Points));
             enumerator.Run(byPairs ? [first, second] : [first], latestFirst[worker] == first ? 1 : 0);
             latestFirst[worker] = first;
         });
     }
 
-    /// <summary>Enumerates only these boxes, largest first.</summary>
-    public void Run(Box[] boxes, Incumbent best, double bound)
-    {
-        boxes = [.. boxes.OrderByDescending(box => box.Volume)];
-        Enumerator Create(Arena own) => new(space, new Layout(space, space.Sites, own), best, own);
-        RunTasks(boxes.Length, Threads(Cost), Create, (worker, enumerator, task) =>
-        {
-            if (worker == 0) Report(task / (double)boxes.Length, bound - best.R2);
-            space.Deadline.Checkpoint();
-            enumerator.Layout.TryArrange(boxes[task].First, boxes[task].Last);
-            enumerator.Layout.Fill();
-            enumerator.Run([]);
-        });
-    }
-
-    public void Dispose() => arena.Dispose();
-
     /// <summary>Draws random designs, and counts those that would pass the filter.</summary>
-    private (int Drawn, int Passed) SampleFilter(RandomDesigns designs, WorkingDesign scratch, double floor)
+    private (int Drawn, int Passed) SampleFilter(RandomDesigns designs, double floor)
     {
+        using var own = new Arena();
+        var scratch = new RankOneDesign(space, own);
         var random = new RandomStream(0, 0);
         double until = scratch.Work + Math.Min(Cost / CostPerSamplingWork, MostSamplingWork);
         int drawn = 0;
@@ -106,12 +121,25 @@ internal sealed unsafe class Enumeration : IDisposable
         while (drawn < LeastDraws || (drawn < MostDraws && scratch.Work < until && passed < EnoughPassed))
         {
             int[] design = designs.Draw(random);
-            scratch.Reset(design);
-            double withMargin = scratch.Value + space.Margin * scratch.TraceOfInverse();
-            if (withMargin >= floor && !space.Constraints.Forbids(design)) passed++;
+            if (WithMargin(design, scratch) >= floor && !space.Constraints.Forbids(design)) passed++;
             drawn++;
         }
         return (drawn, passed);
+    }
+
+    /// <summary>The R² as the filter sees it: the mean over the subjects' last visits.</summary>
+    private double WithMargin(int[] design, RankOneDesign scratch)
+    {
+        scratch.Reset([]);
+        double mean = 0;
+        double staying = 1;
+        foreach (int site in design)
+        {
+            mean += (staying - space.Retention[site]) * (scratch.Value + space.Margin * scratch.TraceOfInverse());
+            staying = space.Retention[site];
+            scratch.Add(site);
+        }
+        return mean + staying * (scratch.Value + space.Margin * scratch.TraceOfInverse());
     }
 
     private void Report(double fraction, double gap) =>
@@ -128,20 +156,7 @@ internal sealed unsafe class Enumeration : IDisposable
     /// <summary>Runs body(worker, its enumerator, task) for every task.</summary>
     private void RunTasks(int tasks, int threads, Func<Arena, Enumerator> create, Action<int, Enumerator, int> body)
     {
-        var arenas = new Arena?[threads];
-        var enumerators = new Enumerator?[threads];
-        try
-        {
-            Workers.For(space.Deadline.Job, tasks, threads, (worker, task) =>
-            {
-                arenas[worker] ??= new Arena();
-                enumerators[worker] ??= create(arenas[worker]!);
-                body(worker, enumerators[worker]!, task);
-            });
-        }
-        finally
-        {
-            foreach (Arena? own in arenas) own?.Dispose();
-        }
+        using var enumerators = new PerWorker<Enumerator>(threads, create);
+        Workers.For(space.Deadline.Job, tasks, threads, (worker, task) => body(worker, enumerators[worker], task));
     }
 }

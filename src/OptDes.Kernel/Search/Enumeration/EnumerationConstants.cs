@@ -15,6 +15,9 @@ internal static class EnumerationConstants
     /// <summary>From this many points on, a task fixes two of them rather than one, and still leaves three.</summary>
     public const int PointsForPairTasks = 5;
 
+    /// <summary>If pinned sites can take their slots in more ways than this, enumeration counts as endless.</summary>
+    public const int MostBoxes = 4096;
+
     /// <summary>A margin under this fraction of the least ridge lets next to no design through the filter.</summary>
     public const double NegligibleMargin = 1e-9;
 

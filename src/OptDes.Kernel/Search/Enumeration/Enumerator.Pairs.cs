@@ -81,13 +81,19 @@ internal sealed unsafe partial class Enumerator
                 T shortfall = Shortfall(
                     level.At(i, j), T.All(l[i]), T.All(u[i]), T.All(d[i]), T.All(h[i] + rise / 4 * d[i]),
                     T.Load(a + j), T.Load(l + j), T.Load(u + j), dj, hj, T.All(-0.5 * (needed + rise)));
-                for (uint lanes = Negative(shortfall, start - j); lanes != 0; lanes &= lanes - 1)
-                {
-                    chosen[points - 2] = i;
-                    chosen[points - 1] = j + BitOperations.TrailingZeroCount(lanes);
-                    Offer();
-                }
+                OfferLanes(i, j, Negative(shortfall, start - j));
             }
+        }
+    }
+
+    /// <summary>Offers place i with each of these lanes, which count from place j.</summary>
+    private void OfferLanes(int i, int j, uint lanes)
+    {
+        for (; lanes != 0; lanes &= lanes - 1)
+        {
+            chosen[points - 2] = i;
+            chosen[points - 1] = j + BitOperations.TrailingZeroCount(lanes);
+            Offer();
         }
     }
 

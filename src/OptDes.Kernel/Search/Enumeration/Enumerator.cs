@@ -8,7 +8,7 @@ namespace OptDes.Search;
 /// <summary>
 /// One thread's depth-first walk over the designs of a layout, keeping the Schur complements of A and M. It is a
 /// filter: the few designs that may reach the incumbent go to the evaluator, so its own rounding never shows in a
-/// result. Enumerator.Pairs.cs has the last two points.
+/// result. Enumerator.Pairs.cs and Enumerator.DropoutPairs.cs have the last two points.
 /// </summary>
 internal sealed unsafe partial class Enumerator
 {
@@ -18,6 +18,7 @@ internal sealed unsafe partial class Enumerator
     private readonly Incumbent best;
     private readonly Evaluator evaluator;
     private readonly int points;
+    private readonly bool hasDropout;
 
     /// <summary>The design in hand, as places and as sites.</summary>
     private readonly int[] chosen, design;
@@ -39,6 +40,9 @@ internal sealed unsafe partial class Enumerator
     /// </summary>
     private readonly double* d, h;
 
+    /// <summary>With dropout, also −q/2 and −q/(2d).</summary>
+    private readonly double* minusHalfQ, minusHalfGain;
+
     /// <summary>Eight clear lanes, then eight with the sign bit.</summary>
     private readonly double* signs;
     private int levelsTaken = 1;
@@ -52,18 +56,21 @@ internal sealed unsafe partial class Enumerator
         this.arena = arena;
         evaluator = space.NewEvaluator();
         points = space.Points;
+        hasDropout = space.HasDropout;
         chosen = new int[points];
         design = new int[points];
         levels = new Panels[points];
         levels[0] = layout.Matrices;
         gains = new double[points];
         gains[0] = space.Baseline;
-        a = arena.Take<double>(5 * layout.Capacity + 2 * Panels.Width);
+        a = arena.Take<double>(7 * layout.Capacity + 2 * Panels.Width);
         l = a + layout.Capacity;
         u = l + layout.Capacity;
         d = u + layout.Capacity;
         h = d + layout.Capacity;
-        signs = h + layout.Capacity;
+        minusHalfQ = h + layout.Capacity;
+        minusHalfGain = minusHalfQ + layout.Capacity;
+        signs = minusHalfGain + layout.Capacity;
         new Span<double>(signs + Panels.Width, Panels.Width).Fill(-0.0);
     }
 
@@ -87,7 +94,7 @@ internal sealed unsafe partial class Enumerator
             levels[levelsTaken] = Panels.Take(arena, layout.Capacity);
         }
         if (points == 1) ScoreSingles();
-        else if (points == 2) ScorePairs<T>(levels[0], layout.First[0], gains[0]);
+        else if (points == 2) ScoreLastTwo<T>(levels[0], layout.First[0], gains[0]);
         else if (prefix.IsEmpty) Descend<T>(0, layout.First[0], layout.Last[0]);
         else
         {
@@ -101,14 +108,21 @@ internal sealed unsafe partial class Enumerator
         for (int k = from; k <= to; k++)
         {
             int next = Choose<T>(slot, k);
-            if (slot == points - 3) ScorePairs<T>(levels[slot], next, gains[slot + 1]);
+            if (slot == points - 3) ScoreLastTwo<T>(levels[slot], next, gains[slot + 1]);
             else Descend<T>(slot + 1, next, layout.Last[slot + 1]);
         }
     }
 
+    [MethodImpl(Simd.Inline)]
+    private void ScoreLastTwo<T>(Panels level, nint from, double gain) where T : unmanaged, ILanes<T>
+    {
+        if (hasDropout) ScoreDropoutPairs<T>(level, from, gain);
+        else ScorePairs<T>(level, from, gain);
+    }
+
     /// <summary>
     /// Puts place k in a slot and returns the first place of the next. The last such update is left to
-    /// <see cref="ScorePairs"/>.
+    /// <see cref="ScoreLastTwo"/>.
     /// </summary>
     private int Choose<T>(int slot, int k) where T : unmanaged, ILanes<T>
     {
@@ -118,7 +132,7 @@ internal sealed unsafe partial class Enumerator
         double inverse = 1 / Math.Max(level.DiagonalOfA[k], space.Ridge[layout.Sites[k]]);
         double explained = level.DiagonalOfM[k];
         chosen[slot] = k;
-        gains[slot + 1] = gains[slot] + explained * inverse;
+        gains[slot + 1] = gains[slot] + layout.Retention[k] * explained * inverse;
         Count(WorkModel.Triangle(end - from));
 
         T negated = T.All(-inverse);
@@ -171,7 +185,8 @@ internal sealed unsafe partial class Enumerator
         for (int k = layout.First[0]; k < layout.End; k++)
         {
             chosen[0] = k;
-            if (gains[0] + levels[0].DiagonalOfM[k] / levels[0].DiagonalOfA[k] >= best.Floor) Offer();
+            double gain = levels[0].DiagonalOfM[k] / levels[0].DiagonalOfA[k];
+            if (gains[0] + layout.Retention[k] * gain >= best.Floor) Offer();
         }
     }
 

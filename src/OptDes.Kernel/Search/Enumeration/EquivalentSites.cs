@@ -6,7 +6,8 @@ namespace OptDes.Search;
 /// <summary>
 /// Runs of neighbouring sites that can stand in for one another, as under white noise or an exchangeable covariance.
 /// Their designs tie in vast numbers, and no bound tells them apart. But the winner has each point as early in its run
-/// as the constraints allow, and such packed designs are few.
+/// as the constraints allow, and such packed designs are few. Dropout only adds to the reasons for going early, and the
+/// sites that nobody reaches form one run.
 /// </summary>
 internal sealed class EquivalentSites
 {
@@ -14,7 +15,8 @@ internal sealed class EquivalentSites
     private readonly Constraints constraints;
 
     /// <summary>
-    /// For each slot, the sites that cannot be traded for the one before: they start a run or follow a forbidden range.
+    /// For each slot, the sites that cannot be traded for the one before: they start a run, follow a forbidden range
+    /// or are pinned.
     /// </summary>
     private readonly int[][] breaks;
 
@@ -39,7 +41,9 @@ internal sealed class EquivalentSites
         {
             space.Deadline.CheckpointEvery(Deadline.RowsPerPoll, site);
             int start = runStarts[^1];
-            if (AreAlike(space.A, start, site, tolerance) && AreAlike(space.M, start, site, tolerance)) continue;
+            if (space.Retention[start] == 0) break;
+            bool isAlike = AreAlike(space.A, start, site, tolerance) && AreAlike(space.M, start, site, tolerance);
+            if (isAlike && space.Retention[site] > 0) continue;
             runStarts.Add(site);
         }
         return runStarts.Count <= mostRuns ? new EquivalentSites(space, runStarts) : null;
@@ -75,7 +79,8 @@ internal sealed class EquivalentSites
     private int[] Breaks(int slot, List<int> runStarts)
     {
         IEnumerable<int> afterForbidden = constraints.Forbidden.Select(box => box.Last[slot] + 1);
-        return [.. runStarts.Union(afterForbidden).Where(site => site <= constraints.Whole.Last[slot]).Order()];
+        IEnumerable<int> all = runStarts.Union(afterForbidden).Union(constraints.Pinned);
+        return [.. all.Where(site => site <= constraints.Whole.Last[slot]).Order()];
     }
 
     private double CountPackedDesigns()

@@ -23,6 +23,8 @@ internal sealed unsafe class Layout
         Previous = Next + Capacity;
         First = Previous + Capacity;
         Last = First + space.Points;
+        Retention = arena.Take<double>(2 * Capacity);
+        InverseRetention = Retention + Capacity;
     }
 
     public int Capacity { get; }
@@ -42,9 +44,14 @@ internal sealed unsafe class Layout
     public int* First { get; }
     public int* Last { get; }
 
+    /// <summary>r for each place, and 1/r with r raised to <see cref="Tolerances.LeastRetention"/>.</summary>
+    public double* Retention { get; }
+    public double* InverseRetention { get; }
+
     /// <summary>
     /// Numbers the sites of a tightened box. Slots fall into groups that cannot come too close to one another, and so
-    /// can be filled in any order: the narrow groups go first, which leaves the wide ones to the lanes.
+    /// can be filled in any order: the narrow groups go first, which leaves the wide ones to the lanes. With dropout they
+    /// stay in order of time.
     /// </summary>
     /// <returns>False if the box covers too many sites.</returns>
     public bool TryArrange(ReadOnlySpan<int> first, ReadOnlySpan<int> last)
@@ -96,6 +103,8 @@ internal sealed unsafe class Layout
             }
             panels.DiagonalOfA[j] = a[sites[j]];
             panels.DiagonalOfM[j] = m[sites[j]] + space.Margin;
+            Retention[j] = space.Retention[sites[j]];
+            if (space.HasDropout) InverseRetention[j] = 1 / Math.Max(Retention[j], Tolerances.LeastRetention);
         }
     }
 
@@ -129,13 +138,14 @@ internal sealed unsafe class Layout
             before = ending;
             ending = spare;
         }
-        return cost;
+        return space.HasDropout ? cost * WorkModel.DropoutEnumeration : cost;
     }
 
-    /// <summary>The groups, narrowest first, and otherwise in order of time.</summary>
+    /// <summary>The groups, narrowest first if they may be reordered, and otherwise in order of time.</summary>
     private ReadOnlySpan<SlotGroup> GroupSlots(ReadOnlySpan<int> first, ReadOnlySpan<int> last)
     {
         int[] next = space.Constraints.Next;
+        bool mayReorder = !space.HasDropout;
         int count = 0;
         for (int start = 0; start < first.Length; count++)
         {
@@ -143,7 +153,7 @@ internal sealed unsafe class Layout
             while (end < first.Length && first[end] < next[last[end - 1]]) end++;
             int width = last[end - 1] - first[start] + 1;
             int at = count;
-            for (; at > 0 && groups[at - 1].Width > width; at--) groups[at] = groups[at - 1];
+            for (; mayReorder && at > 0 && groups[at - 1].Width > width; at--) groups[at] = groups[at - 1];
             groups[at] = new SlotGroup(start, end, width);
             start = end;
         }

@@ -14,17 +14,18 @@ internal sealed class Exchange(SearchSpace space, Evaluator evaluator, Arena are
     /// <summary>The design in ascending order, as it stood before the moves in hand.</summary>
     private readonly int[] order = new int[space.Points];
 
-    public WorkingDesign Design { get; } = new(space, arena);
+    public WorkingDesign Design { get; } = WorkingDesign.For(space, arena);
 
     public static double UsualWork(SearchSpace space) =>
-        Math.Min(MostUsualWork, UsualWorkPerSize * space.Points * space.Points * space.Sites);
+        Math.Min(MostUsualWork, UsualWorkPerSize * space.Points * space.Points * space.Sites * MoveFactor(space));
 
     /// <summary>Searches from the given design and from random ones, within about this much work.</summary>
     public static void Run(SearchSpace space, int[] given, Incumbent best, long seed, double work, double bound)
     {
         Job job = space.Deadline.Job;
         var randomDesigns = new RandomDesigns(space.Constraints);
-        int starts = (int)Math.Clamp(work / WorkModel.ExchangeStart(space.Points, space.Sites), 1, MostStarts);
+        double leastPerStart = WorkModel.ExchangeStart(space.Points, space.Sites) * MoveFactor(space);
+        int starts = (int)Math.Clamp(work / leastPerStart, 1, MostStarts);
         int done = 0;
         Workers.For(job, starts, work > ThreadedWork ? job.Threads : 1, (_, start) =>
         {
@@ -50,6 +51,8 @@ internal sealed class Exchange(SearchSpace space, Evaluator evaluator, Arena are
         MovePoints();
         evaluator.Offer(Design.Sorted(), best);
     }
+
+    private static double MoveFactor(SearchSpace space) => WorkModel.MoveFactor(space.Criterion, space.Points);
 
     private void Iterate(int[] start, Incumbent own, RandomStream random, double work)
     {
@@ -81,6 +84,9 @@ internal sealed class Exchange(SearchSpace space, Evaluator evaluator, Arena are
             moved = false;
             foreach (int point in order)
             {
+                if (Design.IsSpent) return;
+                if (space.Constraints.IsPinned(point)) continue;
+
                 // A forbidden design takes any move that is allowed, even at a loss.
                 int index = Design.Sites.IndexOf(point);
                 double gain = Design.IsForbiddenWith(index, point) ? -1 : Design.Loss(index) + Tolerances.Tie;
@@ -97,11 +103,12 @@ internal sealed class Exchange(SearchSpace space, Evaluator evaluator, Arena are
     private bool MovePairs()
     {
         bool moved = false;
-        for (int k = 0; k + 1 < space.Points; k++)
+        for (int k = 0; k + 1 < space.Points && !Design.IsSpent; k++)
         {
             Design.Sorted().CopyTo(order);
             int left = order[k];
             int right = order[k + 1];
+            if (space.Constraints.IsPinned(left) || space.Constraints.IsPinned(right)) continue;
             double before = Design.Value;
             Design.RemoveAt(Design.Sites.IndexOf(left));
             Design.RemoveAt(Design.Sites.IndexOf(right));
@@ -168,6 +175,7 @@ internal sealed class Exchange(SearchSpace space, Evaluator evaluator, Arena are
     /// <summary>Moves a point as near to a site as its distance from the others allows.</summary>
     private void Move(int point, int site)
     {
+        if (space.Constraints.IsPinned(point)) return;
         Design.RemoveAt(Design.Sites.IndexOf(point));
         while (!Design.Admits(site)) site += Math.Sign(point - site);
         Design.Add(site);

@@ -1,3 +1,5 @@
+using OptDes.Numerics;
+
 namespace OptDes.Search;
 
 /// <summary>The paper's greedy search: the best pair, then the best further point, one at a time.</summary>
@@ -6,8 +8,13 @@ internal static class Sequential
     /// <summary>Leaves the result in the working design. False if every last point is forbidden.</summary>
     public static bool Run(SearchSpace space, WorkingDesign design)
     {
-        design.Reset([]);
-        if (space.Points >= 2 && BestPair(space) is { } pair) design.Reset(pair);
+        int[] pinned = space.Constraints.Pinned;
+        design.Reset(pinned);
+        if (space.Points >= pinned.Length + 2)
+        {
+            int[]? pair = space.Criterion.IsComplete ? BestPair(space) : BestPairByScans(space, design);
+            if (pair is not null) design.Reset([.. pinned, .. pair]);
+        }
         return Complete(space, design);
     }
 
@@ -41,6 +48,27 @@ internal static class Sequential
             toBeat = design.Gain(site) + Tolerances.Tie;
         }
         return best;
+    }
+
+    /// <summary>The best pair to add to the design, from the best partner of each site.</summary>
+    private static int[]? BestPairByScans(SearchSpace space, WorkingDesign design)
+    {
+        double[] gains = Vectors.Tabulate(space.Sites, design.Gain);
+        int[]? pair = null;
+        double toBeat = -1;
+        for (int site = 0; site < space.Sites; site++)
+        {
+            if (!design.Admits(site)) continue;
+            design.Add(site);
+            int partner = BestPoint(space, design);
+            if (partner >= 0 && gains[site] + design.Gain(partner) > toBeat)
+            {
+                pair = [site, partner];
+                toBeat = gains[site] + design.Gain(partner) + Tolerances.Tie;
+            }
+            design.RemoveAt(design.Count - 1);
+        }
+        return pair;
     }
 
     /// <summary>With d and q the diagonals of A and M, a pair gains (q_i·d_j + q_j·d_i − 2·A_ij·M_ij) / det.</summary>

@@ -1,59 +1,15 @@
-using System.Numerics;
-using OptDes.Numerics;
 using OptDes.Runtime;
 
 namespace OptDes.Search;
 
-/// <summary>
-/// A design that evaluates every move of one point in O(G). Points enter and leave by the rank-one updates of
-/// WorkingDesign.Updates.cs. Write r_j for what the design leaves unexplained of site j, b_i for row i of A_SS⁻¹, and
-/// ⟨·,·⟩ for the product that M defines.
-/// </summary>
-internal sealed unsafe partial class WorkingDesign
+/// <summary>A design whose points come and go, and which evaluates all moves of one point at once.</summary>
+internal abstract class WorkingDesign(SearchSpace space)
 {
-    private readonly SearchSpace space;
-    private readonly Constraints constraints;
-    private readonly int stride, points;
-    private readonly int[] sites, sorted;
+    private readonly Constraints constraints = space.Constraints;
+    private readonly int[] sites = new int[space.Points], sorted = new int[space.Points];
 
     /// <summary>For each site, how many of the design's points are too close to it.</summary>
-    private readonly int[] conflicts;
-
-    /// <summary>For each site, the variance of r_j, and ⟨r_j, r_j⟩: adding it gains q/d.</summary>
-    private readonly double* d, q;
-
-    /// <summary>
-    /// A row for each point and a column for each site: c = A_SS⁻¹A_S·, and e = ⟨b_i, r_j⟩.
-    /// A spare row stages the next point.
-    /// </summary>
-    private readonly double* c, e;
-
-    /// <summary>A_SS⁻¹, and ⟨b_i, b_k⟩.</summary>
-    private readonly double* inverse, t;
-
-    /// <summary>The columns of c and e for the point that is entering or leaving.</summary>
-    private readonly double* cOfPoint, eOfPoint;
-    private double nextPoll = Deadline.WorkPerPoll;
-
-    public WorkingDesign(SearchSpace space, Arena arena)
-    {
-        this.space = space;
-        constraints = space.Constraints;
-        stride = space.A.Stride;
-        points = space.Points;
-        sites = new int[points];
-        sorted = new int[points];
-        conflicts = new int[stride];
-        d = arena.Take<double>(2 * (points + 1) * (stride + points));
-        q = d + stride;
-        c = q + stride;
-        e = c + points * stride;
-        inverse = e + points * stride;
-        t = inverse + points * points;
-        cOfPoint = t + points * points;
-        eOfPoint = cOfPoint + points;
-        Reset([]);
-    }
+    private readonly int[] conflicts = new int[space.A.Stride];
 
     public int Count { get; private set; }
 
@@ -61,39 +17,30 @@ internal sealed unsafe partial class WorkingDesign
     public ReadOnlySpan<int> Sites => sites.AsSpan(0, Count);
 
     /// <summary>R², up to the rounding that the updates gather.</summary>
-    public double Value { get; private set; }
+    public abstract double Value { get; }
 
     public double Work { get; set; }
 
-    /// <summary>tr(A_SS⁻¹).</summary>
-    public double TraceOfInverse()
-    {
-        double trace = 0;
-        for (int i = 0; i < Count; i++) trace += inverse[i * points + i];
-        return trace;
-    }
+    /// <summary>Whether its moves have cost so much that an ascent must end where it is.</summary>
+    public virtual bool IsSpent => false;
 
-    public void Reset(ReadOnlySpan<int> design)
+    public static WorkingDesign For(SearchSpace space, Arena arena) =>
+        space.Criterion.IsComplete ? new RankOneDesign(space, arena) : new ExpectedDesign(space, arena);
+
+    public virtual void Reset(ReadOnlySpan<int> design)
     {
         Count = 0;
-        Value = space.Baseline;
-        for (int j = 0; j < space.Sites; j++)
-        {
-            d[j] = space.A[j, j];
-            q[j] = space.M[j, j];
-            conflicts[j] = 0;
-        }
+        Array.Clear(conflicts);
 
-        // The lanes past the last site never gain, and are never admitted.
-        for (int j = space.Sites; j < stride; j++)
-        {
-            d[j] = 1;
-            q[j] = -1;
-            conflicts[j] = 2;
-        }
-        Work += WorkModel.Reset(stride);
+        // The lanes past the last site are never admitted.
+        conflicts.AsSpan(constraints.Sites).Fill(2);
         foreach (int site in design) Add(site);
     }
+
+    public virtual void Add(int site) => Append(site);
+
+    /// <summary>Removes the point at an index, which the last point then takes.</summary>
+    public virtual void RemoveAt(int index) => Drop(index);
 
     /// <summary>The design in ascending order, valid until the next call.</summary>
     public ReadOnlySpan<int> Sorted() => SortedWith(Count, 0, Count);
@@ -101,98 +48,43 @@ internal sealed unsafe partial class WorkingDesign
     /// <summary>Whether a site keeps its distance from the design.</summary>
     public bool Admits(int site) => conflicts[site] == 0;
 
-    public double Gain(int site) => q[site] / Variance(site);
-
-    /// <summary>What R² loses without the point at this index.</summary>
-    public double Loss(int index) => t[index * points + index] / inverse[index * points + index];
-
     /// <summary>Whether the design is forbidden with a site at this index, which may be <see cref="Count"/>.</summary>
     public bool IsForbiddenWith(int index, int site) =>
         constraints.Forbidden.Length > 0
-        && Math.Max(Count, index + 1) == points
-        && constraints.Forbids(SortedWith(index, site, points));
+        && Math.Max(Count, index + 1) == sites.Length
+        && constraints.Forbids(SortedWith(index, site, sites.Length));
+
+    /// <summary>What R² gains with a further site.</summary>
+    public abstract double Gain(int site);
+
+    /// <summary>What R² loses without the point at this index.</summary>
+    public abstract double Loss(int index);
 
     /// <summary>The best site to put in place of a point, or −1 if none would gain more than is asked.</summary>
     /// <param name="index">The point's index.</param>
     /// <param name="gain">What is asked, over the design without the point. It is raised to the site's gain.</param>
-    public int BestReplacement(int index, ref double gain)
-    {
-        double variance = 1 / inverse[index * points + index];
-        double explained = t[index * points + index] * variance * variance;
-        CountConflicts(sites[index], -1);
-        int site = Scan(index, index, variance, 2 * variance, explained, ref gain);
-        CountConflicts(sites[index], 1);
-        return site;
-    }
+    public abstract int BestReplacement(int index, ref double gain);
 
     /// <summary>The best site to add with the given one, or −1 if no pair would gain more than is asked.</summary>
-    public int BestPartner(int site, ref double gain)
-    {
-        if (Simd.Width == 8) Stage<Lanes512>(site);
-        else if (Simd.Width == 4) Stage<Lanes256>(site);
-        else Stage<Lanes128>(site);
-        double variance = Variance(site);
-        double ownGain = Gain(site);
-        double partnerGain = gain - ownGain;
-        Append(site);
-        int partner = Scan(Count - 1, Count, -variance, -2 * variance, -q[site], ref partnerGain);
-        Count--;
-        CountConflicts(site, -1);
-        if (partner >= 0) gain = ownGain + partnerGain;
-        return partner;
-    }
+    public abstract int BestPartner(int site, ref double gain);
 
-    private double Variance(int site) => Math.Max(d[site], space.Ridge[site]);
-
-    private int Scan(int row, int index, double dByCc, double qByCe, double qByCc, ref double gain)
-    {
-        if (Simd.Width == 8) return Scan<Lanes512>(row, index, dByCc, qByCe, qByCc, ref gain);
-        if (Simd.Width == 4) return Scan<Lanes256>(row, index, dByCc, qByCe, qByCc, ref gain);
-        return Scan<Lanes128>(row, index, dByCc, qByCe, qByCc, ref gain);
-    }
-
-    /// <summary>
-    /// Finds the highest q/d as they would be if a row's point entered or left: with c and e of that row,
-    /// d + dByCc·c² and q + qByCe·c·e + qByCc·c².
-    /// </summary>
-    private int Scan<T>(int row, int index, double dByCc, double qByCe, double qByCc, ref double gain)
-        where T : unmanaged, ILanes<T>
-    {
-        double* ck = c + row * stride;
-        double* ek = e + row * stride;
-        int best = -1;
-        for (int block = 0; block < stride; block += T.Width)
-        {
-            T cj = T.Load(ck + block);
-            T dj = T.Load(d + block) + T.All(dByCc) * cj * cj;
-            T qj = T.Load(q + block) + cj * (T.All(qByCe) * T.Load(ek + block) + T.All(qByCc) * cj);
-            for (uint lanes = T.NonNegative(qj - T.All(gain) * dj); lanes != 0; lanes &= lanes - 1)
-            {
-                int j = block + BitOperations.TrailingZeroCount(lanes);
-                if (conflicts[j] > 0) continue;
-                double variance = d[j] + dByCc * ck[j] * ck[j];
-                double explained = q[j] + ck[j] * (qByCe * ek[j] + qByCc * ck[j]);
-
-                // Tested again, so that no site passes only because a wide register saw it before the gain rose.
-                if (explained - gain * variance <= 0) continue;
-                if (variance < space.Ridge[j] / 2 || IsForbiddenWith(index, j)) continue;
-                best = j;
-                gain = explained / variance;
-            }
-        }
-        Work += WorkModel.Scan(stride);
-        return best;
-    }
-
-    /// <summary>Lists a site as the last point, without updating the matrices.</summary>
-    private void Append(int site)
+    /// <summary>Lists a site as the last point, and does nothing else.</summary>
+    protected void Append(int site)
     {
         sites[Count] = site;
         Count++;
         CountConflicts(site, 1);
     }
 
-    private void CountConflicts(int site, int change)
+    /// <summary>Takes a point off the list, and does nothing else.</summary>
+    protected void Drop(int index)
+    {
+        CountConflicts(sites[index], -1);
+        Count--;
+        sites[index] = sites[Count];
+    }
+
+    protected void CountConflicts(int site, int change)
     {
         for (int j = constraints.Previous[site] + 1; j < constraints.Next[site]; j++) conflicts[j] += change;
     }

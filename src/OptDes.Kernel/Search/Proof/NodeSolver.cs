@@ -9,8 +9,7 @@ internal sealed class NodeSolver<T> where T : unmanaged, ILanes<T>
 {
     private readonly SearchSpace space;
     private readonly Constraints constraints;
-    private readonly RelaxedDesign<T> relaxed;
-    private readonly DualBound<T> dual;
+    private readonly NodeBound relaxed;
     private readonly Layout layout;
     private readonly Enumerator enumerator;
     private readonly Evaluator evaluator;
@@ -31,20 +30,19 @@ internal sealed class NodeSolver<T> where T : unmanaged, ILanes<T>
         capacity = Bounding.SupportPerPoint * points + Bounding.SpareSupport;
         Best = new Incumbent(points);
         evaluator = space.NewEvaluator();
-        relaxed = new RelaxedDesign<T>(relaxation, capacity, arena);
-        dual = new DualBound<T>(space, relaxation, capacity, arena);
+        relaxed = NodeBound.For<T>(space, relaxation, capacity, arena);
         layout = new Layout(space, Math.Min(space.Sites, SmallBoxes.MostSites), arena);
         enumerator = new Enumerator(space, layout, Best, arena);
         integralityGaps = new double[points];
         scratch = new double[2 * layout.Capacity];
         mostAllowance = Math.Min(budget * SmallBoxes.MostFraction, SmallBoxes.MostWork);
-        usualAllowance = Math.Min(SmallBoxes.NodesSaved * WorkModel.WholeNode(points, relaxation.Rank), mostAllowance);
+        usualAllowance = Math.Min(SmallBoxes.NodesSaved * relaxed.UsualWork, mostAllowance);
     }
 
     public Incumbent Best { get; }
 
     /// <summary>Since the last <see cref="Reset"/>.</summary>
-    public double Work => work + relaxed.Work + dual.Work;
+    public double Work => work + relaxed.Work;
 
     public Node NewNode() => new(points, capacity);
 
@@ -54,8 +52,7 @@ internal sealed class NodeSolver<T> where T : unmanaged, ILanes<T>
         Best.Clear();
         Best.Offer(incumbent);
         work = 0;
-        relaxed.Work = 0;
-        dual.Work = 0;
+        relaxed.ResetWork();
     }
 
     /// <param name="node">If it stays open, its ranges are narrowed and its bound is lowered.</param>
@@ -72,12 +69,16 @@ internal sealed class NodeSolver<T> where T : unmanaged, ILanes<T>
 
     /// <summary>
     /// For the node just left open: the slot with the largest integrality gap, and the last site of its earlier half.
+    /// Pinned sites get their slots first.
     /// </summary>
     public (int Slot, int Site) ChooseBranch(Node node)
     {
         int[] first = node.First;
         int[] last = node.Last;
-        int slot = 0;
+        int slot = constraints.UnsettledSlot(first, last);
+        if (slot >= 0) return (slot, last[slot] - 1);
+
+        slot = 0;
         if (node.Bound < Best.Ceiling)
         {
             // Only a tie can be won here, and the earliest design would win it.
@@ -137,14 +138,13 @@ internal sealed class NodeSolver<T> where T : unmanaged, ILanes<T>
         {
             if (points > Bounding.MostUnpolledPoints) space.Deadline.Checkpoint();
             node.ProjectSupport();
-            if (pass > 1) node.ExtendSupport(dual.MostSensitive);
-            relaxed.Load(node);
+            if (pass > 1) node.ExtendSupport(relaxed.BestSites);
             double needed = Best.Floor - space.Baseline;
-            relaxed.Improve(node, Bounding.GradientTolerance * Math.Abs(needed - relaxed.Gain));
-            double bound = dual.Of(node, relaxed);
+            relaxed.Improve(node, needed);
+            double bound = relaxed.Of(node);
             node.Bound = Math.Min(node.Bound, bound);
             if (node.Bound < Best.ToBeat(node.First)) return NodeOutcome.Pruned;
-            dual.Narrow(node, Best.Floor);
+            relaxed.Narrow(node, Best.Floor);
             if (!constraints.Tighten(node.First, node.Last)) return NodeOutcome.Pruned;
 
             // Once the weights alone beat the incumbent, no bound can close the node: further passes only lower it.
@@ -185,7 +185,7 @@ internal sealed class NodeSolver<T> where T : unmanaged, ILanes<T>
         }
 
         if (designs * (WorkModel.LeastPerDesign + costPerDesign) > allowance) return NodeOutcome.Open;
-        if (sites > layout.Capacity) return NodeOutcome.Open;
+        if (sites > layout.Capacity || constraints.UnsettledSlot(node.First, node.Last) >= 0) return NodeOutcome.Open;
         if (!layout.TryArrange(node.First, node.Last)) return NodeOutcome.Open;
         double cost = layout.Cost(scratch) + designs * costPerDesign;
         work += WorkModel.Arrange(sites);

@@ -54,6 +54,13 @@ internal static class ProofConstants
         /// <summary>Thorough passes end at a duality gap of this fraction of the excess over the incumbent.</summary>
         public const double GapTolerance = 0.05;
 
+        /// <summary>With dropout, more slots than this share their multipliers, to bound the memory.</summary>
+        public const int MostStages = 16;
+
+        // With dropout, a line search bisects until its bracket is this fraction of its distance from either end.
+        public const double ShiftTolerance = 0.25;
+        public const int MostBisections = 24;
+
         /// <summary>With more points than this, each pass looks at the deadline.</summary>
         public const int MostUnpolledPoints = 16;
     }

@@ -39,9 +39,18 @@ internal sealed unsafe class RelaxedDesign<T> where T : unmanaged, ILanes<T>
     /// <summary>Its squared length is the gradient of R² in this support point's weight.</summary>
     public double* Residual(int point) => rows + point * stride;
 
+    public int Count => count;
+
     public void Load(Node node)
     {
         Span<SupportPoint> support = node.Support;
+        Gather(support);
+        AddWeights(support, 0);
+    }
+
+    /// <summary>Takes up a support, as yet without its weights.</summary>
+    public void Gather(ReadOnlySpan<SupportPoint> support)
+    {
         count = support.Length;
         Gain = 0;
         fixed (double* signal = relaxation.Signal.Data)
@@ -58,11 +67,31 @@ internal sealed unsafe class RelaxedDesign<T> where T : unmanaged, ILanes<T>
                 for (int k = 0; k < support.Length; k++) row[k] = from[support[k].Site];
             }
         }
-        for (int i = 0; i < support.Length; i++)
+        Work += WorkModel.LoadSupport(count);
+    }
+
+    /// <summary>Adds the weights of the support's points from this one on.</summary>
+    public void AddWeights(ReadOnlySpan<SupportPoint> support, int from)
+    {
+        for (int i = from; i < support.Length; i++)
         {
             if (support[i].Weight > 0) AddWeight(i, support[i].Weight);
         }
-        Work += WorkModel.LoadSupport(count);
+    }
+
+    /// <summary>Becomes the first so many points of a design in which no others have weight yet.</summary>
+    public void CopyStart(RelaxedDesign<T> other, int points)
+    {
+        count = points;
+        Gain = other.Gain;
+        int length = residualLength + Simd.Pad(count);
+        for (int i = 0; i < count; i++)
+        {
+            double* from = other.Residual(i);
+            double* row = Residual(i);
+            for (nint c = 0; c < length; c += T.Width) T.Store(row + c, T.Load(from + c));
+        }
+        Work += WorkModel.CopySupport(count, length);
     }
 
     /// <summary>
@@ -83,7 +112,7 @@ internal sealed unsafe class RelaxedDesign<T> where T : unmanaged, ILanes<T>
                 double highest = -1;
                 for (int i = start; i < end; i++)
                 {
-                    double gradient = Product(i, i);
+                    double gradient = Gradient(i);
                     if (gradient > highest)
                     {
                         to = i;
@@ -97,10 +126,9 @@ internal sealed unsafe class RelaxedDesign<T> where T : unmanaged, ILanes<T>
                 }
                 Work += WorkModel.Gradients(end - start, residualLength);
                 if (!(highest - lowest > tolerance)) break;
-                double shift = Math.Min(BestShift(from, to, lowest, highest), support[from].Weight);
+                double shift = Math.Min(Line(from, to, lowest, highest).Peak, support[from].Weight);
                 if (!(shift > 0)) break;
-                AddWeight(to, shift);
-                AddWeight(from, -shift);
+                Shift(from, to, shift);
                 support[to].Weight += shift;
                 support[from].Weight -= shift;
             }
@@ -108,42 +136,43 @@ internal sealed unsafe class RelaxedDesign<T> where T : unmanaged, ILanes<T>
         }
     }
 
-    /// <summary>For each slot, about how much of the gain is owed to dividing its measurement between sites.</summary>
-    public void EstimateIntegralityGaps(Node node, Span<double> gaps)
+    /// <summary>Adds to each slot a multiple of about how much gain is owed to dividing its measurement.</summary>
+    public void AddIntegralityGaps(Node node, double factor, Span<double> gaps)
     {
         Span<SupportPoint> support = node.Support;
-        gaps.Clear();
         for (int a = 0; a < count; a++)
         {
             for (int b = a + 1; b < count && support[b].Slot == support[a].Slot; b++)
             {
-                double weight = support[a].Weight * support[b].Weight;
+                double weight = factor * support[a].Weight * support[b].Weight;
                 if (weight > 0) gaps[support[a].Slot] += weight * Curvature(a, b, Product(a, a), Product(b, b));
             }
         }
         Work += WorkModel.IntegralityGaps(count, residualLength);
     }
 
-    private static int SlotEnd(Span<SupportPoint> support, int start)
+    public static int SlotEnd(Span<SupportPoint> support, int start)
     {
         int end = start + 1;
         while (end < support.Length && support[end].Slot == support[start].Slot) end++;
         return end;
     }
 
-    /// <summary>
-    /// Exact line search. Moving weight δ gains (gradient·δ − curvature·δ²) / (1 + varianceRise·δ − determinant·δ²);
-    /// this is where that peaks.
-    /// </summary>
-    private double BestShift(int from, int to, double gradientFrom, double gradientTo)
+    [MethodImpl(Simd.Inline)]
+    public double Gradient(int point) => Product(point, point);
+
+    /// <summary>What moving weight from one point to another gains, given their gradients.</summary>
+    [MethodImpl(Simd.Inline)]
+    public ShiftGain Line(int from, int to, double gradientFrom, double gradientTo) => new(
+        gradientTo - gradientFrom,
+        Curvature(from, to, gradientFrom, gradientTo),
+        Covariance(to, to) - Covariance(from, from),
+        Covariance(to, to) * Covariance(from, from) - Covariance(from, to) * Covariance(to, from));
+
+    public void Shift(int from, int to, double weight)
     {
-        double gradient = gradientTo - gradientFrom;
-        double curvature = Curvature(from, to, gradientFrom, gradientTo);
-        double varianceRise = Covariance(to, to) - Covariance(from, from);
-        double determinant = Covariance(to, to) * Covariance(from, from) - Covariance(from, to) * Covariance(to, from);
-        double discriminant = curvature * curvature - gradient * (gradient * determinant - curvature * varianceRise);
-        double divisor = curvature + Math.Sqrt(Math.Max(0, discriminant));
-        return divisor > 0 ? gradient / divisor : 1;
+        AddWeight(to, weight);
+        AddWeight(from, -weight);
     }
 
     private double Curvature(int a, int b, double gradientA, double gradientB) =>

@@ -3,17 +3,16 @@ using OptDes.Numerics;
 namespace OptDes.Search;
 
 // The rank-one updates by which a point enters or leaves, in O(p·G) each.
-internal sealed unsafe partial class WorkingDesign
+internal sealed unsafe partial class RankOneDesign
 {
-    public void Add(int site)
+    public override void Add(int site)
     {
         if (Simd.Width == 8) Add<Lanes512>(site);
         else if (Simd.Width == 4) Add<Lanes256>(site);
         else Add<Lanes128>(site);
     }
 
-    /// <summary>Removes the point at an index, which the last point then takes.</summary>
-    public void RemoveAt(int index)
+    public override void RemoveAt(int index)
     {
         if (Simd.Width == 8) RemoveAt<Lanes512>(index);
         else if (Simd.Width == 4) RemoveAt<Lanes256>(index);
@@ -27,6 +26,7 @@ internal sealed unsafe partial class WorkingDesign
         double* y = e + Count * stride;
         space.A.PaddedRow(site).CopyTo(new Span<double>(x, stride));
         space.M.PaddedRow(site).CopyTo(new Span<double>(y, stride));
+        ReadOnlySpan<int> sites = Sites;
         for (int i = 0; i < Count; i++)
         {
             T a = T.All(space.A[site, sites[i]]);
@@ -82,11 +82,9 @@ internal sealed unsafe partial class WorkingDesign
             eOfPoint[i] = i == k ? 0 : t[i * points + k] * variance + cOfPoint[i] * explained / variance;
         }
         Update<T>(k, 1, variance, explained);
-        CountConflicts(sites[k], -1);
+        Drop(k);
 
-        Count--;
         int last = Count;
-        sites[k] = sites[last];
         new Span<double>(c + last * stride, stride).CopyTo(new Span<double>(c + k * stride, stride));
         new Span<double>(e + last * stride, stride).CopyTo(new Span<double>(e + k * stride, stride));
         for (int i = 0; i <= last; i++)
@@ -134,7 +132,7 @@ internal sealed unsafe partial class WorkingDesign
             T.Store(d + j, T.Load(d + j) + dByCc * ckj * ckj);
             T.Store(q + j, T.Load(q + j) + ckj * ((dByCc + dByCc) * T.Load(ek + j) + qByCc * ckj));
         }
-        Value -= step * explained;
+        value -= step * explained;
         Work += WorkModel.RankOneUpdate(Count, stride);
         if (Work < nextPoll) return;
         nextPoll = Work + Deadline.WorkPerPoll;
