@@ -13,6 +13,7 @@
 #'   * `times`, a row for each replicate;
 #'   * `candidates` and `frequency`, the share of replicates that chose each;
 #'   * `r2`, corrected for the optimism of choosing and scoring on one pilot, with `r2_lower`, `r2_upper` and `level`;
+#'   * `rmse`, `rmse_lower` and `rmse_upper`, the same as errors in the units of the data;
 #'   * `design`, from the whole pilot, and `bagged`, the design that is best on average over the replicates;
 #'   * `model`.
 #' @examples

@@ -6,7 +6,7 @@
 #' @param x A model, a fitted FPCA (see [as_optdes_model()]), or pilot data in any form that [fit_pilot()] takes.
 #' @param p The number of measurements per subject.
 #' @param ... For `optimal_design()` on pilot data, arguments of [fit_pilot()]. For `evaluate_design()`, the design
-#'   options of `optimal_design()`, from `search` to `seed`.
+#'   options of `optimal_design()`, from `search` on.
 #' @param target What to predict: a name or an object from [targets]. By default the model's response if it has one,
 #'   else the trajectory.
 #' @param search `"exact"` proves its design best. `"sequential"` is the paper's: the best pair, then one time after
@@ -16,15 +16,37 @@
 #'   `default_ridge`.
 #' @param noise_variance That of the future study's instrument, if it differs from the pilot's: one number, or one for
 #'   each time of the grid.
-#' @param candidates The times allowed; by default the model's grid.
+#' @param candidates The times allowed; by default the model's grid, less the stretches in which the pilot has next to
+#'   no visits.
 #' @param exclude Times that are not allowed; or a list of such times and of periods `c(from, to)`.
 #' @param window `c(from, to)`: the period in which visits may fall. `NA` leaves an end open.
-#' @param include Times that the design must have. They count towards `p`.
+#' @param include Times that the design must have, such as visits already made. They count towards `p`, and may lie
+#'   outside `window`.
 #' @param min_gap The least distance between two visits. For dates, date-times and durations, a `difftime`.
 #' @param time_limit Seconds after which a search stops and gives its best design so far.
+#' @param step Allows only multiples of this: from zero, or for dates and date-times from midnight of the first day.
+#'   For date-times and durations, a `difftime`; for dates, that or a number of days. `"round"` picks a round step, and
+#'   keeps a grid that is already the protocol's.
+#' @param retention The share of subjects who are still in the study: `"pilot"` for the pilot's own, a number for each
+#'   time of the model's grid, or a vectorised function of time. By default nobody leaves.
+#' @param attendance The chance that someone who is still in the study comes to a visit. By default 1.
 #' @inheritParams fit_pilot
+#' @section Dropout and missed visits:
+#' With `retention` or `attendance`, the design maximises the R² to expect over the visits that take place. This
+#' assumes that leaving does not depend on a subject's curve, and that visits are missed independently of the curve
+#' and of each other. If the sickest leave first, the R² that is reported can be too high. `retention = "pilot"` can
+#' be too gloomy, since late enrolment cuts a pilot's follow-up short too.
+#'
+#' A function is given the model's grid, in the type of the pilot's times, and is taken as linear between those times.
 #' @return A list of class `optdes_design`:
-#'   * `times`, and `r2`, the share of the target's variance that they explain;
+#'   * `times`, and `r2`, the share of the target's variance that they explain, expected over dropout and missed
+#'     visits; `complete_r2`, that for a subject who comes to every visit;
+#'   * `rmse` and `rmse_without`, the target's root mean squared error in the units of the data, with the design and
+#'     with no measurement. For a curve the mean is also taken over time. A blend of targets has neither;
+#'   * `retention`, the share still seen at each time, if it was given or the pilot shows attrition. Then `dropout` has
+#'     its `source`, its `curve` on the model's grid, the `r2` and `rmse` to expect with it, and whether the design's
+#'     own `r2` has `counted` it;
+#'   * `rounded`, the nearest round times if those found are not round, with `rounded_r2` and `rounded_rmse`;
 #'   * `proven`, whether no allowed design is better; `bound`, which no allowed design's R² exceeds;
 #'   * `stop_reason`: `"proven"`, `"heuristic"`, `"budget"`, `"time_limit"`, `"cancelled"` or `"given"`;
 #'   * `target`, `search`, `nodes` and `ridge`; after cross-validation, `ridge_candidates` and `ridge_errors`;
@@ -39,17 +61,24 @@
 #' optimal_design(model, 4, target = "trajectory", include = 0, min_gap = 1, exclude = list(c(4, 6)))
 #' evaluate_design(model, c(0, 5, 10))
 #'
+#' # A study that can be run: 6% leave in each unit of time, a tenth of visits are missed, and times are whole.
+#' optimal_design(model, 3, retention = function(time) 1 - 0.06 * time, attendance = 0.9, step = 1)
+#'
+#' # Given visits at 0 and 2, when next?
+#' optimal_design(model, 3, include = c(0, 2), window = c(3, NA))
+#'
 #' # Fit and design in one call.
 #' optimal_design(pilot, 3, ridge = "cv")
 #' @export
 optimal_design <- function(x, p, ..., target = NULL, search = "auto", ridge = NULL, noise_variance = NULL,
                            candidates = NULL, exclude = NULL, window = NULL, include = NULL, min_gap = NULL,
-                           time_limit = NULL, threads = NULL, progress = NULL, seed = NULL) {
+                           time_limit = NULL, threads = NULL, progress = NULL, seed = NULL, step = NULL,
+                           retention = NULL, attendance = NULL) {
   p <- as_count(p, "p")
   options <- design_options(
     target = target, search = search, ridge = ridge, noise_variance = noise_variance, candidates = candidates,
     exclude = exclude, window = window, include = include, min_gap = min_gap, time_limit = time_limit,
-    threads = threads, progress = progress, seed = seed
+    threads = threads, progress = progress, seed = seed, step = step, retention = retention, attendance = attendance
   )
   if (!isS4(x) && inherits(x, "optdes_model") || !is.null(fpca_layout(x))) {
     check_options(list(...), design_option_names)
@@ -80,7 +109,13 @@ new_result <- function(fields, kind, model, times = character()) {
 
 new_design <- function(fields, model, options) {
   options$progress <- NULL
-  new_result(c(fields, list(options = options)), "design", model, "times")
+  fields$retention <- fields$dropout$retention
+  fields$dropout$retention <- NULL
+  rounded <- fields$rounded
+  fields$rounded <- rounded$times
+  fields$rounded_r2 <- rounded$r2
+  fields$rounded_rmse <- rounded$rmse
+  new_result(c(fields, list(options = options)), "design", model, c("times", "rounded"))
 }
 
 with_designs <- function(fields, names, model, options) {

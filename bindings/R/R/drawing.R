@@ -1,6 +1,6 @@
 # What the pictures share.
 
-colours <- list(data = "#8C8C8C", model = "#1F5FA8", design = "#C8402F")
+colours <- list(data = "#8C8C8C", model = "#1F5FA8", design = "#C8402F", retention = "#009E73")
 
 faded <- function(colour, opacity = 0.2) {
   grDevices::adjustcolor(colour, opacity)
@@ -51,36 +51,3 @@ mark_times <- function(times) {
 }
 
 r2_label <- "R\u00b2"
-
-# The pilot's curves, or a band of two standard deviations for a model without them.
-draw_curves <- function(model, main, given, periods = NULL, times = NULL, most = 100) {
-  spread <- 2 * sqrt(pmax(diag(model$covariance), 0))
-  pilot <- model$data
-  if (!is.null(pilot)) {
-    subjects <- length(pilot$offsets) - 1
-    shown <- unique(round(seq(1, subjects, length.out = min(subjects, most))))
-    rows <- unlist(lapply(shown, function(i) c(seq(pilot$offsets[[i]] + 1, pilot$offsets[[i + 1]]), NA)))
-  }
-  heights <- if (is.null(pilot)) c(model$mean - spread, model$mean + spread) else c(pilot$values[rows], model$mean)
-  canvas(model$grid, heights, list(xlab = time_label(model$labels), ylab = model$labels$value, main = main), given)
-  if (!is.null(periods)) {
-    box <- graphics::par("usr")
-    graphics::rect(as.double(periods$lower), box[[3]], as.double(periods$upper), box[[4]],
-                   col = faded(colours$design), border = "white", lwd = 2)
-    graphics::box(bty = "l")
-  }
-  if (is.null(pilot)) {
-    band(model$grid, model$mean - spread, model$mean + spread, colours$data)
-  } else {
-    graphics::lines(time_from_numbers(pilot$times[rows], model$labels), pilot$values[rows], cex = 0.4, pch = 16,
-                    type = if (model$pilot$kind == "sparse") "o" else "l", col = faded(colours$data, 0.45))
-  }
-  graphics::lines(model$grid, model$mean, col = colours$model, lwd = 2.5)
-  design <- mark_times(times)
-  key(
-    pilot = if (!is.null(pilot)) list(col = colours$data, lty = 1),
-    "2 SD" = if (is.null(pilot)) list(col = faded(colours$data), lty = 1, lwd = 8),
-    mean = list(col = colours$model, lty = 1, lwd = 2.5), design = design,
-    window = if (!is.null(periods)) list(col = faded(colours$design), lty = 1, lwd = 8)
-  )
-}

@@ -22,8 +22,9 @@
 #' * For a response, `R2` is the share of its variance that is explained; fdapace gives one minus that. `R2` always
 #'   lies between 0 and 1.
 #' * `RidgeCand` may be left out. `OptRidge` is always one number.
-#' * Where subjects share their times, the design is made of those times, however uneven. Otherwise it comes from 51
-#'   even times, rather than from a grid as fine as the smallest gap in the data.
+#' * Where subjects share their times, the design is made of those times, however uneven. Otherwise it comes from the
+#'   protocol's nominal times, or from 51 or more even ones, rather than from a grid as fine as the smallest gap in the
+#'   data. It avoids stretches with next to no visits.
 #' * The sequential search starts from the best pair, as in the paper, rather than from the best single time.
 #' * A search too large to prove within a few seconds' work gives its best design and a warning.
 #' * Bandwidths that are not given are cross-validated, and smoothing kernels differ, so designs from sparse pilots

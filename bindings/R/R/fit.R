@@ -20,7 +20,8 @@
 #'   data in any of the forms above, read with the same `id`, `time` and `value`; or `list(values, times)`, for a matrix
 #'   or a list with times of its own.
 #' @param grid The model's times, or a number of even ones. By default the pilot's own times where subjects share
-#'   them, else 51 even ones.
+#'   them, or the protocol's nominal times where visits scatter around those. Else 51 even times, or more where the
+#'   curves need them. The fit always uses the actual times.
 #' @param method `"sample"` (cross-sectional), `"smooth"` (local linear, as in the paper), `"likelihood"`, or
 #'   `"auto"` to choose by the shape of the data.
 #' @param bandwidth For `"smooth"`: one bandwidth, or those of the mean, the covariance and the cross-covariance.
@@ -96,7 +97,7 @@ update.optdes_design <- function(object, data, ..., id = NULL, time = NULL, valu
   model <- update(object$model, data, id = id, time = time, value = value, response = response,
                   response_curve = response_curve, threads = object$options$threads, progress = progress)
   options <- object$options
-  # Weights and noise stay on the grid that they were first given on, however often the model's changes.
+  # Weights, noise and retention stay on the grid that they were first given on, however often the model's changes.
   options$source_grid <- options$source_grid %||% object$model$grid
   options$ridge <- if (!has_default_ridge(object)) object$ridge
   options$progress <- progress

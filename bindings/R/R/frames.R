@@ -2,18 +2,19 @@
 #'
 #' @param x A result.
 #' @param ... Not used.
-#' @return A data frame. The columns of ids, times and predicted values are named as in the pilot.
+#' @return A data frame. The columns of ids, times and predicted values are named as in the pilot. A blend of
+#'   targets has no `rmse`.
 #' | result | row | columns |
 #' |---|---|---|
 #' | model | grid time | `time`, `mean`, `variance`, `noise_variance`, and `cross_covariance` with a response |
-#' | design | visit | `visit`, `time` |
-#' | size choice | size | `p`, `r2`, `proven`, `times` (a list) |
-#' | earliest design | end | `end`, `r2` |
-#' | comparison | schedule | `schedule`, `r2`, `efficiency`, `times` (a list) |
+#' | design | visit | `visit`, `time`, and `retention` with dropout |
+#' | size choice | size | `p`, `r2`, `proven`, `times` (a list), `rmse` |
+#' | earliest design | end | `end`, `r2`, `rmse` |
+#' | comparison | schedule | `schedule`, `r2`, `efficiency`, `times` (a list), `rmse`, `error_ratio` |
 #' | windows | visit | `time`, `lower`, `upper` |
 #' | prediction | subject, and time for curves | `id`, `time`, `value`, `standard_error`, `lower`, `upper` |
 #' | score | (one row) | `subjects` and each error |
-#' | update | design | `design`, `r2`, `times` (a list) |
+#' | update | design | `design`, `r2`, `times` (a list), `rmse` |
 #' | bootstrap | candidate time | `time`, `frequency` |
 #' @examples
 #' design <- optimal_design(simulation_model(), 3)
@@ -29,26 +30,27 @@ as.data.frame.optdes_model <- function(x, ...) {
 #' @rdname optdes-frames
 #' @export
 as.data.frame.optdes_design <- function(x, ...) {
-  new_frame(visit = seq_along(x$times), time = x$times, labels = x$model$labels)
+  new_frame(visit = seq_along(x$times), time = x$times, retention = x$retention, labels = x$model$labels)
 }
 
 #' @rdname optdes-frames
 #' @export
 as.data.frame.optdes_size_choice <- function(x, ...) {
   new_frame(p = x$p, r2 = x$r2, proven = vapply(x$designs, `[[`, NA, "proven"),
-            times = lapply(x$designs, `[[`, "times"))
+            times = lapply(x$designs, `[[`, "times"), rmse = x$rmse)
 }
 
 #' @rdname optdes-frames
 #' @export
 as.data.frame.optdes_earliest <- function(x, ...) {
-  new_frame(end = x$ends, r2 = x$r2)
+  new_frame(end = x$ends, r2 = x$r2, rmse = x$rmse)
 }
 
 #' @rdname optdes-frames
 #' @export
 as.data.frame.optdes_comparison <- function(x, ...) {
-  new_frame(schedule = x$names, r2 = x$r2, efficiency = x$efficiency, times = x$times)
+  new_frame(schedule = x$names, r2 = x$r2, efficiency = x$efficiency, times = x$times, rmse = x$rmse,
+            error_ratio = x$error_ratio)
 }
 
 #' @rdname optdes-frames
@@ -81,7 +83,7 @@ as.data.frame.optdes_score <- function(x, ...) {
 #' @export
 as.data.frame.optdes_update <- function(x, ...) {
   new_frame(design = c("current", "best"), r2 = c(x$current$r2, x$best$r2),
-            times = list(x$current$times, x$best$times))
+            times = list(x$current$times, x$best$times), rmse = c(x$current$rmse, x$best$rmse))
 }
 
 #' @rdname optdes-frames
@@ -95,6 +97,7 @@ new_frame <- function(..., labels = list()) {
   is_list <- vapply(columns, is.list, NA)
   frame <- data.frame(columns[!is_list])
   frame[names(columns)[is_list]] <- columns[is_list]
+  frame <- frame[names(columns)]
   labelled <- names(frame) %in% names(labels)
   names(frame)[labelled] <- unlist(labels[names(frame)[labelled]])
   frame

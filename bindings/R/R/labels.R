@@ -6,8 +6,8 @@ column_order <- function(names, times, model, advice) {
   names[is.na(names)] <- "NA"
   numbers <- time_to_numbers(times, model$labels, "times")
   # data.frame() and read.csv() turn the name 9.4 into X9.4.
-  texts <- c(as.character(times), show_each(times, model))
-  named <- rep(numbers, 4)[match(trimws(names), c(texts, make.names(texts)))]
+  texts <- c(as.character(times), show_each(times, model), spell_times(shorten_finely(times, model), model))
+  named <- rep_len(numbers, 2 * length(texts))[match(trimws(names), c(texts, make.names(texts)))]
   named[is.na(named)] <- vapply(names[is.na(named)], time_of_label, 0, model$labels)
   options <- list(
     names = I(names), column_times = lapply(named, function(time) if (is.finite(time)) time),

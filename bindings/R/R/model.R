@@ -18,8 +18,11 @@
 #'     for the response;
 #'   * `eigenvalues`, `eigenfunctions`: computed when asked for, and orthonormal under the trapezoid rule;
 #'   * `labels`: the names of the data's columns;
-#'   * after a fit, `pilot` (counts of what was read and dropped), `details` (what the estimator chose), `warnings`,
-#'     `response_curve`, and `data` (the pilot itself, for cross-validation, updating and the bootstrap).
+#'   * after a fit, `details` (what the estimator chose), `warnings`, `response_curve`, `data` (the pilot itself, for
+#'     cross-validation, updating and the bootstrap) and `pilot`. That has counts of what was read and dropped;
+#'     `grid_kind` (`"given"`, `"shared"`, `"nominal"`, `"even"` or `"refined"`); with attrition, `retention` on the
+#'     grid; the `range` of the visits; and `gaps`, a row for each stretch with next to none. These last two are plain
+#'     numbers: days for dates, and seconds for date-times and durations.
 #' @examples
 #' # Brownian motion is best measured at three quarters of its time.
 #' grid <- seq(0, 1, by = 0.01)
@@ -79,6 +82,12 @@ new_model <- function(fields) {
   curve <- fields$response_curve
   if (!is.null(curve)) fields$response_curve <- with_typed_times(curve, "grid", curve$labels)
   structure(fields, class = "optdes_model")
+}
+
+# The stretches in which the pilot has next to no visits, as times; NULL if there are none.
+gaps_of <- function(model) {
+  gaps <- model$pilot$gaps
+  if (length(gaps) > 0) lapply(list(lower = gaps[, 1], upper = gaps[, 2]), time_from_numbers, model$labels)
 }
 
 check_model <- function(model) {

@@ -2,7 +2,7 @@
 
 design_option_names <- c(
   "target", "search", "ridge", "noise_variance", "candidates", "exclude", "window", "include", "min_gap",
-  "time_limit", "threads", "progress", "seed"
+  "time_limit", "threads", "progress", "seed", "step", "retention", "attendance"
 )
 
 design_options <- function(...) {
@@ -22,9 +22,27 @@ kernel_options <- function(options, model) {
   options$exclude <- exclude_option(options$exclude, model)
   options$window <- period_option(options$window, model, "window")
   options$min_gap <- span_to_numbers(options$min_gap, clock, "min_gap")
+  options$step <- step_option(options$step, clock)
+  # A function is taken afresh on an updated model's grid, while numbers stay on the one they were given on.
+  if (is.function(options$retention) && !is.null(options$source_grid)) {
+    options$retention_grid <- time_to_numbers(model$grid, clock, "grid")
+  }
+  options$retention <- retention_option(options$retention, model)
   if (inherits(options$time_limit, "difftime")) options$time_limit <- as.double(options$time_limit, units = "secs")
   if (identical(options$time_limit, Inf)) options$time_limit <- NULL
   options
+}
+
+step_option <- function(step, clock) {
+  if (is_text(step)) step else span_to_numbers(step, clock, "step")
+}
+
+retention_option <- function(retention, model) {
+  if (is.null(retention) || is_name(retention)) return(retention)
+  if (!is.function(retention)) return(as.list(as_numbers(retention, "retention")))
+  shares <- as_numbers(retention(model$grid), "What retention() gives")
+  check_length(shares, length(model$grid), "What retention() gives", "time: the function must be vectorised")
+  shares
 }
 
 period_option <- function(period, model, name) {
@@ -58,6 +76,8 @@ follow_up <- function(operation, design, ..., progress = NULL) {
   check_design(design)
   options <- design$options
   options$ridge <- design$ridge
+  # The variables that a function reads may have changed since, or be missing from a new session.
+  if (is.function(options$retention)) options$retention <- function(time) design$dropout$curve
   options$progress <- progress
   times <- time_to_numbers(design$times, design$model$labels, "times")
   call_design(operation, design$model, options, times = times, ...)

@@ -5,11 +5,12 @@
 #' @param model A model, or a fitted FPCA.
 #' @param max_p,min_p The largest and smallest sizes. By default the smallest is one, or the number of times in
 #'   `include`.
-#' @param ... The design options of [optimal_design()], from `target` to `seed`.
+#' @param ... The design options of [optimal_design()], from `target` on.
 #' @param cost The R² that a measurement must add to be worth taking.
 #' @param r2 The R² wanted.
-#' @return A list of class `optdes_size_choice`: `p`, `r2` and `designs`, one for each size; `full_r2`; `model`; and
-#'   `chosen_p` with its `design`, given `cost` or an `r2` that can be reached.
+#' @return A list of class `optdes_size_choice`: `p`, `r2`, `rmse` and `designs`, one for each size; `full_r2` and
+#'   `full_rmse`; `rmse_without`; `model`; and `chosen_p` with its `design`, given `cost` or an `r2` that can be
+#'   reached.
 #' @examples
 #' sizes <- choose_p(simulation_model(), 5, target = "trajectory", r2 = 0.85)
 #' sizes
@@ -33,8 +34,8 @@ choose_p <- function(model, max_p, ..., min_p = NULL, cost = NULL, r2 = NULL) {
 #' @inheritParams choose_p
 #' @param p The number of measurements per subject.
 #' @param alpha The share of the best R² that may be lost.
-#' @return A list of class `optdes_earliest`: `ends` and their `r2`; the earliest `end` and its `design`; `alpha`;
-#'   `model`.
+#' @return A list of class `optdes_earliest`: `ends` with their `r2` and `rmse`; the earliest `end` and its `design`;
+#'   `alpha`; `model`.
 #' @examples
 #' earliest <- earliest_design(simulation_model(), 3, alpha = 0.1)
 #' earliest
@@ -69,14 +70,16 @@ alternative_designs <- function(model, p, ..., count = 5, distance = NULL) {
 
 #' Compare a design with other schedules
 #'
-#' Sets a design beside evenly spaced times, the median random design and schedules of your own.
+#' Sets a design beside evenly spaced times, the median random design and schedules of your own. The first two are
+#' left out where the constraints leave no room for them.
 #'
 #' @param design A design. Its target, ridge and constraints apply.
 #' @param schedules One vector of times, or a named list of them.
 #' @param draws The number of random designs.
 #' @inheritParams fit_pilot
-#' @return A list of class `optdes_comparison`: `names`, `times`, `r2` and `efficiency` (R² over the design's), one
-#'   for each schedule; `design`; `model`.
+#' @return A list of class `optdes_comparison`: `names`, `times`, `rmse`, `error_ratio` (the rmse over the design's),
+#'   `r2` and `efficiency` (R² over the design's), one for each schedule; `rmse_without`; `design`; `model`. A blend of
+#'   targets has no rmse.
 #' @examples
 #' design <- optimal_design(simulation_model(), 3)
 #' comparison <- compare_designs(design, list(protocol = c(0, 2, 10)))
@@ -103,19 +106,23 @@ schedules_option <- function(schedules, clock) {
 
 #' Visit windows
 #'
-#' An interval around each time of a design, such that every schedule inside all the intervals keeps a share of the
-#' design's R².
+#' An interval around each time of a design, such that every schedule inside all the intervals has an error little above
+#' the design's, or keeps a share of its R². `error` is the safer guide: keeping 95% of an R² of 0.98 nearly doubles the
+#' rmse.
 #'
 #' @inheritParams compare_designs
-#' @param share The share of the R² to keep.
-#' @return A list of class `optdes_windows`: `times`, `lower`, `upper`, `share`, `least_r2` (the R² guaranteed),
-#'   `design` and `model`. Windows of dates are whole days.
+#' @param share The share of the R² to keep, unless `error` is given.
+#' @param error How far the rmse may rise: 0.1 allows 10% more than the design's.
+#' @return A list of class `optdes_windows`: `times`, `lower` and `upper`; `error` and `share`, one derived from the
+#'   other; `most_rmse` and `least_r2`, which are guaranteed; `design` and `model`. Windows of dates are whole days.
 #' @examples
-#' windows <- visit_windows(optimal_design(simulation_model(101), 3))
+#' windows <- visit_windows(optimal_design(simulation_model(101), 3), error = 0.1)
 #' windows
 #' plot(windows)
 #' @export
-visit_windows <- function(design, share = 0.95, progress = NULL) {
-  windows <- follow_up("windows", design, own = list(share = share), progress = progress)
-  new_result(c(windows, list(design = design)), "windows", design$model, c("times", "lower", "upper"))
+visit_windows <- function(design, share = 0.95, progress = NULL, error = NULL) {
+  own <- list(share = if (is.null(error) || !missing(share)) share, error = error)
+  windows <- follow_up("windows", design, own = own, progress = progress)
+  windows <- new_result(c(windows, list(design = design)), "windows", design$model, c("times", "lower", "upper"))
+  structure(windows, asked = if (is.null(error)) "share" else "error")
 }

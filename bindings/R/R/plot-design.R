@@ -1,8 +1,9 @@
 #' Pictures of designs and models
 #'
 #' A design is drawn over the pilot's curves (up to 100 of them), or as the error that it leaves along the domain, or
-#' by its ridge cross-validation. Visit windows, and the summary of a design, add the windows to the curves. A model
-#' is drawn as its covariance surface, with dots where a pilot that is not dense has pairs of visits.
+#' by its ridge cross-validation. Visit windows, and the summary of a design, add the windows to the curves. Stretches
+#' in which the pilot has next to no visits are hatched, and with dropout the share still seen has an axis at the right.
+#' A model is drawn as its covariance surface, with dots where a pilot that is not dense has pairs of visits.
 #'
 #' @param x The object to draw.
 #' @param kind `"curves"`, `"error"` or `"ridge"`.
@@ -25,8 +26,8 @@ plot.optdes_design <- function(x, kind = "curves", ...) {
 }
 
 draw_design <- function(design, given) {
-  main <- sprintf("Design (%s): R\u00b2 = %.3f", design$target, design$r2)
-  draw_curves(design$model, main, given, times = design$times)
+  main <- sprintf("Design (%s): %s", design$target, drawn_figures(design$rmse, design$r2))
+  draw_curves(design, main, given)
 }
 
 draw_error <- function(design, given) {
@@ -34,8 +35,9 @@ draw_error <- function(design, given) {
   before <- sqrt(pmax(diag(model$covariance), 0))
   # Standard errors do not depend on the values measured.
   after <- drop(follow_up("predict", design, values = matrix(0, 1, length(design$times)))$standard_errors)
+  main <- paste0("Error left", if (!is.null(design$dropout) || !is.null(losses(design))) " after every visit")
   canvas(model$grid, c(0, before), list(
-    xlab = time_label(model$labels), ylab = paste("standard error of", model$labels$value), main = "Error left"
+    xlab = time_label(model$labels), ylab = paste("standard error of", model$labels$value), main = main
   ), given)
   band(model$grid, after, before, colours$data)
   graphics::lines(model$grid, before, col = colours$data, lwd = 2)
@@ -61,8 +63,7 @@ draw_ridge <- function(design, given) {
 #' @rdname plot.optdes_design
 #' @export
 plot.optdes_windows <- function(x, ...) {
-  main <- sprintf("Visit windows that keep %s of the R\u00b2", percent(x$share))
-  draw_curves(x$model, main, list(...), periods = x, times = x$times)
+  draw_curves(x$design, paste("Visit windows that", window_promise(x)), list(...), windows = x)
   invisible(x)
 }
 

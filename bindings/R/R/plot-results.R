@@ -2,9 +2,9 @@
 #'
 #' | result | picture |
 #' |---|---|
-#' | [choose_p()] | R² against the number of measurements |
+#' | [choose_p()] | R² against the number of measurements, with each rmse |
 #' | [earliest_design()] | R² against the end of the study |
-#' | [compare_designs()] | each schedule's times, with its R² |
+#' | [compare_designs()] | each schedule's times, with its error and R² |
 #' | [predict.optdes_model()] | recovered curves with their bands, or predicted numbers with their intervals |
 #' | [score_design()], [cross_validate()] | predicted against observed responses |
 #' | [bootstrap_design()] | how often each time is chosen |
@@ -19,12 +19,17 @@
 #' @name optdes-plots
 #' @export
 plot.optdes_size_choice <- function(x, ...) {
+  most_labelled <- 8
   canvas(x$p, c(x$r2, x$full_r2), list(
-    xlab = "measurements per subject", ylab = r2_label, main = "How many measurements?", xaxt = "n"
+    xlab = "measurements per subject", ylab = r2_label, main = "How many measurements?", xaxt = "n",
+    sub = allowing_remark(x$designs[[1]]), cex.sub = 0.8, xlim = range(x$p) + c(-0.2, 0.5)
   ), list(...))
   graphics::axis(1, x$p)
   graphics::abline(h = x$full_r2, col = colours$data, lty = 3, lwd = 1.5)
   graphics::lines(x$p, x$r2, type = "o", pch = 16, col = colours$model, lwd = 2)
+  if (!is.null(x$rmse) && length(x$p) <= most_labelled) {
+    graphics::text(x$p, x$r2, paste("rmse", show_errors(x$rmse)), adj = c(-0.1, 1.3), cex = 0.7, xpd = NA)
+  }
   key("best design" = list(col = colours$model, lty = 1, pch = 16), "every time" = list(col = colours$data, lty = 3),
       chosen = if (!is.null(x$chosen_p)) mark_times(x$chosen_p))
   invisible(x)
@@ -34,7 +39,8 @@ plot.optdes_size_choice <- function(x, ...) {
 #' @export
 plot.optdes_earliest <- function(x, ...) {
   canvas(x$ends, x$r2, list(
-    xlab = paste("end of the study:", time_label(x$model$labels)), ylab = r2_label, main = "How early can it end?"
+    xlab = paste("end of the study:", time_label(x$model$labels)), ylab = r2_label, main = "How early can it end?",
+    sub = allowing_remark(x$design), cex.sub = 0.8
   ), list(...))
   graphics::abline(h = (1 - x$alpha) * max(x$r2), col = colours$data, lty = 3, lwd = 1.5)
   graphics::lines(x$ends, x$r2, col = colours$model, lwd = 2)
@@ -48,7 +54,8 @@ plot.optdes_earliest <- function(x, ...) {
 plot.optdes_comparison <- function(x, ...) {
   rows <- rev(seq_along(x$names))
   canvas(x$model$grid, c(0.5, length(rows) + 0.6), list(
-    xlab = time_label(x$model$labels), ylab = "", yaxt = "n", main = "Schedules compared", bty = "n"
+    xlab = time_label(x$model$labels), ylab = "", yaxt = "n", main = comparison_title(x), bty = "n",
+    sub = allowing_remark(x$design), cex.sub = 0.8
   ), list(...))
   graphics::abline(h = rows, col = faded(colours$data, 0.5))
   for (i in seq_along(rows)) {
@@ -56,8 +63,16 @@ plot.optdes_comparison <- function(x, ...) {
                      col = if (i == 1) colours$design else colours$model)
   }
   graphics::text(graphics::par("usr")[[1]], rows + 0.25, adj = 0, cex = 0.9,
-                 sprintf("%s: R\u00b2 = %.3f (%s)", x$names, x$r2, percent(x$efficiency, "%.1f")))
+                 vapply(seq_along(rows), standing, "", x))
   invisible(x)
+}
+
+standing <- function(row, comparison) {
+  paste0(comparison$names[[row]], ": ", joined(c(
+    sprintf("rmse = %s", show_errors(comparison$rmse[row])),
+    if (row > 1) sprintf("%s on the design's error", percent(comparison$error_ratio[row] - 1, "%+.0f")),
+    sprintf("R\u00b2 = %.3f", comparison$r2[[row]])
+  )))
 }
 
 #' @rdname optdes-plots

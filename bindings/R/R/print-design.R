@@ -4,10 +4,17 @@ print.optdes_design <- function(x, ...) {
   is_given <- x$stop_reason == "given"
   title <- if (is_given) "Given schedule" else if (x$proven) "Optimal design" else "Best design found"
   source <- if (!is.null(model$pilot)) paste0(model$method, ", from ", counted(model$pilot$subjects, "subject"))
+  ignored <- ignored_dropout(x)
   print_listing(
     paste0(title, ": ", counted(length(x$times), "time")),
     c(model$labels$time, show_times(x$times, model)),
-    c("R\u00b2", paste0(sprintf("%.4f", x$r2), sprintf(" (adjusted %.4f)", x$adjusted_r2))),
+    c("rmse", sprintf("%s in %s (%s with no measurement)", show_errors(x$rmse), error_name(x),
+                      show_errors(x$rmse_without))),
+    c("R\u00b2", paste0(show_r2(x$r2), sprintf(" (adjusted %.4f)", x$adjusted_r2))),
+    c("allowing for", sprintf("%s; R\u00b2 %.4f for a subject who comes to every visit", losses(x), x$complete_r2)),
+    c("still seen", joined(percent(x$retention, "%.0f"))),
+    c("with dropout", sprintf("%s, if subjects leave as they did in the pilot", figures(ignored$rmse, ignored$r2))),
+    c("round times", sprintf("%s (%s)", show_times(x$rounded, model), figures(x$rounded_rmse, x$rounded_r2))),
     c("target", x$target),
     c("estimator", source %||% "given model"),
     c("ridge", paste0(sprintf("%.4g", x$ridge), if (!is.null(x$ridge_errors)) ", by cross-validation")),
@@ -15,6 +22,10 @@ print.optdes_design <- function(x, ...) {
     c("search", if (!is_given) paste0(chartr("_", " ", x$search), ": ", verdict(x)))
   )
   invisible(x)
+}
+
+figures <- function(rmse, r2) {
+  joined(c(sprintf("rmse %s", show_errors(rmse)), sprintf("R\u00b2 %.4f", r2)))
 }
 
 verdict <- function(design) {
@@ -31,8 +42,8 @@ verdict <- function(design) {
 
 #' Summaries of designs and models
 #'
-#' The summary of a design adds its [visit_windows()] and [compare_designs()]. That of a model adds its principal
-#' components and what the estimator chose.
+#' The summary of a design adds the [visit_windows()] that raise its error by at most 10%, and [compare_designs()].
+#' That of a model adds its principal components and what the estimator chose.
 #'
 #' @param object A design or a model.
 #' @param ... Not used.
@@ -45,7 +56,7 @@ verdict <- function(design) {
 #' @export
 summary.optdes_design <- function(object, ...) {
   check_no_dots(...)
-  structure(list(design = object, windows = visit_windows(object), comparison = compare_designs(object)),
+  structure(list(design = object, windows = visit_windows(object, error = 0.1), comparison = compare_designs(object)),
             class = "optdes_design_summary")
 }
 

@@ -32,7 +32,6 @@ show_detail <- function(value) {
 
 print_model <- function(model, more = list()) {
   pilot <- model$pilot
-  grid <- model$grid
   curve <- model$response_curve
   do.call(print_listing, c(
     list(
@@ -40,14 +39,38 @@ print_model <- function(model, more = list()) {
       c("pilot", if (!is.null(pilot)) show_pilot(pilot)),
       c("dropped", if (!is.null(pilot)) show_dropped(pilot)),
       c("estimator", if (is.null(pilot)) "none: the model was given" else model$method),
-      c("grid", paste(counted(length(grid), "time"), "from", show_times(min(grid), model), "to",
-                      show_times(max(grid), model))),
+      c("grid", show_grid(model)),
+      c("gaps", show_gaps(model)),
+      c("still seen", if (!is.null(pilot$retention)) show_follow_up(model)),
       c("noise variance", show_range(model$noise_variance)),
       c("response", if (!is.null(model$response_variance)) show_response(model)),
       c("response curve", if (!is.null(curve)) paste0(curve$labels$value, ", at ", counted(length(curve$grid), "time")))
     ),
     more, lapply(model$warnings, function(doubt) c("warning", doubt))
   ))
+}
+
+show_grid <- function(model, most_listed = 20) {
+  grid <- model$grid
+  extent <- paste(counted(length(grid), "time"), "from", show_times(min(grid), model), "to",
+                  show_times(max(grid), model))
+  if (!identical(model$pilot$grid_kind, "nominal")) return(extent)
+  if (length(grid) > most_listed) return(paste0(extent, ", the protocol's nominal times"))
+  sprintf("the protocol's %d nominal times: %s", length(grid), show_times(grid, model))
+}
+
+show_gaps <- function(model) {
+  gaps <- gaps_of(model)
+  if (is.null(gaps)) return(NULL)
+  paste(show_each(gaps$lower, model), "to", show_each(gaps$upper, model), collapse = "; ")
+}
+
+# The shares at the grid times nearest to the ends of equal parts of the domain.
+show_follow_up <- function(model, parts = 4) {
+  grid <- as.double(model$grid)
+  ends <- seq(min(grid), max(grid), length.out = parts + 1)[-1]
+  shown <- unique(vapply(ends, function(end) which.min(abs(grid - end)), 0L))
+  joined(paste(percent(model$pilot$retention[shown], "%.0f"), "at", show_each(model$grid[shown], model)))
 }
 
 show_pilot <- function(pilot) {

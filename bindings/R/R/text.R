@@ -12,6 +12,18 @@ print_table <- function(title, rows, most = 60) {
   writeLines(c(plain(title), trimws(do.call(paste0, unname(columns)), "right")))
 }
 
+# A title over columns. Those that are NULL are left out, and short ones end in blanks.
+print_columns <- function(title, ..., most = 60) {
+  columns <- Filter(Negate(is.null), list(...))
+  height <- max(lengths(columns))
+  filled <- lapply(columns, function(cells) c(cells, character(height - length(cells))))
+  print_table(title, do.call(Map, c(c, filled, USE.NAMES = FALSE)), most)
+}
+
+column <- function(header, cells) {
+  if (length(cells) > 0) c(header, cells)
+}
+
 # A title over labelled lines. Lines that are NULL are left out.
 print_listing <- function(title, ...) {
   print_table(title, Filter(function(row) length(row) == 2, list(...)))
@@ -26,7 +38,7 @@ counted <- function(number, noun) {
 }
 
 percent <- function(share, format = "%g") {
-  paste0(sprintf(format, 100 * share), "%")
+  sprintf(paste0(format, "%%"), 100 * share)
 }
 
 show_range <- function(numbers) {
@@ -37,33 +49,13 @@ joined <- function(texts) {
   if (length(texts) > 0) paste(texts, collapse = ", ")
 }
 
-# Times as text, precise enough for the model's domain.
-show_times <- function(times, model) {
-  span <- diff(as.double(range(model$grid)))
-  joined(switch(model$labels$time_kind,
-    number = show_numbers(times, span),
-    duration = paste(show_numbers(as.double(times), span), units(times)),
-    date = show_dates(times),
-    datetime = show_moments(times, model$labels, span < 600 && any(as.double(times) %% 1 != 0))
-  ))
+show_r2 <- function(r2) {
+  sprintf("%.4f", r2)
 }
 
-# Date-times with their offset from UTC, if the model has a zone.
-show_moments <- function(times, clock, is_precise) {
-  offset <- fixed_offset(clock)
-  local <- .POSIXct(as.double(times) + offset_seconds(offset), shown_zone(clock))
-  if (!nzchar(offset) && nzchar(clock$time_display)) offset <- sub("(..)$", ":\\1", format(local, "%z"))
-  paste0(format(local, if (is_precise) "%F %H:%M:%OS6" else "%F %T"), offset)
-}
-
-# A grid of even times can fall within days.
-show_dates <- function(dates) {
-  days <- as.double(dates)
-  ifelse(days %% 1 == 0, format(dates), format(.POSIXct(86400 * days, "UTC"), "%F %T"))
-}
-
-# Short numbers in full, and others to about a ten-thousandth of the domain.
-show_numbers <- function(numbers, span) {
-  is_short <- span <= 0 | abs(signif(numbers, 5) - numbers) <= span * 1e-9
-  sprintf("%.15g", ifelse(is_short, signif(numbers, 12), round(numbers, 4 - ceiling(log10(span)))))
+# Four digits, and no exponent at an everyday size. A result without errors gives no text.
+show_errors <- function(errors) {
+  rounded <- signif(as.double(errors), 4)
+  is_whole <- rounded == 0 | rounded >= 1e3 & rounded < 1e9
+  sprintf(c("%#.4g", "%.0f")[is_whole + 1], rounded)
 }

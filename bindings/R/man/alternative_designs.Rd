@@ -11,7 +11,7 @@ alternative_designs(model, p, ..., count = 5, distance = NULL)
 
 \item{p}{The number of measurements per subject.}
 
-\item{...}{The design options of \code{\link[=optimal_design]{optimal_design()}}, from \code{target} to \code{seed}.}
+\item{...}{The design options of \code{\link[=optimal_design]{optimal_design()}}, from \code{target} on.}
 
 \item{count}{How many designs to give, at most.}
 

@@ -13,7 +13,7 @@ bootstrap_design(model, p, replicates = 200, ..., level = 0.95, cluster = NULL)
 
 \item{replicates}{The number of resamples.}
 
-\item{...}{The design options of \code{\link[=optimal_design]{optimal_design()}}, from \code{target} to \code{seed}.}
+\item{...}{The design options of \code{\link[=optimal_design]{optimal_design()}}, from \code{target} on.}
 
 \item{level}{The level of the interval for R².}
 
@@ -27,6 +27,7 @@ A list of class \code{optdes_bootstrap}:
 \item \code{times}, a row for each replicate;
 \item \code{candidates} and \code{frequency}, the share of replicates that chose each;
 \item \code{r2}, corrected for the optimism of choosing and scoring on one pilot, with \code{r2_lower}, \code{r2_upper} and \code{level};
+\item \code{rmse}, \code{rmse_lower} and \code{rmse_upper}, the same as errors in the units of the data;
 \item \code{design}, from the whole pilot, and \code{bagged}, the design that is best on average over the replicates;
 \item \code{model}.
 }

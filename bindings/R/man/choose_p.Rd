@@ -12,15 +12,16 @@ choose_p(model, max_p, ..., min_p = NULL, cost = NULL, r2 = NULL)
 \item{max_p, min_p}{The largest and smallest sizes. By default the smallest is one, or the number of times in
 \code{include}.}
 
-\item{...}{The design options of \code{\link[=optimal_design]{optimal_design()}}, from \code{target} to \code{seed}.}
+\item{...}{The design options of \code{\link[=optimal_design]{optimal_design()}}, from \code{target} on.}
 
 \item{cost}{The R² that a measurement must add to be worth taking.}
 
 \item{r2}{The R² wanted.}
 }
 \value{
-A list of class \code{optdes_size_choice}: \code{p}, \code{r2} and \code{designs}, one for each size; \code{full_r2}; \code{model}; and
-\code{chosen_p} with its \code{design}, given \code{cost} or an \code{r2} that can be reached.
+A list of class \code{optdes_size_choice}: \code{p}, \code{r2}, \code{rmse} and \code{designs}, one for each size; \code{full_r2} and
+\code{full_rmse}; \code{rmse_without}; \code{model}; and \code{chosen_p} with its \code{design}, given \code{cost} or an \code{r2} that can be
+reached.
 }
 \description{
 The best design of each size, beside the R² of measuring at every allowed time.

@@ -17,11 +17,13 @@ compare_designs(design, schedules = NULL, draws = 1000, progress = NULL)
 Or a \verb{function(stage, fraction, gap)}, called about 20 times a second, that returns \code{TRUE} to cancel.}
 }
 \value{
-A list of class \code{optdes_comparison}: \code{names}, \code{times}, \code{r2} and \code{efficiency} (R² over the design's), one
-for each schedule; \code{design}; \code{model}.
+A list of class \code{optdes_comparison}: \code{names}, \code{times}, \code{rmse}, \code{error_ratio} (the rmse over the design's),
+\code{r2} and \code{efficiency} (R² over the design's), one for each schedule; \code{rmse_without}; \code{design}; \code{model}. A blend of
+targets has no rmse.
 }
 \description{
-Sets a design beside evenly spaced times, the median random design and schedules of your own.
+Sets a design beside evenly spaced times, the median random design and schedules of your own. The first two are
+left out where the constraints leave no room for them.
 }
 \examples{
 design <- optimal_design(simulation_model(), 3)

@@ -11,13 +11,13 @@ earliest_design(model, p, ..., alpha = 0.05)
 
 \item{p}{The number of measurements per subject.}
 
-\item{...}{The design options of \code{\link[=optimal_design]{optimal_design()}}, from \code{target} to \code{seed}.}
+\item{...}{The design options of \code{\link[=optimal_design]{optimal_design()}}, from \code{target} on.}
 
 \item{alpha}{The share of the best R² that may be lost.}
 }
 \value{
-A list of class \code{optdes_earliest}: \code{ends} and their \code{r2}; the earliest \code{end} and its \code{design}; \code{alpha};
-\code{model}.
+A list of class \code{optdes_earliest}: \code{ends} with their \code{r2} and \code{rmse}; the earliest \code{end} and its \code{design};
+\code{alpha}; \code{model}.
 }
 \description{
 The best R² of designs that end by each time, and the earliest design that keeps nearly all of the best R².

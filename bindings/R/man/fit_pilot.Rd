@@ -46,7 +46,8 @@ data in any of the forms above, read with the same \code{id}, \code{time} and \c
 or a list with times of its own.}
 
 \item{grid}{The model's times, or a number of even ones. By default the pilot's own times where subjects share
-them, else 51 even ones.}
+them, or the protocol's nominal times where visits scatter around those. Else 51 even times, or more where the
+curves need them. The fit always uses the actual times.}
 
 \item{method}{\code{"sample"} (cross-sectional), \code{"smooth"} (local linear, as in the paper), \code{"likelihood"}, or
 \code{"auto"} to choose by the shape of the data.}

@@ -40,17 +40,18 @@
 \item{...}{Not used.}
 }
 \value{
-A data frame. The columns of ids, times and predicted values are named as in the pilot.\tabular{lll}{
+A data frame. The columns of ids, times and predicted values are named as in the pilot. A blend of
+targets has no \code{rmse}.\tabular{lll}{
    result \tab row \tab columns \cr
    model \tab grid time \tab \code{time}, \code{mean}, \code{variance}, \code{noise_variance}, and \code{cross_covariance} with a response \cr
-   design \tab visit \tab \code{visit}, \code{time} \cr
-   size choice \tab size \tab \code{p}, \code{r2}, \code{proven}, \code{times} (a list) \cr
-   earliest design \tab end \tab \code{end}, \code{r2} \cr
-   comparison \tab schedule \tab \code{schedule}, \code{r2}, \code{efficiency}, \code{times} (a list) \cr
+   design \tab visit \tab \code{visit}, \code{time}, and \code{retention} with dropout \cr
+   size choice \tab size \tab \code{p}, \code{r2}, \code{proven}, \code{times} (a list), \code{rmse} \cr
+   earliest design \tab end \tab \code{end}, \code{r2}, \code{rmse} \cr
+   comparison \tab schedule \tab \code{schedule}, \code{r2}, \code{efficiency}, \code{times} (a list), \code{rmse}, \code{error_ratio} \cr
    windows \tab visit \tab \code{time}, \code{lower}, \code{upper} \cr
    prediction \tab subject, and time for curves \tab \code{id}, \code{time}, \code{value}, \code{standard_error}, \code{lower}, \code{upper} \cr
    score \tab (one row) \tab \code{subjects} and each error \cr
-   update \tab design \tab \code{design}, \code{r2}, \code{times} (a list) \cr
+   update \tab design \tab \code{design}, \code{r2}, \code{times} (a list), \code{rmse} \cr
    bootstrap \tab candidate time \tab \code{time}, \code{frequency} \cr
 }
 }

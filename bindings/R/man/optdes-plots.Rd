@@ -35,9 +35,9 @@
 \description{
 \tabular{ll}{
    result \tab picture \cr
-   \code{\link[=choose_p]{choose_p()}} \tab R² against the number of measurements \cr
+   \code{\link[=choose_p]{choose_p()}} \tab R² against the number of measurements, with each rmse \cr
    \code{\link[=earliest_design]{earliest_design()}} \tab R² against the end of the study \cr
-   \code{\link[=compare_designs]{compare_designs()}} \tab each schedule's times, with its R² \cr
+   \code{\link[=compare_designs]{compare_designs()}} \tab each schedule's times, with its error and R² \cr
    \code{\link[=predict.optdes_model]{predict.optdes_model()}} \tab recovered curves with their bands, or predicted numbers with their intervals \cr
    \code{\link[=score_design]{score_design()}}, \code{\link[=cross_validate]{cross_validate()}} \tab predicted against observed responses \cr
    \code{\link[=bootstrap_design]{bootstrap_design()}} \tab how often each time is chosen \cr

@@ -51,8 +51,11 @@ error. It has the fields named above, and
 for the response;
 \item \code{eigenvalues}, \code{eigenfunctions}: computed when asked for, and orthonormal under the trapezoid rule;
 \item \code{labels}: the names of the data's columns;
-\item after a fit, \code{pilot} (counts of what was read and dropped), \code{details} (what the estimator chose), \code{warnings},
-\code{response_curve}, and \code{data} (the pilot itself, for cross-validation, updating and the bootstrap).
+\item after a fit, \code{details} (what the estimator chose), \code{warnings}, \code{response_curve}, \code{data} (the pilot itself, for
+cross-validation, updating and the bootstrap) and \code{pilot}. That has counts of what was read and dropped;
+\code{grid_kind} (\code{"given"}, \code{"shared"}, \code{"nominal"}, \code{"even"} or \code{"refined"}); with attrition, \code{retention} on the
+grid; the \code{range} of the visits; and \code{gaps}, a row for each stretch with next to none. These last two are plain
+numbers: days for dates, and seconds for date-times and durations.
 }
 }
 \description{

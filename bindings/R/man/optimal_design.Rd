@@ -21,7 +21,10 @@ optimal_design(
   time_limit = NULL,
   threads = NULL,
   progress = NULL,
-  seed = NULL
+  seed = NULL,
+  step = NULL,
+  retention = NULL,
+  attendance = NULL
 )
 
 evaluate_design(model, times, target = NULL, ...)
@@ -32,7 +35,7 @@ evaluate_design(model, times, target = NULL, ...)
 \item{p}{The number of measurements per subject.}
 
 \item{...}{For \code{optimal_design()} on pilot data, arguments of \code{\link[=fit_pilot]{fit_pilot()}}. For \code{evaluate_design()}, the design
-options of \code{optimal_design()}, from \code{search} to \code{seed}.}
+options of \code{optimal_design()}, from \code{search} on.}
 
 \item{target}{What to predict: a name or an object from \link{targets}. By default the model's response if it has one,
 else the trajectory.}
@@ -47,13 +50,15 @@ to cross-validate, or \code{"cv"} to cross-validate candidates made from the dat
 \item{noise_variance}{That of the future study's instrument, if it differs from the pilot's: one number, or one for
 each time of the grid.}
 
-\item{candidates}{The times allowed; by default the model's grid.}
+\item{candidates}{The times allowed; by default the model's grid, less the stretches in which the pilot has next to
+no visits.}
 
 \item{exclude}{Times that are not allowed; or a list of such times and of periods \code{c(from, to)}.}
 
 \item{window}{\code{c(from, to)}: the period in which visits may fall. \code{NA} leaves an end open.}
 
-\item{include}{Times that the design must have. They count towards \code{p}.}
+\item{include}{Times that the design must have, such as visits already made. They count towards \code{p}, and may lie
+outside \code{window}.}
 
 \item{min_gap}{The least distance between two visits. For dates, date-times and durations, a \code{difftime}.}
 
@@ -66,6 +71,15 @@ Or a \verb{function(stage, fraction, gap)}, called about 20 times a second, that
 
 \item{seed}{A whole number. By default it is drawn from R's generator, so that \code{\link[=set.seed]{set.seed()}} applies.}
 
+\item{step}{Allows only multiples of this: from zero, or for dates and date-times from midnight of the first day.
+For date-times and durations, a \code{difftime}; for dates, that or a number of days. \code{"round"} picks a round step, and
+keeps a grid that is already the protocol's.}
+
+\item{retention}{The share of subjects who are still in the study: \code{"pilot"} for the pilot's own, a number for each
+time of the model's grid, or a vectorised function of time. By default nobody leaves.}
+
+\item{attendance}{The chance that someone who is still in the study comes to a visit. By default 1.}
+
 \item{model}{A model, or a fitted FPCA.}
 
 \item{times}{The schedule to judge.}
@@ -73,7 +87,14 @@ Or a \verb{function(stage, fraction, gap)}, called about 20 times a second, that
 \value{
 A list of class \code{optdes_design}:
 \itemize{
-\item \code{times}, and \code{r2}, the share of the target's variance that they explain;
+\item \code{times}, and \code{r2}, the share of the target's variance that they explain, expected over dropout and missed
+visits; \code{complete_r2}, that for a subject who comes to every visit;
+\item \code{rmse} and \code{rmse_without}, the target's root mean squared error in the units of the data, with the design and
+with no measurement. For a curve the mean is also taken over time. A blend of targets has neither;
+\item \code{retention}, the share still seen at each time, if it was given or the pilot shows attrition. Then \code{dropout} has
+its \code{source}, its \code{curve} on the model's grid, the \code{r2} and \code{rmse} to expect with it, and whether the design's
+own \code{r2} has \code{counted} it;
+\item \code{rounded}, the nearest round times if those found are not round, with \code{rounded_r2} and \code{rounded_rmse};
 \item \code{proven}, whether no allowed design is better; \code{bound}, which no allowed design's R² exceeds;
 \item \code{stop_reason}: \code{"proven"}, \code{"heuristic"}, \code{"budget"}, \code{"time_limit"}, \code{"cancelled"} or \code{"given"};
 \item \code{target}, \code{search}, \code{nodes} and \code{ridge}; after cross-validation, \code{ridge_candidates} and \code{ridge_errors};
@@ -85,12 +106,28 @@ A list of class \code{optdes_design}:
 \code{optimal_design()} finds the \code{p} times whose measurements best predict a target. \code{evaluate_design()} judges any
 schedule, on the model's grid or between its points.
 }
+\section{Dropout and missed visits}{
+
+With \code{retention} or \code{attendance}, the design maximises the R² to expect over the visits that take place. This
+assumes that leaving does not depend on a subject's curve, and that visits are missed independently of the curve
+and of each other. If the sickest leave first, the R² that is reported can be too high. \code{retention = "pilot"} can
+be too gloomy, since late enrolment cuts a pilot's follow-up short too.
+
+A function is given the model's grid, in the type of the pilot's times, and is taken as linear between those times.
+}
+
 \examples{
 pilot <- simulate_pilot(100, seed = 1)
 model <- fit_pilot(pilot, response = "response")
 optimal_design(model, 3)
 optimal_design(model, 4, target = "trajectory", include = 0, min_gap = 1, exclude = list(c(4, 6)))
 evaluate_design(model, c(0, 5, 10))
+
+# A study that can be run: 6\% leave in each unit of time, a tenth of visits are missed, and times are whole.
+optimal_design(model, 3, retention = function(time) 1 - 0.06 * time, attendance = 0.9, step = 1)
+
+# Given visits at 0 and 2, when next?
+optimal_design(model, 3, include = c(0, 2), window = c(3, NA))
 
 # Fit and design in one call.
 optimal_design(pilot, 3, ridge = "cv")

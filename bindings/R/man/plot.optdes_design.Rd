@@ -27,8 +27,9 @@
 }
 \description{
 A design is drawn over the pilot's curves (up to 100 of them), or as the error that it leaves along the domain, or
-by its ridge cross-validation. Visit windows, and the summary of a design, add the windows to the curves. A model
-is drawn as its covariance surface, with dots where a pilot that is not dense has pairs of visits.
+by its ridge cross-validation. Visit windows, and the summary of a design, add the windows to the curves. Stretches
+in which the pilot has next to no visits are hatched, and with dropout the share still seen has an axis at the right.
+A model is drawn as its covariance surface, with dots where a pilot that is not dense has pairs of visits.
 }
 \examples{
 model <- fit_pilot(example_data("el_nino"), id = "year", time = "month", value = "temperature")

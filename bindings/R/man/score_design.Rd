@@ -33,7 +33,7 @@ Or a \verb{function(stage, fraction, gap)}, called about 20 times a second, that
 
 \item{p}{The number of measurements per subject.}
 
-\item{...}{The design options of \code{\link[=optimal_design]{optimal_design()}}, from \code{target} to \code{seed}.}
+\item{...}{The design options of \code{\link[=optimal_design]{optimal_design()}}, from \code{target} on.}
 
 \item{folds}{The number of parts.}
 }

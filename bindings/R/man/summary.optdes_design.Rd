@@ -19,8 +19,8 @@ A list that prints: for a design, of \code{design}, \code{windows} and \code{com
 model, of \code{model} and \code{eigenvalues}.
 }
 \description{
-The summary of a design adds its \code{\link[=visit_windows]{visit_windows()}} and \code{\link[=compare_designs]{compare_designs()}}. That of a model adds its principal
-components and what the estimator chose.
+The summary of a design adds the \code{\link[=visit_windows]{visit_windows()}} that raise its error by at most 10\%, and \code{\link[=compare_designs]{compare_designs()}}.
+That of a model adds its principal components and what the estimator chose.
 }
 \examples{
 model <- fit_pilot(example_data("el_nino"), id = "year", time = "month", value = "temperature")

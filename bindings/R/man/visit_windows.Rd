@@ -4,26 +4,29 @@
 \alias{visit_windows}
 \title{Visit windows}
 \usage{
-visit_windows(design, share = 0.95, progress = NULL)
+visit_windows(design, share = 0.95, progress = NULL, error = NULL)
 }
 \arguments{
 \item{design}{A design. Its target, ridge and constraints apply.}
 
-\item{share}{The share of the R² to keep.}
+\item{share}{The share of the R² to keep, unless \code{error} is given.}
 
 \item{progress}{\code{TRUE} or \code{FALSE} for a bar; by default one appears after two seconds, when R is interactive.
 Or a \verb{function(stage, fraction, gap)}, called about 20 times a second, that returns \code{TRUE} to cancel.}
+
+\item{error}{How far the rmse may rise: 0.1 allows 10\% more than the design's.}
 }
 \value{
-A list of class \code{optdes_windows}: \code{times}, \code{lower}, \code{upper}, \code{share}, \code{least_r2} (the R² guaranteed),
-\code{design} and \code{model}. Windows of dates are whole days.
+A list of class \code{optdes_windows}: \code{times}, \code{lower} and \code{upper}; \code{error} and \code{share}, one derived from the
+other; \code{most_rmse} and \code{least_r2}, which are guaranteed; \code{design} and \code{model}. Windows of dates are whole days.
 }
 \description{
-An interval around each time of a design, such that every schedule inside all the intervals keeps a share of the
-design's R².
+An interval around each time of a design, such that every schedule inside all the intervals has an error little above
+the design's, or keeps a share of its R². \code{error} is the safer guide: keeping 95\% of an R² of 0.98 nearly doubles the
+rmse.
 }
 \examples{
-windows <- visit_windows(optimal_design(simulation_model(101), 3))
+windows <- visit_windows(optimal_design(simulation_model(101), 3), error = 0.1)
 windows
 plot(windows)
 }

@@ -43,10 +43,37 @@ naive_r2 <- function(model, positions, ridge, target = "trajectory", weight = 1)
   sum(weights * colSums(rows * (inverse %*% rows))) / sum(weights * diag(covariance))
 }
 
-naive_best <- function(model, p, ridge, allowed = function(times) TRUE, ...) {
+naive_best <- function(model, p, ridge, allowed = function(times) TRUE, ..., criterion = naive_r2) {
   subsets <- Filter(function(at) allowed(model$grid[at]), combn(length(model$grid), p, simplify = FALSE))
-  r2 <- vapply(subsets, function(at) naive_r2(model, at, ridge, ...), 0)
+  r2 <- vapply(subsets, function(at) criterion(model, at, ridge, ...), 0)
   list(times = model$grid[subsets[[which.max(r2)]]], r2 = max(r2))
+}
+
+# The mean R2 over every way in which the visits at these positions can be kept or lost.
+naive_expected_r2 <- function(model, positions, ridge, retention = rep(1, length(model$grid)), attendance = 1, ...) {
+  positions <- sort(positions)
+  staying <- retention[positions]
+  last_chances <- staying - c(staying[-1], 0)
+  until <- function(last) {
+    kept <- unlist(lapply(seq_len(last), combn, x = last, simplify = FALSE), recursive = FALSE)
+    chances <- attendance^lengths(kept) * (1 - attendance)^(last - lengths(kept))
+    sum(chances * vapply(kept, function(visits) naive_r2(model, positions[visits], ridge, ...), 0))
+  }
+  sum(last_chances * vapply(seq_along(positions), until, 0))
+}
+
+# The variance of the curves, averaged over time.
+mean_variance <- function(model) {
+  stats::weighted.mean(diag(model$covariance), trapezoid(as.double(model$grid)))
+}
+
+# The texts in a picture.
+drawn <- function(...) {
+  path <- tempfile(fileext = ".pdf")
+  grDevices::pdf(path, compress = FALSE, useKerning = FALSE)
+  tryCatch(testthat::expect_silent(plot(...)), finally = grDevices::dev.off())
+  lines <- iconv(readLines(path, warn = FALSE), "latin1", "UTF-8")
+  paste(sub(".*Tm \\((.*)\\) Tj", "\\1", grep(" Tj$", lines, value = TRUE)), collapse = "|")
 }
 
 in_checkout <- function(...) {

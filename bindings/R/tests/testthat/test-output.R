@@ -11,24 +11,16 @@ results <- list(
   bootstrap = bootstrap_design(model, 2, 5, seed = 0), update = update(design, pilot)
 )
 
-# The texts in a picture.
-drawn <- function(...) {
-  path <- tempfile(fileext = ".pdf")
-  grDevices::pdf(path, compress = FALSE, useKerning = FALSE)
-  tryCatch(testthat::expect_silent(plot(...)), finally = grDevices::dev.off())
-  lines <- iconv(readLines(path, warn = FALSE), "latin1", "UTF-8")
-  paste(sub(".*Tm \\((.*)\\) Tj", "\\1", grep(" Tj$", lines, value = TRUE)), collapse = "|")
-}
-
 test_that("a design prints what a statistician needs", {
   grid <- 0:100 / 100
   brownian <- optimal_design(optdes_model(grid, outer(grid, grid, pmin), 0.001), 1, search = "exact")
   expect_output(print(brownian), paste(
-    "Optimal design: 1 time", "  time       0.75", "  R.         0.7490", "  target     trajectory",
+    "Optimal design: 1 time", "  time       0.75", "  rmse       0.3543 in value \\(0.7071 with no measurement\\)",
+    "  R.         0.7490", "  target     trajectory",
     "  estimator  given model", "  ridge      0.001", "  search     [a-z ]+: proven best", sep = "\n"
   ))
   expect_output(print(optimal_design(simulation_model(), 4, search = "sequential")), "not proven best")
-  expect_output(print(summary(design)), "by cross-validation.*Visit windows that keep 95%.*even.*random")
+  expect_output(print(summary(design)), "by cross-validation.*Visit windows that add at most 10%.*even.*random")
   expect_output(print(summary(model)), "dense with gaps: 40 subjects, 475 measurements at 12 times.*components")
 })
 
@@ -36,7 +28,7 @@ test_that("every result prints and makes a data frame, in the user's names", {
   shapes <- list(
     model = list(12, "seen", "Model of weight over seen"), design = list(2, "seen", format(design$times[[1]])),
     sizes = list(3, "times", "chosen: p = "), earliest = list(11, "end", "ends by +202"),
-    comparison = list(3, "schedule", "design +0.\\d+ +100.0%"), windows = list(2, "seen", "seen +from +to"),
+    comparison = list(3, "schedule", "design +[0-9.]+ +0.\\d+ +100.0%"), windows = list(2, "seen", "seen +from +to"),
     curves = list(36, c("child", "seen", "weight"), "weight for 3 subjects"),
     numbers = list(3, c("child", "outcome"), "95% interval"), score = list(1, "relative_ape", "APE\\*"),
     bootstrap = list(12, "seen", "5 replicates"), update = list(2, "design", "current")

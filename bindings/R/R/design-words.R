@@ -1,0 +1,57 @@
+# The words about a design that its summaries, its pictures and other results share.
+
+# The dropout and missed visits that a design's figures allow for.
+losses <- function(design) {
+  dropout <- design$dropout
+  attendance <- unlist(design$options$attendance) %||% 1
+  kinds <- c(
+    if (isTRUE(dropout$counted == 1)) if (dropout$source == "pilot") "the pilot's dropout" else "the given dropout",
+    if (attendance < 1) paste(percent(attendance), "attendance")
+  )
+  if (length(kinds) > 0) paste(kinds, collapse = " and ")
+}
+
+# Those losses, to end a title with.
+allowing <- function(design) {
+  sprintf(", allowing for %s", losses(design))
+}
+
+# The same, to stand under a picture.
+allowing_remark <- function(design) {
+  if (!is.null(losses(design))) paste("allowing for", losses(design))
+}
+
+# What the pilot's dropout would leave of a design that does not allow for it.
+ignored_dropout <- function(design) {
+  if (isTRUE(design$dropout$counted == 0)) design$dropout
+}
+
+# What a design's error is an error in.
+error_name <- function(design) {
+  target <- design$options$target %||% design$target
+  quantity_name(if (is_name(target)) target else target$kind, design$model)
+}
+
+# One of the kernel's kinds of predicted thing, in the user's words.
+quantity_name <- function(quantity, model) {
+  labels <- quantity_labels(quantity, model)
+  switch(quantity,
+    response = labels$response,
+    integral = paste("integral of", labels$value),
+    derivative = paste("slope of", labels$value),
+    target = "target",
+    labels$value
+  )
+}
+
+window_promise <- function(windows) {
+  if (identical(attr(windows, "asked"), "error")) {
+    sprintf("add at most %s to the error", percent(windows$error))
+  } else {
+    sprintf("keep %s of R\u00b2", percent(windows$share))
+  }
+}
+
+comparison_title <- function(comparison) {
+  paste0("Schedules compared", if (!is.null(comparison$rmse)) paste(", by the error in", error_name(comparison$design)))
+}

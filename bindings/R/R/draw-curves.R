@@ -1,0 +1,66 @@
+# A design over the pilot's curves, or over a band of two standard deviations for a model without them.
+draw_curves <- function(design, main, given, windows = NULL) {
+  model <- design$model
+  spread <- 2 * sqrt(pmax(diag(model$covariance), 0))
+  pilot <- model$data
+  rows <- if (!is.null(pilot)) shown_rows(pilot)
+  heights <- if (is.null(pilot)) c(model$mean - spread, model$mean + spread) else c(pilot$values[rows], model$mean)
+  titles <- list(xlab = time_label(model$labels), ylab = model$labels$value, main = main, sub = dropout_remark(design),
+                 cex.sub = 0.8)
+  canvas(model$grid, heights, titles, given)
+  gaps <- gaps_of(model)
+  shade(gaps, col = faded(colours$data, 0.4), density = 10, border = NA)
+  shade(windows, col = faded(colours$design), border = "white", lwd = 2)
+  if (is.null(pilot)) {
+    band(model$grid, model$mean - spread, model$mean + spread, colours$data)
+  } else {
+    graphics::lines(time_from_numbers(pilot$times[rows], model$labels), pilot$values[rows], cex = 0.4, pch = 16,
+                    type = if (model$pilot$kind == "sparse") "o" else "l", col = faded(colours$data, 0.45))
+  }
+  graphics::lines(model$grid, model$mean, col = colours$model, lwd = 2.5)
+  marks <- mark_times(design$times)
+  key(
+    pilot = if (!is.null(pilot)) list(col = colours$data, lty = 1),
+    "2 SD" = if (is.null(pilot)) list(col = faded(colours$data), lty = 1, lwd = 8),
+    mean = list(col = colours$model, lty = 1, lwd = 2.5), design = marks,
+    window = if (!is.null(windows)) list(col = faded(colours$design), lty = 1, lwd = 8),
+    gap = if (!is.null(gaps)) list(col = colours$data, pch = 47),
+    "still seen" = if (!is.null(design$dropout)) draw_retention(model$grid, design$dropout$curve)
+  )
+}
+
+# The rows of some subjects, with an NA after each to lift the pen.
+shown_rows <- function(pilot, most = 100) {
+  subjects <- length(pilot$offsets) - 1
+  shown <- unique(round(seq(1, subjects, length.out = min(subjects, most))))
+  unlist(lapply(shown, function(i) c(seq(pilot$offsets[[i]] + 1, pilot$offsets[[i + 1]]), NA)))
+}
+
+shade <- function(periods, ...) {
+  if (is.null(periods)) return()
+  edges <- graphics::grconvertY(0:1, "npc")
+  graphics::rect(as.double(periods$lower), edges[[1]], as.double(periods$upper), edges[[2]], ...)
+  graphics::box(bty = "l")
+}
+
+# On a scale of its own at the right, which fits the usual margin and leaves the user's coordinates as they are.
+draw_retention <- function(grid, shares) {
+  height <- function(share) graphics::grconvertY(0.98 * share, "npc")
+  style <- list(col = colours$retention, lty = 5, lwd = 2)
+  do.call(graphics::lines, c(list(grid, height(shares)), style))
+  ticks <- 0:4 / 4
+  graphics::axis(4, height(ticks), percent(ticks), col = style$col, col.axis = style$col, cex.axis = 0.8,
+                 mgp = c(3, 0.6, 0), las = 0)
+  style
+}
+
+dropout_remark <- function(design) {
+  ignored <- ignored_dropout(design)
+  remarks <- c(allowing_remark(design),
+               if (!is.null(ignored)) paste("with the pilot's dropout:", drawn_figures(ignored$rmse, ignored$r2)))
+  paste(remarks, collapse = "; ")
+}
+
+drawn_figures <- function(rmse, r2) {
+  joined(c(sprintf("rmse = %s", show_errors(rmse)), sprintf("R\u00b2 = %.3f", r2)))
+}
