@@ -11,6 +11,7 @@ draw_curves <- function(design, main, given, windows = NULL) {
   gaps <- gaps_of(model)
   shade(gaps, col = faded(colours$data, 0.4), density = 10, border = NA)
   shade(windows, col = faded(colours$design), border = "white", lwd = 2)
+  if (!is.null(windows)) graphics::box(bty = "l")
   if (is.null(pilot)) {
     band(model$grid, model$mean - spread, model$mean + spread, colours$data)
   } else {
@@ -40,7 +41,6 @@ shade <- function(periods, ...) {
   if (is.null(periods)) return()
   edges <- graphics::grconvertY(0:1, "npc")
   graphics::rect(as.double(periods$lower), edges[[1]], as.double(periods$upper), edges[[2]], ...)
-  graphics::box(bty = "l")
 }
 
 # On a scale of its own at the right, which fits the usual margin and leaves the user's coordinates as they are.

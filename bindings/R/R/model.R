@@ -84,10 +84,15 @@ new_model <- function(fields) {
   structure(fields, class = "optdes_model")
 }
 
-# The stretches in which the pilot has next to no visits, as times; NULL if there are none.
+# The stretches of the grid in which the pilot has next to no visits, as times; NULL if there are none.
 gaps_of <- function(model) {
   gaps <- model$pilot$gaps
-  if (length(gaps) > 0) lapply(list(lower = gaps[, 1], upper = gaps[, 2]), time_from_numbers, model$labels)
+  if (length(gaps) == 0) return(NULL)
+  ends <- time_to_numbers(range(model$grid), model$labels, "grid")
+  lower <- pmax(gaps[, 1], ends[[1]])
+  upper <- pmin(gaps[, 2], ends[[2]])
+  inside <- lower < upper
+  if (any(inside)) lapply(list(lower = lower[inside], upper = upper[inside]), time_from_numbers, model$labels)
 }
 
 check_model <- function(model) {

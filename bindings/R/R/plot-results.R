@@ -20,7 +20,8 @@
 #' @export
 plot.optdes_size_choice <- function(x, ...) {
   most_labelled <- 8
-  canvas(x$p, c(x$r2, x$full_r2), list(
+  # The room below and to the right is for the labels.
+  canvas(x$p, c(x$r2 - 0.06 * (x$full_r2 - x$r2), x$full_r2), list(
     xlab = "measurements per subject", ylab = r2_label, main = "How many measurements?", xaxt = "n",
     sub = allowing_remark(x$designs[[1]]), cex.sub = 0.8, xlim = range(x$p) + c(-0.2, 0.5)
   ), list(...))

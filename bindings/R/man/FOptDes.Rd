@@ -64,6 +64,8 @@ lies between 0 and 1.
 \item Where subjects share their times, the design is made of those times, however uneven. Otherwise it comes from the
 protocol's nominal times, or from 51 or more even ones, rather than from a grid as fine as the smallest gap in the
 data. It avoids stretches with next to no visits.
+\item A design that leans on a time which under half of the pilot reached gets a warning. To plan for that dropout, use
+\code{optimal_design(retention = "pilot")}.
 \item The sequential search starts from the best pair, as in the paper, rather than from the best single time.
 \item A search too large to prove within a few seconds' work gives its best design and a warning.
 \item Bandwidths that are not given are cross-validated, and smoothing kernels differ, so designs from sparse pilots

@@ -47,7 +47,7 @@ test_that("impossible designs are refused", {
   for (p in c(11, 2^40)) refused(optimal_design(model, p), "candidate times, 10")
   for (p in list(2.5, NA, "3", 1:2, Inf, NULL)) refused(optimal_design(model, p), "p must be one whole number")
   refused(optimal_design(model, 3, min_gap = 6), "min_gap")
-  refused(optimal_design(model, 3, include = 2, window = c(5, 10)), "include")
+  refused(optimal_design(model, 3, include = 1:4), "include")
   refused(optimal_design(model, 2, ridge = -1), "ridge")
   refused(optimal_design(model, 2, ridge = NA), "ridge must not be missing")
   refused(optimal_design(model, 2, target = "response"), "no response")

@@ -16,7 +16,7 @@ test_that("bad files and paths are refused", {
   }
   refused(read_text(substr(text, 1, 500)), "model file")
   refused(read_text(""), "model file")
-  refused(read_text(sub("(version\": ?)1", "\\199", text)), "newer")
+  refused(read_text(sub("(version\": ?)[0-9]+", "\\199", text)), "newer")
   refused(read_model(tempfile()), "no readable file")
   refused(write_model(model, file.path(tempfile(), "model.json")), "Cannot write")
 })

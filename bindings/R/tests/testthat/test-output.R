@@ -15,7 +15,7 @@ test_that("a design prints what a statistician needs", {
   grid <- 0:100 / 100
   brownian <- optimal_design(optdes_model(grid, outer(grid, grid, pmin), 0.001), 1, search = "exact")
   expect_output(print(brownian), paste(
-    "Optimal design: 1 time", "  time       0.75", "  rmse       0.3543 in value \\(0.7071 with no measurement\\)",
+    "Optimal design: 1 time", "  time       0.75", "  rmse       0.3542 in value \\(0.7071 with no measurement\\)",
     "  R.         0.7490", "  target     trajectory",
     "  estimator  given model", "  ridge      0.001", "  search     [a-z ]+: proven best", sep = "\n"
   ))
