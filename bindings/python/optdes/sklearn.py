@@ -30,6 +30,8 @@ class DesignSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
         As in optdes.fit.
     search, ridge, noise_variance, candidates, exclude, window, include, min_gap, time_limit, threads, seed
         As in Model.design.
+    step, retention, attendance
+        Likewise.
 
     Attributes
     ----------
@@ -50,10 +52,16 @@ class DesignSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
     ((200, 4), True)
     """
 
+    # For selectors that OptDes 0.1.0 pickled.
+    step: Any = None
+    retention: Any = None
+    attendance: float | None = None
+
     def __init__(self, p: int = 3, *, time: Any = None, target: Target | None = None, method: str = "auto",
                  search: str = "auto", ridge: Any = None, noise_variance: Any = None, candidates: Any = None,
                  exclude: Any = None, window: Any = None, include: Any = None, min_gap: Any = None,
-                 time_limit: float | None = None, threads: int | None = None, seed: int = 0) -> None:
+                 time_limit: float | None = None, threads: int | None = None, seed: int = 0, step: Any = None,
+                 retention: Any = None, attendance: float | None = None) -> None:
         self.p = p
         self.time = time
         self.target = target
@@ -69,6 +77,9 @@ class DesignSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
         self.time_limit = time_limit
         self.threads = threads
         self.seed = seed
+        self.step = step
+        self.retention = retention
+        self.attendance = attendance
 
     def fit(self, X: Any, y: Any = None) -> "DesignSelector":
         """Fits a model to X, in which NaN is a missed visit, and finds its best p columns."""

@@ -196,3 +196,39 @@ def long_table(values, times, responses=None):
     table = {"id": np.repeat(np.arange(len(values)), len(times)), "time": np.tile(times, len(values)),
              "value": values.ravel()}
     return table if responses is None else {**table, "response": np.repeat(responses, len(times))}
+
+
+class ExpectedCriterion(Criterion):
+    """The mean R² over every set of visits that a subject may attend. retention is on the model's grid."""
+
+    def __init__(self, model, target, retention=1.0, attendance=1.0, ridge=None):
+        super().__init__(model, target, ridge)
+        self.retention, self.attendance = np.broadcast_to(retention, model.grid.shape), attendance
+
+    def of_all(self, schedules):
+        schedules = np.sort(schedules, axis=1)
+        p = schedules.shape[1]
+        leaves_after = -np.diff(np.interp(schedules, self.model.grid, self.retention), append=0)
+        expected = np.zeros(len(schedules))
+        for size in range(1, p + 1):
+            for attended in itertools.combinations(range(p), size):
+                chance = sum(leaves_after[:, last] * self.attendance ** size
+                             * (1 - self.attendance) ** (last + 1 - size) for last in range(attended[-1], p))
+                if chance.any():
+                    expected += chance * super().of_all(schedules[:, attended])
+        return expected
+
+
+def worst_inside(criterion, lower, upper):
+    """The least R² over the windows' ends, the grid times inside them, and times between."""
+    grid = criterion.model.grid
+    choices = [{*np.linspace(low, high, 4), *grid[(grid >= low) & (grid <= high)]} for low, high in zip(lower, upper)]
+    return criterion.of_all(list(itertools.product(*choices))).min()
+
+
+def leaving_pilot(n, seed, size=11):
+    """Subjects of the paper's model who come to every visit until they leave, of whom 1 - 0.08 t are left at t."""
+    subjects, times = Subjects(n, seed), np.linspace(0, 10, size)
+    values = subjects.measure(times)
+    seen = subjects.random.uniform(size=(n, 1)) < 1 - 0.08 * times
+    return {name: column[seen.ravel()] for name, column in long_table(values, times, subjects.responses).items()}

@@ -14,6 +14,7 @@ import numpy as np
 import pytest
 
 import optdes
+import oracles
 from optdes._cli import main
 from optdes._cli.arguments import make_parser
 from optdes._input.reader import read_pilot
@@ -22,9 +23,9 @@ MANUAL = Path(__file__).parents[3] / "docs" / "cli.md"
 DATA = optdes.simulate(60, grid_size=21)
 
 # Users' scripts rely on these: the list may grow, but nothing may leave it.
-FLAGS = """-p --response --target --schedule --include --exclude --candidates --window --min-gap --id --time --value
---sheet --decimal --date-order --encoding --method --grid --ridge --search --time-limit --plot --json --save-model
---version -h --help""".split()
+FLAGS = """-p --response --target --schedule --include --exclude --candidates --window --min-gap --step --retention
+--attendance --id --time --value --sheet --decimal --date-order --encoding --method --grid --ridge --search
+--time-limit --plot --json --save-model --version -h --help""".split()
 
 
 def write(name, columns):
@@ -94,7 +95,7 @@ def test_the_text_says_what_was_read_and_found(run):
     status, out, err = run("gaps.csv -p 3")
     assert (status, err) == (0, "")
     for expected in ["60 subjects", "1,258 measurements", "2 missing values", "--response response", str(design),
-                     str(design.windows()), str(design.compare())]:
+                     str(design.windows(error=0.1)), str(design.compare())]:
         assert expected in out
 
 
@@ -107,13 +108,15 @@ def test_the_text_says_what_was_read_and_found(run):
     ("--exclude 1..6,9.5..,7.5", {"exclude": [(1, 6), (9.5, 10), 7.5]}),
     ("--candidates 0,1,2,3,4", {"candidates": [0, 1, 2, 3, 4]}),
     ("--candidates 0.1..0.7/0.2,9", {"candidates": [0.1, 0.3, 0.5, 0.7, 9]}),
+    ("--step 2", {"step": 2}), ("--attendance 80%", {"attendance": 0.8}),
+    ("--retention 10=0.5 --attendance 0.9", {"retention": lambda time: 1 - 0.05 * time, "attendance": 0.9}),
     ("--method smooth --grid 14", {"method": "smooth", "grid": 14}), ("--grid 0,2,5,7,10", {"grid": [0, 2, 5, 7, 10]}),
     ("--ridge cv", {"ridge": "cv"}), ("--ridge 9 --search sequential --time-limit 60", {"ridge": 9,
                                                                                         "search": "sequential"})])
 def test_each_flag_means_what_the_option_does(answer, flags, options):
     found, expected = answer(f"pilot.csv -p 3 {flags}")["designs"][0], optdes.design(DATA, 3, **options)
     assert (found["times"], found["r2"], found["search"]) == (expected.times.tolist(), expected.r2, expected.search)
-    assert found["windows"]["upper"] == expected.windows().upper.tolist()
+    assert found["windows"]["upper"] == expected.windows(error=0.1).upper.tolist()
 
 
 def test_a_range_of_sizes(answer, run):
@@ -123,6 +126,45 @@ def test_a_range_of_sizes(answer, run):
     assert re.search(rf"\n  3 +{expected.r2[1]:.4f} .*Your schedules", run("pilot.csv -p 2-4 --schedule 1,2")[1], re.S)
     assert [design["p"] for design in answer("pilot.csv")["designs"]] == [1, 2, 3, 4, 5]
     assert [design["p"] for design in answer("pilot.csv --include 0,5 --min-gap 4")["designs"]] == [2, 3]
+
+
+def test_times_are_round_unless_asked_otherwise(answer):
+    data = optdes.simulate(60, visits=(4, 8), continuous=True)
+    write("scattered.csv", data)
+    model = optdes.fit(data)
+    (usual,), (unround,) = (answer(f"scattered.csv -p 3 {flag}")["designs"] for flag in ("", "--step none"))
+    assert (usual["times"], usual["rounded"]) == (model.design(3, step="round").times.tolist(), None)
+    assert unround["times"] == model.design(3).times.tolist() != usual["times"]
+    assert unround["rounded"]["times"] == model.design(3).rounded.tolist()
+    named = answer("scattered.csv -p 3 --grid 0.11..9.91/0.7 --save-model model.json")["designs"][0]["times"]
+    assert answer("model.json -p 3")["designs"][0]["times"] == named
+    assert np.allclose((np.array(named) - 0.11) / 0.7, np.round((np.array(named) - 0.11) / 0.7))
+
+
+@pytest.mark.parametrize("spell, flags", [
+    (lambda step: step, "--retention 8=0.4,4:80% --include 2,6,12"),
+    (lambda step: f"0:{step:02}", "--retention 0:04=0.8,8min=0.4 --include 0:02,0:06,0:12"),
+    (lambda step: datetime.date(2024, 3, 1) + datetime.timedelta(step),
+     "--retention 2024-03-05=0.8,2024-03-09=0.4 --include 2024-03-03,2024-03-07,2024-03-13")])
+def test_retention_runs_straight_between_its_times_and_on_at_the_last_rate(answer, spell, flags):
+    write("times.csv", {**DATA, "time": [spell(round(2 * time)) for time in DATA["time"]]})
+    assert answer(f"times.csv -p 3 {flags}")["designs"][0]["retention"] == pytest.approx([0.9, 0.6, 0.2])
+
+
+def test_a_pilot_with_dropout(answer, run):
+    data = oracles.leaving_pilot(100, seed=0)
+    write("leaving.csv", data)
+    design, found = optdes.design(data, 3, retention="pilot"), answer("leaving.csv -p 3 --retention pilot")
+    best, = found["designs"]
+    for name in "r2", "complete_r2", "rmse", "rmse_without":
+        assert best[name] == getattr(design, name)
+    assert best["dropout"] == {"source": "pilot", "counted": True, "r2": design.r2, "rmse": design.rmse}
+    assert [row["error_ratio"] for row in best["comparison"]] == design.compare().error_ratio.tolist()
+    assert best["windows"]["least_r2"] >= best["windows"]["share"] * design.r2 - 1e-12
+    assert found["warnings"] == []
+    status, out, err = run("leaving.csv -p 3")
+    assert status == 0 and "with dropout" in out and "--retention pilot" in err
+    assert "R² with dropout" in run("leaving.csv")[1]
 
 
 def test_a_schedule_of_ones_own(answer):
@@ -162,6 +204,9 @@ def test_a_workbook_with_named_columns(answer):
     ("pilot.csv --include nan", 2, "number"), ("pilot.csv --window 1,2", 2, "FROM..TO"),
     ("pilot.csv --candidates 1..2", 2, "STEP"), ("pilot.csv --candidates 1..2/0", 2, "steps"),
     ("pilot.csv --target area", 2, "integral"), ("pilot.csv --target response", 2, "needs --response"),
+    ("pilot.csv --step often", 2, "round, none or a number"), ("pilot.csv --step 0", 1, "step"),
+    ("pilot.csv --retention 0.8", 2, "TIME=SHARE"), ("pilot.csv --retention 5=80", 2, "TIME=SHARE"),
+    ("pilot.csv --retention 2=0.5,4=0.6", 2, "above an earlier"), ("pilot.csv --attendance 90", 2, "90%"),
     ("pilot.csv --plot a.doc", 2, ".png"), ("pilot.csv --save-model other.csv", 2, "looks like data"),
     ("absent.csv", 1, "absent.csv: No such file"), (". -p 2", 1, "directory"),
     ("pilot.csv -p 99", 1, "candidate times, 21"),

@@ -79,9 +79,9 @@ def test_every_call_that_searches_obeys(name):
 @pytest.mark.parametrize("p, limits, message", [
     (0, {}, "at least 1"), (2.5, {}, "whole number"), ("3", {}, "whole number"), (2 ** 64 + 2, {}, "too large"),
     (52, {}, "candidate times, 51"), (4, {"min_gap": 4}, "min_gap = 4"), (2, {"include": [1, 2, 3]}, "include has 3"),
-    (2, {"include": [1], "window": (2, 8)}, "outside window"), (2, {"include": [1], "exclude": [(0, 2)]}, "exclude"),
+    (3, {"include": [1], "window": (2, 2.1)}, "window"), (2, {"include": [1], "exclude": [(0, 2)]}, "exclude"),
     (2, {"include": [1, 1.5], "min_gap": 1}, "min_gap"), (3, {"candidates": [1, 2]}, "candidates"),
-    (2, {"window": (1.01, 1.02)}, "window"), (2, {"candidates": [1, 11]}, "11"), (1, {"candidates": []}, "candidates"),
+    (2, {"window": (1.01, 1.02)}, "window"), (2, {"candidates": [1, 15]}, "15"), (1, {"candidates": []}, "candidates"),
     (2, {"exclude": (2, 5)}, "ambiguous"), (2, {"min_gap": -1}, "min_gap"), (2, {"search": "greedy"}, "sequential"),
     (2, {"mingap": 1}, "no option 'mingap'.*min_gap"), (2, {"threads": 0}, "threads"), (2, {"seed": {1}}, "seed"),
     (2, {"noise_variance": [1, 2]}, "noise_variance"), (2, {"progress": "yes"}, "progress"),

@@ -46,7 +46,7 @@ def test_bad_pilots(changes, options, message):
     (6, {}, "p = 6.*candidate times, 5"), (3, {"candidates": [0, 1]}, "p = 3.*candidates.*room for 2"),
     (3, {"min_gap": 2.5}, "min_gap = 2.5.*room for 2"), (1, {"include": [0, 1]}, "include has 2.*p = 1"),
     (2, {"include": [0, 1], "min_gap": 2}, "0 and 1.*min_gap = 2"),
-    (2, {"include": [0], "window": (1, 4)}, "include has 0.*outside window"),
+    (3, {"include": [0], "window": (3.5, 4)}, "window.*room for 2"),
     (2, {"window": (3, 1)}, "window.*from 3 to 1"), (2, {"exclude": [(0, 3.5)]}, "exclude.*room for 1"),
     (2, {"ridge": -1}, "ridge.*negative"), (2, {"target": "response"}, "no response"),
     (2, {"target": "curve"}, "'curve'.*trajectory"),

@@ -23,6 +23,10 @@ EXPECTED = {f"{path.parent.name}/{name}": seen for path in sorted(FOLDER.glob("*
 OBSERVER = runpy.run_path(str(FOLDER / "observe.py"))
 observe = OBSERVER["observe"]
 
+# This pipeline regresses on collinear curves, with coefficients near 1e15. Its predictions are the rounding errors of
+# one processor's BLAS, so a test of its own holds it to the curves.
+del EXPECTED["v1/pipeline-with-method"]["answers"]
+
 pytestmark = pytest.mark.filterwarnings("ignore::optdes.OptDesWarning")
 
 
@@ -81,6 +85,20 @@ def test_a_stored_default_ridge_follows_an_update(name):
                                             ("response-curve", "response_curve")])
 def test_a_stored_prediction_gains_its_quantity(name, quantity):
     assert load(f"v1/prediction-{name}").quantity == quantity
+
+
+def test_a_stored_method_recovers_the_curves_of_its_design():
+    recovery = load("v1/pipeline-with-method")[0]
+    expected = EXPECTED["v1/design-given-ridge"]["answers"]["recover"]
+    assert_holds(recovery.transform(OBSERVER["waves"](1, 2)).tolist(), expected, "v1/pipeline-with-method")
+
+
+def test_what_was_stored_without_errors_has_none_and_can_be_asked_again():
+    design = load("v1/design-given-ridge")
+    assert (design.rmse, design.retention, design.rounded, design.complete_r2) == (None, None, None, design.r2)
+    again = design.model.evaluate(design.times, design.target, ridge=design.ridge)
+    assert f"design    {again.rmse:#.4g}" in design.summary()
+    assert load("v1/selector").get_params()["retention"] is None
 
 
 def addresses(content):

@@ -1,6 +1,4 @@
 """Comparisons, the number of points, the earliest design and visit windows, against enumeration."""
-import itertools
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -77,13 +75,6 @@ def test_the_earliest_end_is_exact_on_a_fine_grid():
     assert sooner < 0.9 * model.design(2, target="trajectory").r2 <= by_then
 
 
-def worst_inside(criterion, lower, upper):
-    """The least R² over the windows' ends, the grid times inside them, and times between."""
-    grid = criterion.model.grid
-    choices = [{*np.linspace(low, high, 4), *grid[(grid >= low) & (grid <= high)]} for low, high in zip(lower, upper)]
-    return criterion.of_all(list(itertools.product(*choices))).min()
-
-
 @pytest.mark.parametrize("share", [0.8, 0.95, 0.99])
 @pytest.mark.parametrize("target", ["trajectory", "response"])
 @pytest.mark.parametrize("model, p", [
@@ -94,7 +85,7 @@ def test_every_schedule_inside_the_windows_keeps_the_share(share, target, model,
     design, criterion = model.design(p, target=target), oracles.Criterion(model, target)
     windows = design.windows(share)
     assert (windows.lower <= design.times).all() and (design.times <= windows.upper).all()
-    assert worst_inside(criterion, windows.lower, windows.upper) >= windows.least_r2 - 1e-10
+    assert oracles.worst_inside(criterion, windows.lower, windows.upper) >= windows.least_r2 - 1e-10
     assert windows.least_r2 >= share * design.r2 - 1e-10
 
 
@@ -104,7 +95,7 @@ def test_windows_are_not_needlessly_narrow(target):
     design = model.design(3, target=target)
     windows = design.windows()
     lower, upper = (np.clip(design.times + 1.5 * (end - design.times), 0, 10) for end in (windows.lower, windows.upper))
-    assert worst_inside(oracles.Criterion(model, target), lower, upper) < 0.95 * design.r2
+    assert oracles.worst_inside(oracles.Criterion(model, target), lower, upper) < 0.95 * design.r2
 
 
 def test_windows_stay_within_the_constraints():

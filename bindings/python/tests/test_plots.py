@@ -5,6 +5,7 @@ from matplotlib import dates
 from matplotlib.figure import Figure
 
 import optdes
+import oracles
 
 pytestmark = pytest.mark.filterwarnings("ignore::optdes.OptDesWarning")
 
@@ -67,6 +68,22 @@ def test_curves_with_times_and_windows(model, ax):
     assert drawn == set(map(tuple, DATA["value"].reshape(40, 21)))
     spans = [patch.get_patch_transform().transform(patch.get_path().vertices)[:, 0] for patch in ax.patches]
     assert np.array([(span.min(), span.max()) for span in spans]) == pytest.approx(np.c_[windows.lower, windows.upper])
+
+
+def test_the_retention_curve_and_the_gaps_are_drawn(ax):
+    data = oracles.leaving_pilot(100, seed=0)
+    design = optdes.design(data, 2, retention="pilot")
+    assert design.plot(ax=ax) is ax.figure.gca()
+    curve, = ax.figure.axes[1].lines
+    assert curve.get_xydata() == pytest.approx(np.c_[design.model.grid, np.bincount(data["time"].astype(int)) / 100])
+    assert f"rmse = {design.rmse:#.4g}" in ax.get_title("left")
+
+    data = optdes.simulate(200, visits=(6, 10), continuous=True)
+    design = optdes.design({name: column[np.abs(data["time"] - 5) > 2.5] for name, column in data.items()}, 2)
+    ax = design.plot(ax=Figure().subplots())
+    shade, = ax.patches
+    ends = shade.get_patch_transform().transform(shade.get_path().vertices)[:, 0]
+    assert (ends.min(), ends.max()) == pytest.approx((2.5, 7.5), abs=0.3) and len(ax.figure.axes) == 1
 
 
 def test_dates_and_durations_land_where_the_user_would_draw_them(ax):

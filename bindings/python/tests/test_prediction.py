@@ -70,7 +70,7 @@ def test_new_data_defaults_to_the_pilots_column_names():
     (lambda: MODEL.design(2).recover([[1, np.inf]]), "infinite"),
     (lambda: MODEL.design(2).recover([[1, "<5"]]), "'<5' in row 1, column 2"),
     (lambda: MODEL.design(2).predict([1, 2], type="curve"), "trajectory"),
-    (lambda: MODEL.recover([[1]], time=[10.5]), "10.5"), (lambda: MODEL.recover([[1]], time=[1], level=1), "level"),
+    (lambda: MODEL.recover([[1]], time=[20.5]), "20.5"), (lambda: MODEL.recover([[1]], time=[1], level=1), "level"),
     (lambda: MODEL.recover([[1]], times=[1]), "no option 'times'"),
     (lambda: optdes.Model([0, 1], np.eye(2), 1).design(1).predict([1]), "no response"),
 ])

@@ -1,9 +1,15 @@
 """What a statistician reads."""
+import csv
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 import optdes
 import oracles
+
+FIXTURES = Path(__file__).resolve().parents[3] / "tests" / "fixtures"
+PRINTED_TIMES = list(csv.reader((FIXTURES / "printed-times.csv").read_text().splitlines()))[1:]
 
 
 def test_a_design():
@@ -12,6 +18,7 @@ def test_a_design():
     assert str(design) == repr(design) == """\
 Optimal design: 1 time
   time       1
+  rmse       0.4146 in value (0.5863 with no measurement)
   R²         0.5000
   target     trajectory
   estimator  given model
@@ -39,12 +46,20 @@ def test_a_model_says_what_was_read_and_dropped():
 
 
 @pytest.mark.parametrize("origin, unit, text", [
-    (0, 1, "0.3, 3.333"), (2452450, 1, "2452450.3, 2452453.333"), (1.7e9, 1e5, "1700030000, 1700333300"),
-    (0, 1e-9, "3e-10, 3.333e-09"),
+    (0, 1, "0.3, 3.33"), (2452450, 1, "2452450.3, 2452453.33"), (1.7e9, 1e5, "1700030000, 1700333000"),
+    (0, 1e-9, "3e-10, 3.33e-09"),
 ])
 def test_times_show_enough_digits_for_their_domain(origin, unit, text):
     model = optdes.Model(origin + unit * np.array([0, 5, 9]), np.eye(3), 1)
     assert f" {text}\n" in str(model.evaluate(origin + unit * np.array([0.1 + 0.2, 10 / 3])))
+
+
+@pytest.mark.parametrize("grid, time, printed", PRINTED_TIMES)
+def test_times_have_the_digits_that_they_have_in_r(grid, time, printed):
+    """A grid is its times, or FROM:TO:COUNT."""
+    numbers = np.array(grid.replace(":", " ").split(), dtype=float)
+    times = np.linspace(*numbers[:2], int(numbers[2])) if ":" in grid else numbers
+    assert optdes.Model(times, np.eye(len(times)), 1)._show(float(time)) == printed
 
 
 def test_every_result_shows_its_numbers():

@@ -1,6 +1,7 @@
 """Text for people: listings, tables, counts and ranges."""
 import unicodedata
 from collections.abc import Iterable, Sequence
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -29,6 +30,12 @@ def table(title: str, rows: Sequence[Sequence[str]], most: int = 60) -> str:
     return "\n".join([title, *lines])
 
 
+def column_table(title: str, named: Iterable[tuple[str, Sequence[str] | None]], most: int = 60) -> str:
+    """A table from its headed columns. Those that are None are left out, and short ones end in blanks."""
+    kept = [(header, *cells) for header, cells in named if cells is not None]
+    return table(title, list(zip_longest(*kept, fillvalue="")), most)
+
+
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
@@ -36,6 +43,21 @@ def count(number: int, noun: str) -> str:
 def show_range(numbers: Any) -> str:
     low, high = np.min(numbers), np.max(numbers)
     return f"{low:.4g}" if low == high else f"{low:.4g} to {high:.4g}"
+
+
+def show_error(error: float) -> str:
+    """Four digits, and no exponent at an everyday size."""
+    rounded = float(f"{error:.4g}")
+    return f"{rounded:.0f}" if rounded == 0 or 1e3 <= rounded < 1e9 else f"{rounded:#.4g}"
+
+
+def show_errors(errors: Iterable[float] | None, *more: float | None) -> list[str] | None:
+    """A column of errors, if there are any."""
+    return None if errors is None else [show_error(error) for error in (*errors, *more) if error is not None]
+
+
+def show_r2s(r2s: Iterable[float]) -> list[str]:
+    return [f"{r2:.4f}" for r2 in r2s]
 
 
 def as_text(name: object) -> str:

@@ -28,8 +28,12 @@ examples:
       how much each further measurement adds
   optdes pilot.csv -p 3 --response score --window ..12
       the best three times, up to 12, for predicting the column "score"
-  optdes pilot.csv -p 3 --candidates 0..24/3
-      the best three among round times
+  optdes pilot.csv -p 3 --step 3
+      the best three among multiples of 3
+  optdes pilot.csv -p 3 --retention pilot --attendance 0.9
+      for subjects who leave as in the pilot, and miss one visit in ten
+  optdes pilot.csv -p 3 --retention 6=0.9,12=0.75
+      for a study that keeps 90% of them to time 6, and 75% to 12
   optdes pilot.csv --schedule 0,6,12
       how your own schedule compares with the best of its size
   optdes pilot.xlsx -p 4 --id child --time age --value height \\
@@ -37,12 +41,12 @@ examples:
       named columns, a fixed first visit, spaced visits, and a picture"""
 
 # A word of a message, with the value that it is set to if any; or a name of the user's, or a target's own window.
-_WORD = re.compile(r"""(?<!\w)'[^']*' | 's\ window | (?<![\w-])(?P<name>\w+)(?P<set>\ ?=\ ?(?:"(?P<value>\w+)")?)?""",
-                   re.VERBOSE)
+_WORD = re.compile(r"""(?<!\w)'[^']*' | 's\ window
+                       | (?<![\w-])(?P<name>\w+)(?P<set>\ ?=\ ?(?:["'](?P<value>\w+)["'])?)?""", re.VERBOSE)
 
 # The library's options that have a flag. The names of the first kind are everyday words too, and so stand for the
 # option only where they are set to something. Those of the second kind stand for it whenever the user gave it.
-_SETTINGS = ("method", "search", "ridge", "grid")
+_SETTINGS = ("method", "search", "ridge", "grid", "step", "retention", "attendance")
 _CONSTRAINTS = ("include", "exclude", "candidates", "window", "min_gap", "time_limit")
 
 
@@ -76,6 +80,14 @@ def make_parser() -> argparse.ArgumentParser:
     add("--candidates", metavar="TIMES", action="append", default=[], help="the only times that it may have")
     add("--window", metavar="PERIOD", help="the period in which all times must lie")
     add("--min-gap", metavar="GAP", help="the least distance between two times")
+    add("--step", metavar="GAP", help="allow only multiples of this; or round, or none for the model's own times "
+        "(default: round, unless there is --grid or --candidates)")
+
+    add = parser.add_argument_group("dropout and missed visits").add_argument
+    add("--retention", metavar="SHARES", help="the share of subjects still in the study: pilot, or shares at times "
+        "such as 6=0.9,12=0.75 (default: everybody stays)")
+    add("--attendance", metavar="SHARE", type=_attendance, help="the chance that someone still in the study comes "
+        "to a visit (default: 1)")
 
     add = parser.add_argument_group("reading the file (needed only if it asks)").add_argument
     add("--id", metavar="COLUMN", help="the column of subjects")
@@ -133,6 +145,15 @@ def spell_as_flags(message: str, arguments: argparse.Namespace) -> str:
     return _WORD.sub(respell, message)
 
 
+def read_share(text: str) -> float | None:
+    """A share written like 0.8 or 80%; None for anything else."""
+    match = re.fullmatch(r"\s*(\d+\.?\d*|\.\d+)\s*(%?)\s*", text)
+    if match is None:
+        return None
+    share = float(match[1] + ("e-2" if match[2] else ""))
+    return share if share <= 1 else None
+
+
 def _attach_negatives(argv: Sequence[str]) -> list[str]:
     """argparse would take the times in `--include -9,3` for a flag."""
     words: list[str] = []
@@ -149,6 +170,12 @@ def _sizes(text: str) -> int | tuple[int, int]:
     if not match or not 1 <= int(match[1]) <= int(match[2] or match[1]):
         raise argparse.ArgumentTypeError(f"expected a whole number from 1 up, or a range such as 2-6, not {text!r}")
     return int(match[1]) if match[2] is None else (int(match[1]), int(match[2]))
+
+
+def _attendance(text: str) -> float:
+    if not (share := read_share(text)):
+        raise argparse.ArgumentTypeError(f"expected a share above 0 and up to 1, such as 0.9 or 90%, not {text!r}")
+    return share
 
 
 def _ridge(text: str) -> float | str:

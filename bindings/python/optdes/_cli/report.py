@@ -5,14 +5,18 @@ import json
 from collections.abc import Iterable
 from typing import Any
 
-from .._base.text import table
+from .._base.text import column_table, show_error, show_errors, show_r2s
 from .._model.description import describe
 from .._model.model import Model
 from .._native.library import VERSION
+from .._results import design_text
 from .._results.comparison import Comparison
+from .._results.design import Design
+from .._results.planning import SizeChoice
 from .study import Study
 
 _LEGEND = """\
+rmse is the root mean square error in a subject's target, in the target's own units.
 R² is the share of the target's variation between subjects that the measurements explain.
 "even" is evenly spaced times, and "random" the median of random schedules."""
 
@@ -20,26 +24,30 @@ R² is the share of the target's variation between subjects that the measurement
 def as_text(study: Study) -> str:
     model = describe(study.model, full=False, with_warnings=False)
     if study.sizes is None:
-        answer = [study.designs[0]._describe("--search exact"), str(study.windows), str(study.comparisons[0])]
+        answer = [design_text.describe(study.designs[0], "--search exact"), str(study.windows),
+                  str(study.comparisons[0])]
     else:
-        answer = _sizes(study, study.sizes.full_r2)
+        answer = _sizes(study, study.sizes)
     return "\n\n".join(["\n".join(study.notes), model, *answer, _LEGEND])
 
 
-def _sizes(study: Study, full_r2: float) -> list[str]:
+def _sizes(study: Study, sizes: SizeChoice) -> list[str]:
+    rivals = [(f"{name} rmse", [_error_of(name, comparison) for comparison in study.comparisons])
+              for name in ("even", "random")]
     model, last = study.model, study.comparisons[-1]
-    rows = []
-    for comparison in study.comparisons:
-        r2, design = dict(zip(comparison.names, comparison.r2)), comparison.design
-        rows.append((str(len(design.times)), *(f"{r2[name]:.4f}" if name in r2 else "-"
-                                               for name in ("design", "even", "random")),
-                     "yes" if design.proven else "no", model._show(*design._times)))
-    header = "p", "R²", "even", "random", "proven", model.labels["time"]
-    parts = [table(f"Best design of each size (target: {last.design.target})",
-                   [header, *rows, ("all", f"{full_r2:.4f}", "", "", "", "")], most=len(rows) + 2)]
-    own = [(str(len(times)), f"{r2:.4f}", model._show(*times))
-           for name, times, r2 in zip(last.names, last._times, last.r2) if name.startswith("yours")]
-    return parts + ([table("Your schedules", [("p", "R²", model.labels["time"]), *own])] if own else [])
+    own = [row for row, name in enumerate(last.names) if name.startswith("yours")]
+    yours = column_table("Your schedules", [
+        ("p", [str(len(last._times[row])) for row in own]),
+        ("R²", show_r2s(last.r2[own])),
+        ("rmse", show_errors(None if last.rmse is None else last.rmse[own])),
+        (model.labels["time"], [model._show(*last._times[row]) for row in own])])
+    return [sizes._tabulate(rivals), *([yours] if own else [])]
+
+
+def _error_of(name: str, comparison: Comparison) -> str:
+    if comparison.rmse is None or name not in comparison.names:
+        return "-"
+    return show_error(comparison.rmse[comparison.names.index(name)])
 
 
 def as_json(study: Study, warnings: list[str]) -> str:
@@ -47,30 +55,58 @@ def as_json(study: Study, warnings: list[str]) -> str:
     roles = ("id", "time", "value") + (() if model.cross_covariance is None else ("response",))
     document: dict[str, Any] = {
         "version": VERSION, "columns": {role: model.labels[role] for role in roles}, "time_kind": model._scale.kind,
-        "pilot": None if model.pilot is None else dict(model.pilot), "method": model.method,
+        "pilot": _pilot(model), "method": model.method,
         "designs": [_design(comparison) for comparison in study.comparisons],
         "notes": list(study.notes), "warnings": warnings}
     if study.sizes is not None:
-        document["full_r2"] = study.sizes.full_r2
+        document.update(full_r2=study.sizes.full_r2, full_rmse=study.sizes.full_rmse)
     if (windows := study.windows) is not None:
         document["designs"][0]["windows"] = {
             "lower": _times(model, windows._lower), "upper": _times(model, windows._upper), "share": windows.share,
-            "least_r2": windows.least_r2}
+            "least_r2": windows.least_r2, "error": windows.error, "most_rmse": windows.most_rmse}
     return json.dumps(document, indent=2, allow_nan=False)
+
+
+def _pilot(model: Model) -> dict[str, Any] | None:
+    if model.pilot is None:
+        return None
+    # The retention curve goes with the grid, which is not printed. Each design has the shares at its own times.
+    counts = {name: value for name, value in model.pilot.items() if name != "retention"}
+    return {**counts, "gaps": [_times(model, gap) for gap in model._gaps]}
 
 
 def _design(comparison: Comparison) -> dict[str, Any]:
     design, model = comparison.design, comparison.model
-    names = "r2", "adjusted_r2", "target", "ridge", "search", "proven", "bound", "stop_reason"
-    schedules = zip(comparison.names, comparison._times, comparison.r2.tolist(), comparison.efficiency.tolist())
+    names = ("r2", "adjusted_r2", "target", "ridge", "search", "proven", "bound", "stop_reason", "complete_r2", "rmse",
+             "rmse_without")
     return {"p": len(design.times), "times": _times(model, design._times),
             **{name: getattr(design, name) for name in names},
-            "comparison": [{"name": name, "times": _times(model, times), "r2": r2, "efficiency": efficiency}
-                           for name, times, r2, efficiency in schedules]}
+            "retention": None if design.retention is None else design.retention.tolist(),
+            "dropout": _dropout(design), "rounded": _rounded(design),
+            "comparison": [_schedule(comparison, row) for row in range(len(comparison.names))]}
+
+
+def _dropout(design: Design) -> dict[str, Any] | None:
+    if (dropout := design._dropout) is None:
+        return None
+    return {"source": dropout["source"], "counted": bool(dropout["counted"]), "r2": dropout["r2"],
+            "rmse": dropout.get("rmse")}
+
+
+def _rounded(design: Design) -> dict[str, Any] | None:
+    if (rounded := design._rounded) is None:
+        return None
+    return {"times": _times(design.model, rounded["times"]), "r2": rounded["r2"], "rmse": rounded.get("rmse")}
+
+
+def _schedule(comparison: Comparison, row: int) -> dict[str, Any]:
+    figures = {name: getattr(comparison, name) for name in ("r2", "efficiency", "rmse", "error_ratio")}
+    return {"name": comparison.names[row], "times": _times(comparison.model, comparison._times[row]),
+            **{name: None if column is None else float(column[row]) for name, column in figures.items()}}
 
 
 def _times(model: Model, times: Iterable[float]) -> list[float] | list[str]:
     """Numbers, and durations in seconds; or ISO dates."""
     if model._scale.kind in ("number", "duration"):
         return [float(time) for time in times]
-    return [model._scale.show(time, 0).replace(" ", "T") for time in times]
+    return [model._scale.spell(time, 0).replace(" ", "T") for time in times]

@@ -1,12 +1,13 @@
 """From the command's arguments to the designs that answer them."""
 from __future__ import annotations
 
+import warnings
 from argparse import Namespace
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .._base.errors import InputError, warn
+from .._base.errors import InputError, OptDesWarning, warn
 from .._input.reader import Request, read_content
 from .._input.times import read_times
 from .._model.fit import fit
@@ -14,8 +15,9 @@ from .._model.model import Model, load
 from .._results.comparison import Comparison
 from .._results.design import Design
 from .._results.planning import SizeChoice
-from .._results.windows import Windows
+from .._results.windows import USUAL_ERROR, Windows
 from .arguments import UsageError
+from .retention import read_retention
 from .times import TimeParser
 
 _READING = ("id", "time", "value", "response", "decimal", "date_order", "sheet", "encoding")
@@ -39,7 +41,7 @@ class Study:
 
 def plan(arguments: Namespace) -> Study:
     model, notes, parser = _load_model(arguments) if _is_model_file(arguments.file) else _fit_model(arguments)
-    options = _design_options(arguments, parser)
+    options = _design_options(arguments, parser, model)
     if options["target"] == "response" and model.cross_covariance is None:
         raise UsageError("--target response needs --response, the column of the outcome")
     schedules = {"yours" if len(arguments.schedule) == 1 else f"yours {number}": parser.times([text], "--schedule")
@@ -47,7 +49,7 @@ def plan(arguments: Namespace) -> Study:
     p = arguments.p or next(map(len, schedules.values()), None)
     if isinstance(p, int):
         design = model.design(p, **options)
-        return Study(model, notes, (design.compare(schedules),), design.windows(), None)
+        return Study(model, notes, (design.compare(schedules),), design.windows(error=USUAL_ERROR), None)
     least, most = p or (None, _usual_most(model, options))
     sizes = model.choose_p(most, min_p=least, **options)
     return Study(model, notes, tuple(design.compare(schedules) for design in sizes.designs), None, sizes)
@@ -86,7 +88,7 @@ def _fit_model(arguments: Namespace) -> tuple[Model, tuple[str, ...], TimeParser
     return model, tuple(note for note in table.notes if note not in table.doubts), parser
 
 
-def _design_options(arguments: Namespace, parser: TimeParser) -> dict[str, Any]:
+def _design_options(arguments: Namespace, parser: TimeParser, model: Model) -> dict[str, Any]:
     return {
         "target": None if arguments.target is None else parser.target(arguments.target),
         "include": parser.times(arguments.include, "--include") or None,
@@ -94,17 +96,33 @@ def _design_options(arguments: Namespace, parser: TimeParser) -> dict[str, Any]:
         "candidates": parser.times(arguments.candidates, "--candidates") or None,
         "window": None if arguments.window is None else parser.period(arguments.window, "--window"),
         "min_gap": None if arguments.min_gap is None else parser.gap(arguments.min_gap, "--min-gap"),
+        "step": _step(arguments, parser, model),
+        "retention": None if arguments.retention is None else read_retention(arguments.retention, parser, model),
+        "attendance": arguments.attendance,
         "ridge": arguments.ridge, "search": arguments.search, "time_limit": arguments.time_limit,
     }
+
+
+def _step(arguments: Namespace, parser: TimeParser, model: Model) -> Any:
+    if arguments.step is None:
+        # A saved model remembers that its times were named.
+        has_named_grid = arguments.grid is not None or model._fields.get("pilot.grid_kind") == "given"
+        return None if has_named_grid or arguments.candidates else "round"
+    if arguments.step in ("round", "none"):
+        return "round" if arguments.step == "round" else None
+    return parser.gap(arguments.step, "--step", "round, none or ")
 
 
 def _usual_most(model: Model, options: dict[str, Any]) -> int:
     """The largest size, up to the usual one, that the constraints leave room for."""
     least = max(len(options["include"] or ()), 1)
-    quick: dict[str, Any] = {**options, "search": "sequential", "ridge": None}
+    quick: dict[str, Any] = {**options, "search": "sequential", "ridge": None, "attendance": None}
     for p in range(max(_USUAL_MOST, least), least, -1):
         try:
-            model.design(p, **quick)
+            # Doubts about these trial designs are no doubts about the answer.
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", OptDesWarning)
+                model.design(p, **quick)
             return p
         except InputError:
             continue

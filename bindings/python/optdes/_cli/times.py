@@ -76,14 +76,14 @@ class TimeParser:
             raise UsageError(f"{flag} needs a period, written FROM..TO, not {text!r}")
         return self.time(start, flag) if start.strip() else None, self.time(end, flag) if end.strip() else None
 
-    def gap(self, text: str, flag: str) -> Any:
+    def gap(self, text: str, flag: str, words: str = "") -> Any:
         if self.kind == "date" and re.fullmatch(r"[\d.]+", text):
             text += "d"
         try:
             return _number(text) if self.kind == "number" else _duration(text)
         except (ValueError, OverflowError):
             expected = _EXPECTED["number"] if self.kind == "number" else _DURATION
-            raise UsageError(f"{flag} needs {expected}, not {text!r}") from None
+            raise UsageError(f"{flag} needs {words}{expected}, not {text!r}") from None
 
     def target(self, text: str) -> Target:
         name, colon, rest = text.partition(":")

@@ -68,8 +68,9 @@ def _column_order(model: calls.Handle, layout: Layout, times: Floats, labels: An
 
 def _written_times(layout: Layout, times: Floats) -> dict[str, float]:
     """The design's times, by the texts that a user might copy."""
-    return {text: float(number) for number, time in zip(times, layout.scale.decode(times))
-            for text in (layout.scale.show(number, layout.span), str(time))}
+    scale = layout.scale
+    return {text: float(number) for number, time in zip(times, scale.decode(times))
+            for text in (scale.show(number, layout.grid), scale.show_finely(number, layout.span), str(time))}
 
 
 def _time_of(layout: Layout, written: Mapping[str, float], label: Any) -> float:

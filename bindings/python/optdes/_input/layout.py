@@ -20,3 +20,10 @@ class Layout:
     @property
     def span(self) -> float:
         return float(self.grid[-1] - self.grid[0])
+
+    def name_of(self, quantity: str) -> str:
+        """One of the kernel's kinds of predicted thing, in the user's words."""
+        value = self.labels["value"]
+        names = {"trajectory": value, "response": self.labels["response"], "response_curve": self.curve_name,
+                 "integral": f"integral of {value}", "derivative": f"slope of {value}", "value": value}
+        return names.get(quantity) or quantity

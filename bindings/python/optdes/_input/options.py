@@ -3,6 +3,8 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import numpy as np
+
 from .._base.errors import InputError, require_known
 from .._base.types import Floats, Options
 from .numbers import is_scalar, vector
@@ -10,7 +12,7 @@ from .targets import encode_period, encode_target
 from .times import TimeScale
 
 DESIGN_OPTIONS = ("target", "search", "ridge", "noise_variance", "candidates", "exclude", "window", "include",
-                  "min_gap", "time_limit", "threads", "progress", "seed")
+                  "min_gap", "step", "retention", "attendance", "time_limit", "threads", "progress", "seed")
 
 
 def encode_options(given: Mapping[str, Any], grid: Floats, scale: TimeScale, own: tuple[str, ...] = ()) -> Options:
@@ -43,6 +45,15 @@ def _exclude(excluded: Any, name: str, grid: Floats, scale: TimeScale) -> object
             for item in ([excluded] if is_scalar(excluded) else excluded)]
 
 
+def _retention(retention: Any, name: str, grid: Floats, scale: TimeScale) -> object:
+    if not callable(retention):
+        return number_or_list(retention, name)
+    # A function of dates is given dates, even where the grid falls within days.
+    times = np.union1d(np.floor(grid), np.ceil(grid)) if scale.kind == "date" else grid
+    shares = vector([retention(time) for time in scale.decode(times)], "What retention returns", len(times), "time")
+    return np.interp(grid, times, shares).tolist()
+
+
 _ENCODERS: dict[str, Callable[[Any, str, Floats, TimeScale], object]] = {
     "target": lambda target, name, grid, scale: encode_target(target, grid, scale),
     "ridge": lambda ridge, name, grid, scale: number_or_list(ridge, name),
@@ -52,5 +63,7 @@ _ENCODERS: dict[str, Callable[[Any, str, Floats, TimeScale], object]] = {
     "exclude": _exclude,
     "window": lambda window, name, grid, scale: encode_period(window, scale, name),
     "min_gap": lambda gap, name, grid, scale: encode_span(gap, name, scale),
+    "step": lambda step, name, grid, scale: step if isinstance(step, str) else encode_span(step, name, scale),
+    "retention": _retention,
     "time_limit": lambda limit, name, grid, scale: None if isinstance(limit, float) and limit == math.inf else limit,
 }

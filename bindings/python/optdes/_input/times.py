@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base import digits
 from .._base.errors import InputError
 from .._base.types import Fields, Floats, Times
 from .numbers import as_array, as_column, floats, is_blank, place
@@ -22,6 +23,9 @@ _WORDS = {"number": "numbers", "date": "dates", "datetime": "date-times", "durat
 
 # The names are those of R's difftime, so that a model file reads alike in both languages.
 _UNIT_SECONDS = {"weeks": 7 * _DAY, "days": _DAY, "hours": 3600, "mins": 60, "secs": 1}
+
+# What a printed date or date-time may be rounded to, in seconds.
+_CLOCK_UNITS = {"date": (_DAY, 60, 1), "datetime": (60, 1)}
 
 
 @dataclass(frozen=True)
@@ -93,13 +97,31 @@ class TimeScale:
     def decode_one(self, number: float) -> Any:
         return number if self.kind == "number" else self.decode(np.array([number]))[0]
 
-    def show(self, number: float, span: float) -> str:
-        """One time as text, precise enough for a domain of this length."""
+    def shorten(self, number: float, grid: Floats, rounding: digits.Rounding = round) -> float:
+        """A time as it is printed: no finer than the grid warrants."""
+        if self.kind in ("number", "duration"):
+            return digits.shorten(number / self.unit_seconds, grid / self.unit_seconds, rounding) * self.unit_seconds
+        seconds = _DAY if self.kind == "date" else 1
+        precision = digits.precision(number, grid) * seconds
+        unit = next((unit for unit in _CLOCK_UNITS[self.kind] if unit <= precision), None)
+        return number if unit is None else rounding(round(number * seconds, 5) / unit) * unit / seconds
+
+    def show(self, number: float, grid: Floats) -> str:
+        """One time as text, with the digits that the grid warrants."""
+        return self.spell(self.shorten(number, grid), grid[-1] - grid[0])
+
+    def show_finely(self, number: float, span: float) -> str:
+        """One time as OptDes 0.1.0 printed it: to about a ten-thousandth of the domain."""
+        if self.kind in ("number", "duration"):
+            number = _round_finely(number / self.unit_seconds, span / self.unit_seconds) * self.unit_seconds
+        return self.spell(number, span)
+
+    def spell(self, number: float, span: float) -> str:
+        """One time as text, unrounded; but date-times have parts of a second only in a short domain."""
         if self.kind == "number":
-            return _show_number(number, span)
+            return f"{number:.15g}"
         if self.kind == "duration":
-            unit = self.display if self.display in _UNIT_SECONDS else "secs"
-            return f"{_show_number(number / self.unit_seconds, span / self.unit_seconds)} {unit}"
+            return f"{number / self.unit_seconds:.15g} {self.display if self.display in _UNIT_SECONDS else 'secs'}"
         moment = self._objects(self._exact(np.array([number])))[0]
         if not isinstance(moment, dt.datetime):
             return str(moment)
@@ -288,8 +310,7 @@ def _find_zone(name: str) -> dt.tzinfo:
         return dt.timezone.utc
 
 
-def _show_number(number: float, span: float) -> str:
-    """Short numbers in full, and others to about a ten-thousandth of the domain."""
+def _round_finely(number: float, span: float) -> float:
     if number == 0 or span <= 0 or math.isclose(float(f"{number:.5g}"), number, rel_tol=0, abs_tol=span * 1e-9):
-        return f"{float(f'{number:.12g}'):.15g}"
-    return f"{round(float(number), 4 - math.ceil(math.log10(span))):.15g}"
+        return float(f"{number:.12g}")
+    return round(float(number), 4 - math.ceil(math.log10(span)))

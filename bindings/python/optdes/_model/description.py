@@ -10,17 +10,21 @@ from .._native.fields import entries, part
 from .state import ModelState
 
 _SHOWN_COMPONENTS = 5
+_MOST_LISTED_TIMES = 20
+_SHOWN_SHARES = 4
 
 
 def describe(model: ModelState, full: bool, with_warnings: bool = True) -> str:
-    fields, grid = model._fields, model._grid
+    fields = model._fields
     pilot = part(fields, "pilot")
     rows = [
         ("pilot", _read(pilot) if pilot else None),
         ("dropped", _dropped(pilot) if pilot else None),
         *(("file", note) for note in model._notes),
         ("estimator", fields["method"] if pilot else "none: the model was given"),
-        ("grid", f"{count(len(grid), 'time')} from {model._show(grid[0])} to {model._show(grid[-1])}"),
+        ("grid", _grid(model)),
+        ("gaps", "; ".join(f"{model._show(start)} to {model._show(end)}" for start, end in model._gaps) or None),
+        ("still seen", _follow_up(model, pilot["retention"]) if "retention" in pilot else None),
         ("noise variance", show_range(fields["noise_variance"])),
         ("response", _response(fields)),
         ("response curve", _response_curve(part(fields, "response_curve"))),
@@ -33,6 +37,24 @@ def describe(model: ModelState, full: bool, with_warnings: bool = True) -> str:
     if with_warnings:
         rows += [("warning", warning) for warning in entries(fields, "warnings")]
     return listing(f"Model of {fields['labels.value']} over {fields['labels.time']}", rows)
+
+
+def _grid(model: ModelState) -> str:
+    grid = model._grid
+    extent = f"{count(len(grid), 'time')} from {model._show(grid[0])} to {model._show(grid[-1])}"
+    if model._fields.get("pilot.grid_kind") != "nominal":
+        return extent
+    if len(grid) > _MOST_LISTED_TIMES:
+        return f"{extent}, the protocol's nominal times"
+    return f"the protocol's {len(grid)} nominal times: {model._show(*grid)}"
+
+
+def _follow_up(model: ModelState, retention: Floats) -> str:
+    """The shares at the grid times nearest to the ends of equal parts of the domain."""
+    grid = model._grid
+    ends = np.linspace(grid[0], grid[-1], _SHOWN_SHARES + 1)[1:]
+    shown = np.unique(np.abs(grid - ends[:, None]).argmin(axis=1))
+    return ", ".join(f"{retention[place]:.0%} at {model._show(grid[place])}" for place in shown)
 
 
 def _read(pilot: Mapping[str, Any]) -> str:

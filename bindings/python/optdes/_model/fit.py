@@ -33,7 +33,8 @@ def fit(data: Any, *, id: Any = "id", time: Any = "time", value: Any = "value", 
         A second curve on the same subjects, to predict: a column's name, more data laid out like the first, or a
         pair (values, times).
     grid
-        The model's times, or their number. By default the pilot's own where subjects share them, else 51 even ones.
+        The model's times, or their number. By default the pilot's own where subjects share them, the protocol's
+        nominal times where visits scatter around those, and else 51 even ones, or more if the curves need them.
     method
         "sample" (cross-sectional), "smooth" (local linear, as in the paper), "likelihood" or "auto".
     bandwidth

@@ -2,12 +2,13 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.errors import InputError, lists_options, warn
@@ -150,9 +151,18 @@ class Model(ModelState):
 
     @property
     def pilot(self) -> Mapping[str, Any] | None:
-        """Counts of what was read and dropped; None if the model was not fitted."""
-        counts = part(self._fields, "pilot")
-        return MappingProxyType(counts) if counts else None
+        """Counts of what was read and dropped; None if the model was not fitted.
+
+        grid_kind says where the grid comes from. If the pilot shows them, retention has the share still seen at each
+        time of the grid, and gaps the stretches (from, to) with next to no visits.
+        """
+        fields = part(self._fields, "pilot")
+        pilot = {name: value for name, value in fields.items() if np.ndim(value) == 0}
+        if "retention" in fields:
+            pilot["retention"] = tuple(fields["retention"].tolist())
+        if len(self._gaps):
+            pilot["gaps"] = tuple((start, end) for start, end in self._scale.decode(self._gaps))
+        return MappingProxyType(pilot) if pilot else None
 
     @property
     def details(self) -> Mapping[str, Any]:
@@ -171,7 +181,8 @@ class Model(ModelState):
                ridge: ArrayLike | str | None = None, noise_variance: ArrayLike | None = None, candidates: Any = None,
                exclude: Any = None, window: Any = None, include: Any = None, min_gap: Any = None,
                time_limit: float | None = None, threads: int | None = None, progress: Progress = None,
-               seed: int = 0) -> Design:
+               seed: int = 0, step: Any = None, retention: ArrayLike | str | Callable[[Any], float] | None = None,
+               attendance: float | None = None) -> Design:
         """The best p times at which to measure. The keywords are the design options, which other methods take too.
 
         Parameters
@@ -188,7 +199,15 @@ class Model(ModelState):
         candidates, exclude, window
             The times allowed (by default the grid), less a list of times and (from, to) periods, within (from, to).
         include, min_gap
-            Times that the design must have, which count towards p; and the least distance between two times.
+            Times that the design must have, which count towards p and may lie outside window; and the least
+            distance between two times.
+        step
+            Allows only multiples of this: a number, or a duration as for min_gap. "round" picks a round step.
+        retention
+            The share of subjects still in the study: "pilot", G numbers that never rise, or a function of time.
+        attendance
+            The chance that someone still in the study comes to a visit. With this or retention, R² and the error
+            are those to expect over the visits that are lost.
         time_limit
             Seconds after which the search gives its best design so far.
         threads
@@ -208,7 +227,8 @@ class Model(ModelState):
         options = self._encode({
             "target": target, "search": search, "ridge": ridge, "noise_variance": noise_variance,
             "candidates": candidates, "exclude": exclude, "window": window, "include": include, "min_gap": min_gap,
-            "time_limit": time_limit, "threads": threads, "seed": seed})
+            "time_limit": time_limit, "threads": threads, "seed": seed, "step": step, "retention": retention,
+            "attendance": attendance})
         fields = calls.run("design", self._handle, whole(p, "p"), options=options, progress=progress)
         return Design._of(self, fields, options)
 

@@ -2,6 +2,8 @@
 from functools import cached_property
 from typing import Any, NoReturn, TypeVar
 
+import numpy as np
+
 from .._base.types import Fields, Floats
 from .._input.layout import Layout
 from .._input.times import TimeScale
@@ -63,6 +65,12 @@ class ModelState:
         return grid
 
     @property
+    def _gaps(self) -> Floats:
+        """The ends of each stretch along the grid in which the pilot has next to no visits."""
+        gaps: Floats = np.reshape(self._fields.get("pilot.gaps", ()), (-1, 2))
+        return gaps[(gaps[:, 0] < self._grid[-1]) & (gaps[:, 1] > self._grid[0])]
+
+    @property
     def _layout(self) -> Layout:
         return Layout(grid=self._grid, scale=self._scale, labels=part(self._fields, "labels"),
                       has_response="cross_covariance" in self._fields,
@@ -74,4 +82,4 @@ class ModelState:
         return counts
 
     def _show(self, *times: float) -> str:
-        return ", ".join(self._scale.show(time, self._grid[-1] - self._grid[0]) for time in times)
+        return ", ".join(self._scale.show(time, self._grid) for time in times)

@@ -15,19 +15,20 @@ from .._model.model import Model
 
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
 DESIGN, DATA, GREY, INK = "#D55E00", "#0072B2", "#8C8C8C", "#222222"
-SERIES = (DATA, DESIGN, "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+RETENTION = "#009E73"
+SERIES = (DATA, DESIGN, RETENTION, "#CC79A7", "#E69F00", "#56B4E9")
 
 _LONGEST_LABEL = 70
 _LABEL_POINTS = 9
 _MOST_LABEL_ROWS = 3
 
 
-def start(ax: Any, title: str, square: bool = False) -> Any:
+def start(ax: Any, title: str, square: bool = False, remarks: Iterable[str] = ()) -> Any:
     if ax is None:
         from matplotlib import pyplot
 
         ax = pyplot.subplots(figsize=(5.8, 5.2) if square else (7.5, 4.5), constrained_layout=True)[1]
-    ax.set_title(plain(title, 2 * _LONGEST_LABEL), loc="left", wrap=True)
+    ax.set_title("\n".join(plain(line, 2 * _LONGEST_LABEL) for line in (title, *remarks)), loc="left", wrap=True)
     ax.spines[["top", "right"]].set_visible(False)
     if square:
         ax.set_box_aspect(1)
@@ -50,8 +51,9 @@ def legend_below(ax: Any, free_height: float = 1) -> None:
     if not ax.figure.get_constrained_layout():
         legend(ax, loc="best", bbox_to_anchor=(0, 0, 1, free_height))  # Nothing would make room for it below.
         return
+    columns = 4 if len(ax.get_legend_handles_labels()[1]) <= 4 else 3
     below = ax.transAxes + transforms.ScaledTranslation(0, -34 / 72, ax.figure.dpi_scale_trans)
-    legend(ax, loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=below, ncol=4, frameon=False)
+    legend(ax, loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=below, ncol=columns, frameon=False)
 
 
 class TimeAxis:

@@ -5,14 +5,17 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from matplotlib import ticker
 from matplotlib.collections import LineCollection
 
 from .._base.errors import InputError
-from .._base.text import count
+from .._base.text import count, show_error
+from .._base.types import Fields
 from .._model.model import Model
 from .._results.design import Design
+from .._results.design_text import allowances, ignored_dropout
 from .._results.windows import Windows
-from .canvas import DATA, DESIGN, GREY, INK, TimeAxis, legend, legend_below, mark_times, plain, start
+from .canvas import DATA, DESIGN, GREY, INK, RETENTION, TimeAxis, legend, legend_below, mark_times, plain, start
 
 _MOST_CURVES = 150
 
@@ -32,7 +35,8 @@ def plot_windows(windows: Windows, ax: Any) -> Any:
 def _plot_curves(design: Design, ax: Any, windows: Windows | None = None) -> Any:
     model = design.model
     best = "Best " if design.proven else ""
-    ax = start(ax, f"{best}{count(len(design.times), 'time')} for {_aim(design)}: R² = {design.r2:.3f}")
+    title = f"{best}{count(len(design.times), 'time')} for {_aim(design)}: {_figures(design.rmse, design.r2)}"
+    ax = start(ax, title, remarks=_remarks(design))
     x = TimeAxis.of(ax, model)
     if "data.offsets" in model._fields:
         _draw_pilot(ax, x, model)
@@ -44,9 +48,44 @@ def _plot_curves(design: Design, ax: Any, windows: Windows | None = None) -> Any
     free_height = mark_times(ax, x, model, design._times)
     if windows is not None:
         _draw_windows(ax, x, windows)
+    _draw_gaps(ax, x, model)
+    if design._dropout is not None:
+        _draw_retention(ax, x, model, design._dropout, free_height)
     ax.set_ylabel(plain(model.labels["value"]))
     legend_below(ax, free_height)
     return ax
+
+
+def _remarks(design: Design) -> list[str]:
+    remarks = allowances(design)
+    if ignored := ignored_dropout(design):
+        remarks.append(f"with the pilot's dropout: {_figures(ignored.get('rmse'), ignored['r2'])}")
+    return remarks
+
+
+def _figures(rmse: float | None, r2: float) -> str:
+    return ("" if rmse is None else f"rmse = {show_error(rmse)}, ") + f"R² = {r2:.3f}"
+
+
+def _draw_gaps(ax: Any, x: TimeAxis, model: Model) -> None:
+    for number, gap in enumerate(model._gaps):
+        ax.axvspan(*x(gap), facecolor="none", edgecolor=GREY, hatch="//", alpha=0.35, linewidth=0, zorder=0, gid="gap",
+                   label=None if number else "gap in the pilot")
+
+
+def _draw_retention(ax: Any, x: TimeAxis, model: Model, dropout: Fields, free_height: float) -> None:
+    """On a scale of its own at the right, which ends under the labels of the times."""
+    shares = ax.twinx()
+    ax.figure.sca(ax)
+    style = {"color": RETENTION, "linewidth": 2, "linestyle": "--"}
+    shares.plot(x(model._grid), dropout["curve"], gid="retention", **style)
+    ax.plot([], [], label="still seen in the pilot" if dropout["source"] == "pilot" else "still seen", **style)
+    shares.set_ylim(0, 1.02 / free_height)
+    shares.set_yticks(np.linspace(0, 1, 5))
+    shares.yaxis.set_major_formatter(ticker.PercentFormatter(1, decimals=0))
+    shares.set_ylabel("subjects still seen", color=RETENTION)
+    shares.tick_params(axis="y", colors=RETENTION)
+    shares.spines[["top", "left", "bottom"]].set_visible(False)
 
 
 def _draw_windows(ax: Any, x: TimeAxis, windows: Windows) -> None:
@@ -56,7 +95,7 @@ def _draw_windows(ax: Any, x: TimeAxis, windows: Windows) -> None:
     for number, ends in enumerate(sorted(zip(x(windows._lower), x(windows._upper)))):
         ax.axvspan(*ends, color=DESIGN, alpha=0.08, linewidth=0, zorder=0)
         ax.plot(ends, [0.025 + 0.03 * (number % 2)] * 2, "|-", transform=ax.get_xaxis_transform(), color=DESIGN,
-                markeredgewidth=1.5, label=None if number else f"windows that keep {100 * windows.share:g}% of R²")
+                markeredgewidth=1.5, label=None if number else f"windows that {windows._promise()}")
 
 
 def _aim(design: Design) -> str:

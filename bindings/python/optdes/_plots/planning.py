@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from matplotlib import ticker
 
-from .._base.text import count
+from .._base.text import count, show_error
 from .._results.bootstrap import Bootstrap
 from .._results.comparison import Comparison
+from .._results.design_text import allowances, quantity
 from .._results.planning import Earliest, SizeChoice
 from .canvas import DATA, DESIGN, GREY, INK, TimeAxis, legend, legend_below, mark_times, plain, start
 
@@ -17,7 +18,7 @@ _SCHEDULES = {"even": "evenly spaced", "random": "median random"}
 
 
 def plot_size_choice(result: SizeChoice, ax: Any) -> Any:
-    ax = start(ax, "What each further measurement adds")
+    ax = start(ax, "What each further measurement adds", remarks=allowances(result.designs[0]))
     ax.plot(result.p, result.r2, "o-", color=DATA, label="best design")
     ax.axhline(result.full_r2, color=GREY, linestyle="--", zorder=1,
                label=f"measuring at every time: {result.full_r2:.3f}")
@@ -25,9 +26,10 @@ def plot_size_choice(result: SizeChoice, ax: Any) -> Any:
         ax.plot(result.chosen_p, result.design.r2, "o", color=DESIGN, markersize=10,
                 label=f"chosen: p = {result.chosen_p}")
     if len(result.p) <= _MOST_LABELLED:
-        for p, r2 in zip(result.p, result.r2):
-            ax.annotate(f"{r2:.3f}", (p, r2), (4, -14), textcoords="offset points", size="small", color=INK)
-    ax.margins(x=0.08, y=0.12)
+        for p, design in zip(result.p, result.designs):
+            label = f"{design.r2:.3f}" + ("" if design.rmse is None else f"\nrmse {show_error(design.rmse)}")
+            ax.annotate(label, (p, design.r2), (4, -6), textcoords="offset points", va="top", size="small", color=INK)
+    ax.margins(x=0.12, y=0.15)
     ax.xaxis.set_major_locator(ticker.MaxNLocator(integer=True, min_n_ticks=1))
     ax.set(xlabel="measurements per subject, p", ylabel="R²")
     legend(ax, loc="lower right")
@@ -36,7 +38,8 @@ def plot_size_choice(result: SizeChoice, ax: Any) -> Any:
 
 def plot_earliest(result: Earliest, ax: Any) -> Any:
     model = result.model
-    ax = start(ax, f"How soon a study with {count(len(result.design.times), 'measurement')} can end")
+    ax = start(ax, f"How soon a study with {count(len(result.design.times), 'measurement')} can end",
+               remarks=allowances(result.design))
     x = TimeAxis(ax, model._scale, f"end of the study: {model.labels['time']}")
     ax.plot(x(result._ends), result.r2, color=DATA, linewidth=2, marker="o" if len(result.r2) <= 30 else None,
             markersize=4, label="best design that ends by then")
@@ -50,19 +53,29 @@ def plot_earliest(result: Earliest, ax: Any) -> Any:
 
 def plot_comparison(comparison: Comparison, ax: Any) -> Any:
     model = comparison.model
-    ax = start(ax, "Schedules compared")
+    unit = "" if comparison.rmse is None else f", by the error in {quantity(comparison.design)}"
+    ax = start(ax, f"Schedules compared{unit}", remarks=allowances(comparison.design))
     x = TimeAxis.of(ax, model)
-    for row, (times, r2, efficiency) in enumerate(zip(comparison._times, comparison.r2, comparison.efficiency)):
+    for row, times in enumerate(comparison._times):
         colour = DATA if row else DESIGN
         ax.plot(x(model._grid[[0, -1]]), [row, row], color=GREY, linewidth=0.8, alpha=0.6)
         ax.plot(x(times), np.full(len(times), row), "o", color=colour, markersize=9, markeredgecolor="white")
-        ax.annotate(f"R² = {r2:.3f}" + (f" ({efficiency:.0%} of the design's)" if row else ""),
-                    (x(model._grid[0]), row), (0, 11), textcoords="offset points", size="small", color=colour)
+        ax.annotate(_standing(comparison, row), (x(model._grid[0]), row), (0, 11), textcoords="offset points",
+                    size="small", color=colour)
     ax.set_yticks(range(len(comparison.names)), [plain(_SCHEDULES.get(name, name), 25) for name in comparison.names])
     ax.set_ylim(len(comparison.names) - 0.5, -0.6)
     ax.tick_params(axis="y", length=0)
     ax.spines["left"].set_visible(False)
     return ax
+
+
+def _standing(comparison: Comparison, row: int) -> str:
+    figures = []
+    if comparison.rmse is not None:
+        figures.append(f"rmse = {show_error(comparison.rmse[row])}")
+    if row and comparison.error_ratio is not None:
+        figures.append(f"{comparison.error_ratio[row] - 1:+.0%} on the design's error")
+    return ", ".join([*figures, f"R² = {comparison.r2[row]:.3f}"])
 
 
 def plot_bootstrap(bootstrap: Bootstrap, ax: Any) -> Any:

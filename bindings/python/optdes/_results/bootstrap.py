@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from .._base.text import count, listing
+from .._base.text import count, listing, show_error
 from .._base.types import Fields, Floats, Options, Times
 from .._native.fields import part
 from .design import Design
+from .design_text import losses, quantity
 from .drawing import plots
 from .owners import Model
 from .result import Result, frame
@@ -27,6 +28,8 @@ class Bootstrap(Result):
         Each allowed time, and the share of replicates that chose it.
     r2, r2_lower, r2_upper, level
         The design's R², corrected for the optimism of choosing and scoring on one pilot, and its interval.
+    rmse, rmse_lower, rmse_upper
+        The same as an error in the target's units; None for a blend of targets.
     design, bagged
         The design from the whole pilot, and the one that is best on average over the replicates.
 
@@ -49,13 +52,17 @@ class Bootstrap(Result):
     model: Model
     _times: Floats
     _candidates: Floats
+    rmse: float | None = None
+    rmse_lower: float | None = None
+    rmse_upper: float | None = None
 
     @staticmethod
     def _of(model: Model, fields: Fields, options: Options) -> Bootstrap:
         design, bagged = (Design._of(model, part(fields, name), options) for name in ("design", "bagged"))
         return Bootstrap(model._scale.decode(fields["times"]), model._scale.decode(fields["candidates"]),
                          fields["frequency"], fields["r2"], fields["r2_lower"], fields["r2_upper"], fields["level"],
-                         design, bagged, model, fields["times"], fields["candidates"])
+                         design, bagged, model, fields["times"], fields["candidates"],
+                         fields.get("rmse"), fields.get("rmse_lower"), fields.get("rmse_upper"))
 
     def to_frame(self) -> Any:
         """A pandas data frame with a row for each allowed time.
@@ -79,8 +86,16 @@ class Bootstrap(Result):
         return listing(f"Bootstrap of the design, {count(len(self.times), 'replicate')}", [
             ("design", show(*self.design._times)),
             ("bagged design", show(*self.bagged._times)),
+            ("rmse corrected", self._error()),
             ("R² on the pilot", f"{self.design.r2:.4f}"),
             ("R² corrected", f"{self.r2:.4f} ({interval})"),
+            ("allowing for", losses(self.design)),
             ("chosen most", ", ".join(f"{show(self._candidates[i])} ({self.frequency[i]:.0%})"
                                       for i in favourites if self.frequency[i] > 0)),
         ])
+
+    def _error(self) -> str | None:
+        if self.rmse is None or self.rmse_lower is None or self.rmse_upper is None:
+            return None
+        interval = f"{100 * self.level:g}% interval {show_error(self.rmse_lower)} to {show_error(self.rmse_upper)}"
+        return f"{show_error(self.rmse)} in {quantity(self.design)} ({interval})"

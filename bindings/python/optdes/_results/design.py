@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.errors import lists_options
-from .._base.text import Text, count, listing, show_range, table
+from .._base.text import Text, column_table, show_errors, show_r2s
 from .._base.types import Fields, Floats, Options, Progress, Times
 from .._input.design_values import read_values
 from .._input.new_data import read_batch
@@ -17,18 +17,14 @@ from .._input.numbers import is_scalar
 from .._native import calls
 from .._native.fields import part
 from .comparison import Comparison
+from .design_text import describe
 from .drawing import plots
 from .owners import Model
 from .result import Result, frame
 from .score import Score
-from .windows import Windows
+from .windows import USUAL_ERROR, Windows
 
-_WHY_UNPROVEN = {
-    "heuristic": "no proof was sought",
-    "budget": "the work allowed for a proof ran out ({exact_search} has no such limit)",
-    "time_limit": "stopped by the time limit",
-    "cancelled": "cancelled",
-}
+_USUAL_SHARE = 0.95
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,7 +39,16 @@ class Design(Result):
         The p times, in the type that the pilot's came in.
     r2, adjusted_r2
         The share of the target's variance that the measurements explain; and, for a fitted model, that share adjusted
-        for p and the pilot's size.
+        for p and the pilot's size. With retention or attendance, r2 is the share to expect.
+    complete_r2
+        The R² for a subject who comes to every visit.
+    rmse, rmse_without
+        The target's root mean square error in its own units, with the design and with no measurement. For a curve,
+        the mean is over time too. None for a blend of targets.
+    retention
+        The share of subjects still seen at each time: as given, or else as in the pilot. None without dropout.
+    rounded
+        The nearest round schedule, if a search gave times that are not round; else None.
     target, search, ridge
         The target in words, the search that ran, and the ridge used.
     proven, bound
@@ -78,17 +83,28 @@ class Design(Result):
     _times: Floats
     _options: Options
     _has_default_ridge: bool
+    complete_r2: float
+    rmse: float | None = None
+    rmse_without: float | None = None
+    retention: Floats | None = None
+    rounded: Times | None = None
+    _dropout: Fields | None = None
+    _rounded: Fields | None = None
 
     @staticmethod
     def _of(model: Model, fields: Fields, options: Options) -> Design:
+        dropout, rounded = part(fields, "dropout"), part(fields, "rounded")
         return Design(
             model._scale.decode(fields["times"]), fields["r2"], fields.get("adjusted_r2"), fields["target"],
             fields["search"], fields["ridge"], fields["proven"], fields["bound"], fields["stop_reason"],
             fields["nodes"], fields.get("ridge_candidates"), fields.get("ridge_errors"), model, fields["times"],
-            {**options, "ridge": fields["ridge"]}, _is_default_ridge(model, fields, options.get("ridge")))
+            {**options, "ridge": fields["ridge"]}, _is_default_ridge(model, fields, options.get("ridge")),
+            complete_r2=fields["complete_r2"], rmse=fields.get("rmse"), rmse_without=fields.get("rmse_without"),
+            retention=dropout.get("retention"), rounded=model._scale.decode(rounded["times"]) if rounded else None,
+            _dropout=dropout or None, _rounded=rounded or None)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        super().__setstate__(state)
+        super().__setstate__({"complete_r2": state["r2"], **state})
         if "_has_default_ridge" not in state:  # OptDes 0.1.0 did not keep what was asked for
             vars(self)["_has_default_ridge"] = _equals_default_ridge(self.model, state)
 
@@ -147,14 +163,19 @@ class Design(Result):
         return Comparison._of(self.model, self, fields)
 
     @lists_options
-    def windows(self, share: float = 0.95, *, progress: Progress = None) -> Windows:
-        """An interval around each time, such that every schedule inside them keeps this share of the design's R².
+    def windows(self, share: float = _USUAL_SHARE, *, error: float | None = None, progress: Progress = None) -> Windows:
+        """An interval around each time, with a guarantee for every schedule inside them. Give error or share.
 
-        >>> windows = optdes.simulation_model().design(3).windows(0.9)
+        With error=0.1, the rmse is at most 10% above the design's. With share, that much of the design's R² is kept,
+        which allows a far larger error when R² is near 1.
+
+        >>> windows = optdes.simulation_model().design(3).windows(error=0.1)
         >>> bool((windows.lower < windows.upper).all())
         True
         """
-        return Windows._of(self.model, self, self._ask("windows", progress=progress, share=share))
+        asked = {"share": None if share is _USUAL_SHARE else share, "error": error}
+        fields = self._ask("windows", progress=progress, **asked)
+        return Windows._of(self.model, self, fields, "share" if error is None else "error")
 
     def update(self, data: Any, *, progress: Progress = None, **columns: Any) -> Update:
         """Adds a batch of subjects to the pilot, refits, and says what this design loses against the new best.
@@ -176,12 +197,12 @@ class Design(Result):
         return Update(model, current, best, fields["loss"], fields["efficiency"])
 
     def summary(self) -> str:
-        """The printed design, with its visit windows and how other schedules compare.
+        """The printed design, with the visit windows that add at most 10% to its error, and other schedules.
 
         >>> "Visit windows" in optdes.simulation_model().design(3).summary()
         True
         """
-        return Text(f"{self}\n\n{self.windows()}\n\n{self.compare()}")
+        return Text(f"{self}\n\n{self.windows(error=USUAL_ERROR)}\n\n{self.compare()}")
 
     def to_frame(self) -> Any:
         """A pandas data frame with a row for each visit.
@@ -189,7 +210,8 @@ class Design(Result):
         >>> list(optdes.simulation_model().design(3).to_frame())
         ['visit', 'time']
         """
-        return frame([("visit", np.arange(1, len(self.times) + 1)), (self.model.labels["time"], self.times)])
+        return frame([("visit", np.arange(1, len(self.times) + 1)), (self.model.labels["time"], self.times),
+                      ("retention", self.retention)])
 
     def plot(self, kind: str = "curves", ax: Any = None) -> Any:
         """Draws the times over the pilot's "curves", the "error" left, or the "ridge" errors, and returns the Axes.
@@ -201,30 +223,7 @@ class Design(Result):
         return plots().plot_design(self, kind, ax)
 
     def __repr__(self) -> str:
-        return self._describe('search="exact"')
-
-    def _describe(self, exact_search: str) -> str:
-        """exact_search is how this user would ask for one: by an option or by a flag."""
-        pilot, given = self.model.pilot, self.stop_reason == "given"
-        noise = self._options.get("noise_variance")
-        adjusted = "" if self.adjusted_r2 is None else f" (adjusted {self.adjusted_r2:.4f})"
-        title = "Given schedule" if given else "Optimal design" if self.proven else "Best design found"
-        estimator = f"{self.model.method}, from {count(pilot['subjects'], 'subject')}" if pilot else "given model"
-        return listing(f"{title}: {count(len(self._times), 'time')}", [
-            (self.model.labels["time"], self.model._show(*self._times)),
-            ("R²", f"{self.r2:.4f}{adjusted}"),
-            ("target", self.target),
-            ("estimator", estimator),
-            ("ridge", f"{self.ridge:.4g}" + ("" if self.ridge_errors is None else ", by cross-validation")),
-            ("future noise", None if noise is None else show_range(noise)),
-            ("search", None if given else f"{self.search.replace('_', ' ')}: {self._verdict(exact_search)}"),
-        ])
-
-    def _verdict(self, exact_search: str) -> str:
-        if self.proven:
-            return "proven best"
-        why = _WHY_UNPROVEN.get(self.stop_reason, self.stop_reason).format(exact_search=exact_search)
-        return f"not proven best, but no design has R² above {self.bound:.4f} (gap {self.bound - self.r2:.2g}); {why}"
+        return describe(self, 'search="exact"')
 
     def _ask(self, name: str, *arguments: Any, progress: Progress = None, **own: Any) -> Fields:
         return calls.run(name, self.model._handle, len(self._times), self._times, *arguments,
@@ -279,14 +278,21 @@ class Update(Result):
         """A pandas data frame with a row for the current design and one for the best.
 
         >>> list(optdes.design(optdes.simulate(40), 3).update(optdes.simulate(40, seed=1)).to_frame())
-        ['design', 'r2', 'times']
+        ['design', 'r2', 'times', 'rmse']
         """
         designs = self.current, self.best
         return frame({"design": ["current", "best"], "r2": [design.r2 for design in designs],
-                      "times": [tuple(design.times) for design in designs]})
+                      "times": [tuple(design.times) for design in designs], "rmse": self._errors()})
 
     def __repr__(self) -> str:
-        rows = [(name, f"{design.r2:.4f}", self.model._show(*design._times))
-                for name, design in (("current", self.current), ("best", self.best))]
-        return table(f"After the update, the design in use keeps {self.efficiency:.1%} of the best R² "
-                     f"(a loss of {self.loss:.4f})", [("design", "R²", self.model.labels["time"]), *rows])
+        designs = self.current, self.best
+        title = (f"After the update, the design in use keeps {self.efficiency:.1%} of the best R² "
+                 f"(a loss of {self.loss:.4f})")
+        return column_table(title, [
+            ("design", ["current", "best"]),
+            ("rmse", show_errors(self._errors())),
+            ("R²", show_r2s(design.r2 for design in designs)),
+            (self.model.labels["time"], [self.model._show(*design._times) for design in designs])])
+
+    def _errors(self) -> list[float] | None:
+        return [design.rmse for design in (self.current, self.best) if design.rmse is not None] or None

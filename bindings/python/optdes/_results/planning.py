@@ -1,16 +1,18 @@
 """Results that shape a protocol: how many visits, and how soon it can end."""
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.text import listing, table
+from .._base.text import column_table, listing, show_error, show_errors, show_r2s
 from .._base.types import Fields, Floats, Options, Times
 from .._native.fields import part, parts
 from .design import Design
+from .design_text import allowances, ignored_dropout, losses, quantity
 from .drawing import plots
 from .owners import Model
 from .result import Result, frame
@@ -26,6 +28,9 @@ class SizeChoice(Result):
         Each size, its best R² and its best design.
     full_r2
         The R² of measuring at every allowed time.
+    rmse, full_rmse, rmse_without
+        The error in the target's units: for each size, at every allowed time, and with no measurement.
+        None for a blend of targets.
     chosen_p, design
         The size that the cost or the wanted R² chose, and its design; None if there is none.
 
@@ -43,6 +48,9 @@ class SizeChoice(Result):
     chosen_p: int | None
     design: Design | None
     model: Model
+    rmse: Floats | None = None
+    full_rmse: float | None = None
+    rmse_without: float | None = None
 
     @staticmethod
     def _of(model: Model, fields: Fields, options: Options) -> SizeChoice:
@@ -50,30 +58,46 @@ class SizeChoice(Result):
         chosen_p = fields.get("chosen_p")
         chosen = next((design for design in designs if len(design.times) == chosen_p), None)
         sizes = fields["p"].astype(np.int64)
-        return SizeChoice(sizes, fields["r2"], designs, fields["full_r2"], chosen_p, chosen, model)
+        return SizeChoice(sizes, fields["r2"], designs, fields["full_r2"], chosen_p, chosen, model,
+                          fields.get("rmse"), fields.get("full_rmse"), fields.get("rmse_without"))
 
     def to_frame(self) -> Any:
         """A pandas data frame with a row for each size.
 
         >>> list(optdes.simulation_model().choose_p(3).to_frame())
-        ['p', 'r2', 'proven', 'times']
+        ['p', 'r2', 'proven', 'times', 'rmse']
         """
         return frame({"p": self.p, "r2": self.r2, "proven": [design.proven for design in self.designs],
-                      "times": [tuple(design.times) for design in self.designs]})
+                      "times": [tuple(design.times) for design in self.designs], "rmse": self.rmse})
 
     def plot(self, ax: Any = None) -> Any:
-        """Draws R² against p, and returns the Axes.
+        """Draws R² and the error against p, and returns the Axes.
 
         >>> ax = optdes.simulation_model().choose_p(3).plot()
         """
         return plots().plot_size_choice(self, ax)
 
     def __repr__(self) -> str:
-        rows = [(str(p), f"{design.r2:.4f}", "yes" if design.proven else "no", self.model._show(*design._times))
-                for p, design in zip(self.p, self.designs)]
+        return self._tabulate()
+
+    def _tabulate(self, rivals: Sequence[tuple[str, Sequence[str]]] = ()) -> str:
+        """rivals are further columns, with the errors of other schedules."""
+        first = self.designs[0]
+        ignored = [dropout["r2"] for dropout in map(ignored_dropout, self.designs) if dropout]
         chosen = "" if self.chosen_p is None else f"; chosen: p = {self.chosen_p}"
-        return table(f"Best design of each size ({self.designs[0].target}){chosen}", [
-            ("p", "R²", "proven", self.model.labels["time"]), *rows, ("all", f"{self.full_r2:.4f}", "", "")])
+        title = ", ".join([f"Best design of each size ({first.target})", *allowances(first)])
+        sizes = column_table(title + chosen, [
+            ("p", [*map(str, self.p), "all"]),
+            ("R²", show_r2s([*self.r2, self.full_r2])),
+            ("rmse", show_errors(self.rmse, self.full_rmse)),
+            *rivals,
+            ("R² with dropout", show_r2s(ignored) or None),
+            ("proven", ["yes" if design.proven else "no" for design in self.designs]),
+            (self.model.labels["time"], [self.model._show(*design._times) for design in self.designs]),
+        ], most=len(self.p) + 2)
+        if self.rmse_without is None:
+            return sizes
+        return f"{sizes}\n  The rmse is in {quantity(first)}, and {show_error(self.rmse_without)} with no measurement."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -82,8 +106,8 @@ class Earliest(Result):
 
     Attributes
     ----------
-    ends, r2
-        Each time at which a design can end, and the best R² of the designs that end by it.
+    ends, r2, rmse
+        Each time at which a design can end, and the best R² and error of the designs that end by it.
     alpha, end, design
         The share of the best R² that may be lost, the first end that loses no more, and its design.
 
@@ -102,20 +126,22 @@ class Earliest(Result):
     model: Model
     _ends: Floats
     _end: float
+    rmse: Floats | None = None
 
     @staticmethod
     def _of(model: Model, fields: Fields, options: Options) -> Earliest:
         design = Design._of(model, part(fields, "design"), options)
         return Earliest(model._scale.decode(fields["ends"]), fields["r2"], fields["alpha"],
-                        model._scale.decode_one(fields["end"]), design, model, fields["ends"], fields["end"])
+                        model._scale.decode_one(fields["end"]), design, model, fields["ends"], fields["end"],
+                        fields.get("rmse"))
 
     def to_frame(self) -> Any:
         """A pandas data frame with a row for each end.
 
         >>> list(optdes.simulation_model().earliest(2).to_frame())
-        ['end', 'r2']
+        ['end', 'r2', 'rmse']
         """
-        return frame({"end": self.ends, "r2": self.r2})
+        return frame({"end": self.ends, "r2": self.r2, "rmse": self.rmse})
 
     def plot(self, ax: Any = None) -> Any:
         """Draws R² against the end of the study, and returns the Axes.
@@ -129,6 +155,14 @@ class Earliest(Result):
         return listing(f"Earliest design that keeps {100 * (1 - self.alpha):g}% of the best R²", [
             ("ends by", show(self._end)),
             (self.model.labels["time"], show(*self.design._times)),
+            ("rmse", self._error()),
             ("R²", f"{self.design.r2:.4f}, against {self.r2[-1]:.4f} by {show(self._ends[-1])}"),
+            ("allowing for", losses(self.design)),
             ("target", self.design.target),
         ])
+
+    def _error(self) -> str | None:
+        if self.rmse is None or self.design.rmse is None:
+            return None
+        return (f"{show_error(self.design.rmse)} in {quantity(self.design)}, "
+                f"against {show_error(self.rmse[-1])} by {self.model._show(self._ends[-1])}")

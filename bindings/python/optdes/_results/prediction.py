@@ -99,12 +99,7 @@ class Prediction(Result):
         return table(title, [header, *rows], most=21)
 
     def _name(self) -> str:
-        """What was predicted, in the user's words."""
-        layout = self.model._layout
-        value = layout.labels["value"]
-        names = {"trajectory": value, "response": layout.labels["response"], "response_curve": layout.curve_name,
-                 "integral": f"integral of {value}", "derivative": f"slope of {value}", "value": value}
-        return names.get(self.quantity) or self.quantity
+        return self.model._layout.name_of(self.quantity)
 
 
 def predict(model: Model, visits: Measurements, type: str, options: Options, progress: Progress) -> Prediction:

@@ -6,7 +6,10 @@ import numpy as np
 
 
 class Result:
-    """Keeps its arrays read-only, through pickling too."""
+    """Keeps its arrays read-only, through pickling too.
+
+    A field that a later release added has a default, which is what an older pickle answers with.
+    """
 
     def __post_init__(self) -> None:
         freeze(vars(self).values())
@@ -25,12 +28,13 @@ def freeze(values: Iterable[object]) -> None:
 
 
 def frame(columns: Mapping[str, Any] | Sequence[tuple[str, Any]]) -> Any:
-    """A data frame of copies. As pairs, the columns may share names, which the user's own labels can cause."""
+    """A data frame of copies, less columns that are None. As pairs they may share names, as the user's labels can."""
     try:
         import pandas
     except ImportError as error:
         raise ImportError("to_frame() needs pandas. Install it with: pip install pandas") from error
-    pairs = list(columns.items() if isinstance(columns, Mapping) else columns)
+    named = columns.items() if isinstance(columns, Mapping) else columns
+    pairs = [(name, values) for name, values in named if values is not None]
     result = pandas.DataFrame({place: values for place, (_, values) in enumerate(pairs)}, copy=True)
     result.columns = [name for name, _ in pairs]
     return result

@@ -1,0 +1,89 @@
+"""How a design prints, and the words about it that other results borrow."""
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from .._base.text import count, listing, show_error, show_range
+from .._base.types import Fields
+from .owners import Design
+
+_WHY_UNPROVEN = {
+    "heuristic": "no proof was sought",
+    "budget": "the work allowed for a proof ran out ({exact_search} has no such limit)",
+    "time_limit": "stopped by the time limit",
+    "cancelled": "cancelled",
+}
+
+
+def describe(design: Design, exact_search: str) -> str:
+    """exact_search is how this user would ask for one: by an option or by a flag."""
+    model, given = design.model, design.stop_reason == "given"
+    noise = design._options.get("noise_variance")
+    adjusted = "" if design.adjusted_r2 is None else f" (adjusted {design.adjusted_r2:.4f})"
+    title = "Given schedule" if given else "Optimal design" if design.proven else "Best design found"
+    estimator = f"{model.method}, from {count(model.pilot['subjects'], 'subject')}" if model.pilot else "given model"
+    counted, ignored, rounded = losses(design), ignored_dropout(design), design._rounded
+    return listing(f"{title}: {count(len(design._times), 'time')}", [
+        (model.labels["time"], model._show(*design._times)),
+        ("rmse", _error(design)),
+        ("R²", f"{design.r2:.4f}{adjusted}"),
+        ("allowing for", counted and f"{counted}; R² {design.complete_r2:.4f} for a subject who comes to every visit"),
+        ("still seen", None if design.retention is None else _shares(design.retention)),
+        ("with dropout", f"{_figures(ignored)}, if subjects leave as they did in the pilot" if ignored else None),
+        ("round times", f"{model._show(*rounded['times'])} ({_figures(rounded)})" if rounded else None),
+        ("target", design.target),
+        ("estimator", estimator),
+        ("ridge", f"{design.ridge:.4g}" + ("" if design.ridge_errors is None else ", by cross-validation")),
+        ("future noise", None if noise is None else show_range(noise)),
+        ("search", None if given else f"{design.search.replace('_', ' ')}: {_verdict(design, exact_search)}"),
+    ])
+
+
+def losses(design: Design) -> str | None:
+    """The dropout and missed visits that a design's figures allow for."""
+    dropout, attendance = design._dropout, design._options.get("attendance", 1)
+    kinds = []
+    if dropout and dropout["counted"]:
+        kinds.append("the pilot's dropout" if dropout["source"] == "pilot" else "the given dropout")
+    if attendance < 1:
+        kinds.append(f"{100 * attendance:g}% attendance")
+    return " and ".join(kinds) or None
+
+
+def allowances(design: Design) -> list[str]:
+    """Those losses as a remark on a title, if there are any."""
+    counted = losses(design)
+    return [f"allowing for {counted}"] if counted else []
+
+
+def ignored_dropout(design: Design) -> Fields | None:
+    """What the pilot's dropout would leave of a design that does not allow for it."""
+    return design._dropout if design._dropout and not design._dropout["counted"] else None
+
+
+def quantity(design: Design) -> str:
+    """What the design's error is an error in."""
+    target = design._options.get("target", design.target)
+    return design.model._layout.name_of(target if isinstance(target, str) else target["kind"])
+
+
+def _error(design: Design) -> str | None:
+    if design.rmse is None or design.rmse_without is None:
+        return None
+    return f"{show_error(design.rmse)} in {quantity(design)} ({show_error(design.rmse_without)} with no measurement)"
+
+
+def _shares(shares: Iterable[float]) -> str:
+    return ", ".join(f"{share:.0%}" for share in shares)
+
+
+def _figures(fields: Fields) -> str:
+    return (f"rmse {show_error(fields['rmse'])}, " if "rmse" in fields else "") + f"R² {fields['r2']:.4f}"
+
+
+def _verdict(design: Design, exact_search: str) -> str:
+    if design.proven:
+        return "proven best"
+    why = _WHY_UNPROVEN.get(design.stop_reason, design.stop_reason).format(exact_search=exact_search)
+    gap = design.bound - design.r2
+    return f"not proven best, but no design has R² above {design.bound:.4f} (gap {gap:.2g}); {why}"
