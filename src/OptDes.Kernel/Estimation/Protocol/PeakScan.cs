@@ -5,7 +5,7 @@ namespace OptDes.Estimation;
 
 /// <summary>A run of visits that is denser than what lies on either side, and holds few subjects twice.</summary>
 /// <param name="Visits">Among the pooled visits.</param>
-/// <param name="Evidence">Its log-likelihood ratio against the side that differs less.</param>
+/// <param name="Evidence">Its log-likelihood ratio against the side that differs less, less a penalty.</param>
 internal readonly record struct Peak(Range Visits, double Evidence);
 
 /// <summary>
@@ -22,6 +22,7 @@ internal sealed class PeakScan
     private static readonly double[] Flanks = [0.5, 1, 2, 4, 8, 16, 32];
 
     private readonly PooledVisits pool;
+    private readonly double penalty;
 
     // The distinct times. The visits at each are spread over an extent, so that days 6, 7 and 8 make one peak.
     private readonly double[] lows;
@@ -30,6 +31,7 @@ internal sealed class PeakScan
     private PeakScan(PooledVisits pool)
     {
         this.pool = pool;
+        penalty = PeakPenalty + PenaltyPerLogSubjects * Math.Log(pool.Subjects);
         Range[] ties = [.. pool.Ties];
         double[] times = Array.ConvertAll(ties, tie => pool.Times[tie.Start]);
         double[] extents = Vectors.Tabulate(times.Length, j =>
@@ -45,7 +47,7 @@ internal sealed class PeakScan
         for (int size = FewestSubjects; size < SizeRatio * pool.Subjects; size = (int)Math.Ceiling(SizeRatio * size))
         {
             job.Checkpoint();
-            candidates.AddRange(scan.Runs(Math.Min(size, pool.Subjects)).Where(run => run.Evidence > PeakPenalty));
+            candidates.AddRange(scan.Runs(Math.Min(size, pool.Subjects)).Where(run => run.Evidence > 0));
         }
         return BestWithoutOverlap(candidates, pool.Count);
     }
@@ -62,7 +64,7 @@ internal sealed class PeakScan
             last[end] = last[end - 1];
             foreach (Peak peak in byEnd[end])
             {
-                double total = best[peak.Visits.Start] + peak.Evidence - PeakPenalty;
+                double total = best[peak.Visits.Start] + peak.Evidence;
                 if (total <= best[end]) continue;
                 best[end] = total;
                 last[end] = peak;
@@ -107,15 +109,15 @@ internal sealed class PeakScan
             double most = 0;
             foreach (double flank in Flanks)
             {
-                // A wider flank must not reach over a dense stretch, or every sliver of a peak would be one.
+                // A flank must not reach over a dense stretch or the next peak, or slivers of a peak would be peaks.
                 double outside = Math.Abs(VisitsBefore(edge + direction * flank * width) - atEdge);
-                if (outside > DenseFlank * flank * count) break;
+                if (outside > DenseFlank * Math.Min(flank, 1) * count) break;
                 most = Math.Max(most, LogLikelihoodRatio(count, outside, flank));
             }
             return most;
         }
-        double before = Against(low, -1);
-        return before > PeakPenalty ? Math.Min(before, Against(high, 1)) : before;
+        double before = Against(low, -1) - penalty;
+        return before > 0 ? Math.Min(before, Against(high, 1) - penalty) : before;
     }
 
     /// <summary>For two Poisson rates against one.</summary>

@@ -28,8 +28,10 @@ internal static class ProtocolConstants
     /// <summary>What lies beside a peak has at most this share of its density.</summary>
     public const double DenseFlank = 0.5;
 
-    /// <summary>The log-likelihood ratio, against the density on either side, that each peak must pay.</summary>
-    public const double PeakPenalty = 2.5;
+    // What a peak pays out of its log-likelihood ratio. More subjects make more chance peaks within a real one.
+
+    public const double PeakPenalty = 0.5;
+    public const double PenaltyPerLogSubjects = 0.75;
 
     // Peaks that are no visit of their own.
 
@@ -46,11 +48,21 @@ internal static class ProtocolConstants
     public const double StragglerDistance = 0.6;
 
     /// <summary>A minor peak with this log-likelihood ratio is a substudy's visit, if the next share attend.</summary>
-    public const double CertainPeak = 15;
+    public const double CertainPeak = 10;
 
     public const double SubstudyShare = 0.05;
 
+    // Visits that made no peak. The share of those followed then who must have come, and to the visit beside too.
+
+    public const double ReturnedBetween = 0.4;
+
+    /// <summary>Beyond the ends only the last step is tried, so chance has less room.</summary>
+    public const double ReturnedBeyond = 0.25;
+
     // The verdict.
+
+    /// <summary>A visit is on time within this share of the step to the next nominal time.</summary>
+    public const double OnTime = 0.3;
 
     /// <summary>The share of all visits that must be on time. Of scattered visits, 60% are at most.</summary>
     public const double LeastOnTime = 0.75;
@@ -62,10 +74,10 @@ internal static class ProtocolConstants
     public const double MostBeyond = 0.05;
 
     /// <summary>The log-likelihood ratio that the peaks need in all, beyond their penalties.</summary>
-    public const double LeastEvidence = 8;
+    public const double LeastEvidence = 7;
 
     /// <summary>They need this much more for each visit, since chance peaks add up too.</summary>
-    public const double EvidencePerVisit = 0.15;
+    public const double EvidencePerVisit = 0.1;
 
     // Shared times.
 

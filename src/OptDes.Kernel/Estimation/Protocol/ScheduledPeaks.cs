@@ -54,7 +54,7 @@ internal static class ScheduledPeaks
         double? before = Distance(k - 1);
         double? after = Distance(k + 1);
         double room = Math.Min(before ?? OpeningStep * after ?? 0, after ?? before ?? 0);
-        if (apart < TwinDistance * room) return new Peak(both, major.Evidence + minor.Evidence - PeakPenalty);
+        if (apart < TwinDistance * room) return new Peak(both, major.Evidence + minor.Evidence);
         bool straggles = others.Count < MinorShare * attended.Count
             && apart < StragglerDistance * pool.OwnGap(minor.Visits);
         return straggles ? major : null;
