@@ -121,7 +121,8 @@ internal static class CrossSurface
         {
             for (int row = visits.Offsets[subject]; row < visits.Offsets[subject + 1]; row++)
             {
-                if (!model.Covers(visits.Times[row])) continue;
+                // Only a grid of the user's own can be meant to leave visits out.
+                if (model.Source?.Options.Grid is not null && !model.Covers(visits.Times[row])) continue;
                 Place place = Grids.Locate(model.Times, visits.Times[row]);
                 double[] loadings = Vectors.Tabulate(Rank, k => place.Of(Factor.Row(k)));
                 double residual = visits.Values[row] - place.Of(model.Process.Mean);

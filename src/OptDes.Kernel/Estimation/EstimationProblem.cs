@@ -12,6 +12,9 @@ namespace OptDes.Estimation;
 /// <param name="Seed">For cross-validation folds.</param>
 internal sealed record EstimationProblem(Visits Visits, double[]? Responses, double[] Grid, long Seed)
 {
+    /// <summary>Whether the grid is a protocol's nominal times, so that every visit belongs to one of them.</summary>
+    public bool IsNominal { get; init; }
+
     /// <summary>The noise variance, if it is not to be estimated.</summary>
     public double? NoiseVariance { get; init; }
 

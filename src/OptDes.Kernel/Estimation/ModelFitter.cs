@@ -19,10 +19,10 @@ internal static class ModelFitter
     {
         options.Check();
         PilotChecks.RequireEnough(pilot);
-        (double[] grid, GridKind kind) = ModelGrid.Choose(pilot, options, job);
-        PilotChecks.WarnIfThin(pilot, grid, job);
+        var grid = ModelGrid.Choose(pilot, options, job);
+        PilotChecks.WarnIfThin(pilot, grid.Times, job);
         Model model = FitCurve(new FitSource(pilot, options, null), AutoMethod.Resolve(pilot, options), grid, job);
-        model = model with { Coverage = Coverage.Of(pilot.Visits, grid, kind, job) };
+        model = model with { Coverage = Coverage.Of(pilot.Visits, grid.Times, grid.Kind, job) };
         if (pilot.ResponseCurve is not null) model = WithResponseCurve(model, null, job);
         return model with { Warnings = [.. job.Warnings] };
     }
@@ -33,21 +33,23 @@ internal static class ModelFitter
         FitSource source = model.RequireSource("Refitting");
         PilotChecks.RequireEnough(pilot);
         source = source with { Pilot = pilot, Tuning = reuseTuning ? source.Tuning : null };
-        Model refitted = FitCurve(source, Estimators.Of(model.EstimationMethod), model.Times, job);
+        var grid = new ModelGrid(model.Times, model.GridKind);
+        Model refitted = FitCurve(source, Estimators.Of(model.EstimationMethod), grid, job);
 
         // Every refit must pose the same problem: the same allowed times, and the same retention.
         refitted = refitted with { Coverage = model.Coverage };
         return pilot.ResponseCurve is null ? refitted : WithResponseCurve(refitted, model.ResponseCurve?.Times, job);
     }
 
-    private static Model FitCurve(FitSource source, IEstimator estimator, double[] grid, Job job)
+    private static Model FitCurve(FitSource source, IEstimator estimator, ModelGrid grid, Job job)
     {
         job.Report("fitting");
         Pilot pilot = source.Pilot;
         double? knownNoise = source.Options.NoiseFromDifferences
             ? NoiseFromDifferences.OfRawCurves(pilot.Visits)
             : source.Options.NoiseVariance;
-        EstimationProblem problem = Standardise(source, grid, knownNoise, job);
+        EstimationProblem problem = Standardise(source, grid.Times, knownNoise, job);
+        problem = problem with { IsNominal = grid.Kind == GridKind.Nominal };
         Estimate estimate = Truncate(estimator.Fit(problem, job), problem.Grid, source.Options, job);
 
         Units units = problem.ValueUnits;
@@ -55,7 +57,8 @@ internal static class ModelFitter
             ? [known]
             : Array.ConvertAll(estimate.NoiseByTime ?? [estimate.NoiseVariance], variance => variance * units.Variance);
         Matrix covariance = Products.Gram(estimate.Factor, job).Scale(units.Variance);
-        var model = new Model(new CurveProcess([.. grid], [.. estimate.Mean.Select(units.Restore)], covariance, noise))
+        double[] mean = [.. estimate.Mean.Select(units.Restore)];
+        var model = new Model(new CurveProcess([.. grid.Times], mean, covariance, noise))
         {
             EstimationMethod = estimator.Method,
             Labels = pilot.Labels,
@@ -122,7 +125,7 @@ internal static class ModelFitter
         return estimate with { Factor = kept.Factor(), Response = response };
     }
 
-    private static Model WithResponseCurve(Model model, double[]? grid, Job job)
+    private static Model WithResponseCurve(Model model, double[]? times, Job job)
     {
         (Pilot pilot, FitOptions options, _) = model.Source!;
         Visits curve = pilot.ResponseCurve!;
@@ -139,7 +142,7 @@ internal static class ModelFitter
         var plain = new FitOptions { Seed = options.Seed };
         IEstimator estimator = AutoMethod.Resolve(second, plain with { EstimationMethod = options.EstimationMethod });
         if (estimator.NeedsDensePilot && !second.Visits.IsDense) estimator = AutoMethod.Resolve(second, plain);
-        grid ??= ModelGrid.Choose(second, plain, job).Times;
+        ModelGrid grid = times is null ? ModelGrid.Choose(second, plain, job) : new ModelGrid(times, GridKind.Given);
         Model own = FitCurve(new FitSource(second, plain, null), estimator, grid, job);
 
         Matrix cross = CrossSurface.Estimate(model, pilot.Visits.Select(measured), own, second.Visits, job);

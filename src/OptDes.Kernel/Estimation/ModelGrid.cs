@@ -36,7 +36,7 @@ internal sealed record ModelGrid(double[] Times, GridKind Kind)
         if (options.GridSize is { } size) return new ModelGrid(Even(pilot, size), GridKind.Even);
         bool sharesTimes = SharesTimes(pilot.Visits);
         if (NominalTimes.Of(pilot, sharesTimes, job) is { } nominal) return new ModelGrid(nominal, GridKind.Nominal);
-        if (!sharesTimes) return new ModelGrid(Even(pilot, EvenSize), GridKind.Even);
+        if (!sharesTimes) return ForScattered(pilot);
         double[] seen = pilot.Visits.DistinctTimes;
         if (seen.Length <= Limits.GridPoints) return new ModelGrid(seen, GridKind.Shared);
         throw new InputException(
@@ -64,16 +64,26 @@ internal sealed record ModelGrid(double[] Times, GridKind Kind)
             + $"well outside the pilot's times, {labels.Show(seen[0])} to {labels.Show(seen[^1])}.");
     }
 
+    private static ModelGrid ForScattered(Pilot pilot)
+    {
+        double[] even = Even(pilot, EvenSize);
+        return RefinedGrid.Of(pilot.Visits, even) is { } refined
+            ? new ModelGrid(OnWholeDays(refined, pilot), GridKind.Refined)
+            : new ModelGrid(even, GridKind.Even);
+    }
+
     private static double[] Even(Pilot pilot, int size)
     {
         Require.Between(size, 2, Limits.GridPoints, "The size of grid");
         double[] seen = pilot.Visits.DistinctTimes;
-        double[] even = Grids.Even(seen[0], seen[^1], size);
-
-        // A date has no time of day.
-        if (pilot.Labels.HasWholeDays && Array.TrueForAll(seen, double.IsInteger))
-            even = [.. even.Select(day => seen[0] + Math.Round(day - seen[0])).Distinct()];
+        double[] even = OnWholeDays(Grids.Even(seen[0], seen[^1], size), pilot);
         ModelParts.CheckGrid(even, "grid");
         return even;
     }
+
+    /// <summary>A date has no time of day.</summary>
+    private static double[] OnWholeDays(double[] grid, Pilot pilot) =>
+        pilot.Labels.HasWholeDays && Array.TrueForAll(pilot.Visits.DistinctTimes, double.IsInteger)
+            ? [.. grid.Select(day => grid[0] + Math.Round(day - grid[0])).Distinct()]
+            : grid;
 }

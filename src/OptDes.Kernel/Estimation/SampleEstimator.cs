@@ -21,6 +21,7 @@ internal sealed class SampleEstimator : IEstimator
     public Estimate Fit(EstimationProblem problem, Job job)
     {
         Visits visits = problem.Visits;
+        if (problem.IsNominal) visits = AtNominalTimes(visits, problem.Grid, job);
         bool ownTimes = ModelGrid.SharesTimes(visits) && visits.DistinctTimes.Length <= Limits.GridPoints;
         var table = SubjectTable.Of(visits, ownTimes ? visits.DistinctTimes : problem.Grid, job);
         if (table.Times.Length < 2)
@@ -50,6 +51,18 @@ internal sealed class SampleEstimator : IEstimator
             Response = response with { CrossCovariance = Grids.Interpolate(response.CrossCovariance, places) },
             ResponseNeedsNoise = problem.NoiseFromDifferences,
         };
+    }
+
+    /// <summary>Moves each measurement along the mean curve, from its actual time to the nearest nominal one.</summary>
+    private static Visits AtNominalTimes(Visits visits, double[] nominal, Job job)
+    {
+        var mean = BrokenLine.Fit(nominal, visits.Times.Zip(visits.Values));
+        job.Checkpoint();
+        double[] times = Array.ConvertAll(visits.Times, time => nominal[Grids.Nearest(nominal, time)]);
+        job.Checkpoint();
+        double[] values = Vectors.Tabulate(visits.Count, row =>
+            visits.Values[row] + mean.At(times[row]) - mean.At(visits.Times[row]));
+        return new Visits(visits.Offsets, times, values);
     }
 
     /// <summary>

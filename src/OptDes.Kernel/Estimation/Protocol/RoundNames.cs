@@ -48,7 +48,17 @@ internal static class RoundNames
         Naming best = Lattice.For(kind)
             .SelectMany(lattice => Roundness.SelectMany(roundness => FromEachOrigin(lattice, roundness)))
             .MinBy(naming => naming.Cost)!;
-        return Array.ConvertAll(best.Names, name => Tidy(isWhole ? Math.Round(name) : name));
+        return [.. best.Names.Select((name, k) => AsRecorded(Tidy(isWhole ? Math.Round(name) : name), clusters[k]))];
+    }
+
+    /// <summary>0.417 for 25 minutes in hours, if that is what most subjects have.</summary>
+    private static double AsRecorded(double name, double[] cluster)
+    {
+        static int Digits(double time) => time.ToString(CultureInfo.InvariantCulture).Length;
+
+        double middle = cluster[cluster.Length / 2];
+        bool isUsual = 2 * cluster.Count(time => time == middle) > cluster.Length;
+        return isUsual && !double.IsInteger(name) && Digits(middle) < Digits(name) ? middle : name;
     }
 
     /// <summary>0.3 for 3 × 0.1, and 0 for −0.</summary>
