@@ -9,8 +9,9 @@ namespace OptDes.Pilots;
 /// </summary>
 internal sealed class PilotRetention
 {
-    // Judgements. RetentionTests measures them on pilots with and without dropout.
+    // Judgements. CoverageTests measures them on pilots with and without dropout.
     private const double Significant = 3;
+    private const double Suggestive = 1;
     private const double RegularAttendance = 0.8;
     private const int FewestTrials = 20;
     private const int Iterations = 300;
@@ -100,9 +101,12 @@ internal sealed class PilotRetention
         return attended / trials - seen[^1] / subjects > Significant * error;
     }
 
-    /// <summary>A cohort that enters at different ages starts late about as much as it ends early.</summary>
+    /// <summary>
+    /// A cohort that enters at different ages, or in which some come more often than others, looks much the same
+    /// backwards in time. Dropout does not.
+    /// </summary>
     private bool IsStaggered() =>
-        Persistence(Reversed(seen), Reversed(first)) > Significant
+        Persistence(Reversed(seen), Reversed(first)) > Suggestive
         && MeanShortfall(Reversed(first)) > MeanShortfall(last) / 2;
 
     /// <summary>Among those seen later; where they are few, the times before count too.</summary>

@@ -32,7 +32,7 @@ public class ColumnMatchingTests
     }
 
     [Theory]
-    [InlineData("9 1 5.006", "only 2 of the 3 times: '5.006' is left over, and 5 has no column")]
+    [InlineData("9 1 5.026", "only 2 of the 3 times: '5.026' is left over, and 5 has no column")]
     [InlineData("5 first last", "only 1 of the 3 times: 'first' is left over, and 1 has no column")]
     [InlineData("9 5 5", "only 2 of the 3 times: '5' is left over, and 1 has no column")]
     public void APartialMatchIsRefusedUnlessTheLabelsAreAutomatic(string labels, string message)

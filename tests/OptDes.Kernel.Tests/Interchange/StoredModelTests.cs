@@ -40,7 +40,7 @@ public class StoredModelTests
     }
 
     [Theory]
-    [InlineData("version", "2", "Upgrade OptDes")]
+    [InlineData("version", "3", "Upgrade OptDes")]
     [InlineData("format", "\"other\"", "not an OptDes model file")]
     [InlineData("colour", "1", "unknown field 'colour'")]
     [InlineData("method", "\"auto\"", "Unknown method 'auto'")]
@@ -55,6 +55,36 @@ public class StoredModelTests
         file[key] = JsonNode.Parse(value);
 
         Assert.Contains(words, Known.Refusal(() => Read(file.ToJsonString())));
+    }
+
+    [Theory]
+    [InlineData("grid_kind", "\"odd\"", "Unknown grid_kind")]
+    [InlineData("range", "[1]", "pilot.range must be")]
+    [InlineData("gaps", "[[3, 2]]", "pilot.gaps must be")]
+    [InlineData("retention", "[1, 0.5]", "pilot.retention has 2 values")]
+    public void ADamagedFollowUpIsRefused(string key, string value, string words)
+    {
+        JsonNode file = JsonNode.Parse(Pilot.Fit().ToJson())!;
+        file["pilot"]![key] = JsonNode.Parse(value);
+
+        Assert.Contains(words, Known.Refusal(() => Read(file.ToJsonString())));
+    }
+
+    [Fact]
+    public void AModelStoredWithItsPilotButNoFollowUpGetsItBack()
+    {
+        IReadOnlyDictionary<string, object> fields = Pilot.Fit().ToFields();
+        string[] added = ["pilot.grid_kind", "pilot.range", "pilot.gaps"];
+
+        Assert.Equal(fields, PlainData.ReadModel(fields.ExceptBy(added, field => field.Key).ToDictionary()).ToFields());
+    }
+
+    [Fact]
+    public void AFileOfVersionOneKnowsNoRetention()
+    {
+        Model model = ModelFile.FromJson(File.ReadAllBytes(Path.Join(Folder, "v1-smooth-response.json")));
+
+        Assert.Contains("Fit the model", Known.Refusal(() => model.Design(2, new() { PilotRetention = true })));
     }
 
     [Fact]

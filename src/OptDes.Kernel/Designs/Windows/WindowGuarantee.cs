@@ -97,7 +97,7 @@ internal sealed class WindowGuarantee(DesignProblem problem, Job job)
         int? loosest = divisible.Length == 0 ? null : divisible.MaxBy(k => looseness[k]);
         double points = lattices.Sum(lattice => lattice.Length);
         double work = (points + p * p) * (predictor.Outcomes + WorkPerPair * p) + WorkPerPair * points * points;
-        return new BoxBound(Math.Max(0, r2), worst, loosest, work);
+        return new BoxBound(r2, worst, loosest, work);
     }
 
     /// <param name="R2">No schedule in the box has less.</param>

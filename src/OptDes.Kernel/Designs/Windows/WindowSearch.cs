@@ -118,7 +118,8 @@ internal sealed class WindowSearch
     private bool TryWidths(double[] proposed)
     {
         (double[] lower, double[] upper) = Ends(proposed);
-        if (guarantee.Prove(lower, upper, wantedR2) is not { } bound) return false;
+        double? proven = wantedR2 > 0 ? guarantee.Prove(lower, upper, wantedR2) : 0;
+        if (proven is not { } bound) return false;
         widths = proposed;
         leastR2 = bound;
         return true;

@@ -1,0 +1,143 @@
+using OptDes.Pilots;
+
+namespace OptDes.Tests.Pilots;
+
+/// <summary>A pilot's retention and gaps, on visits that were drawn by a known rule.</summary>
+public class CoverageTests
+{
+    private static readonly double[] Yearly = Known.Even(0, 10, 11);
+    private static readonly double[] Fine = Known.Even(0, 10, 51);
+
+    private static readonly Dictionary<string, (double[] Grid, Func<Random, IEnumerable<double>> Draw)> Staying = new()
+    {
+        ["four to eight random visits"] = (Fine, random => Scattered(random, random.Next(4, 9))),
+        ["one to twelve random visits"] = (Fine, random => Scattered(random, random.Next(1, 13))),
+        ["a baseline and random visits"] = (Fine, random => Scattered(random, random.Next(3, 8)).Append(0)),
+        ["missed visits"] = (Yearly, random => Yearly.Where(time => time == 0 || random.NextDouble() < 0.85)),
+        ["entry at any age"] = (Fine, random => Following(6 * random.NextDouble())),
+        ["two batches"] = (Yearly, random => Yearly[random.Next(2)..].Where((_, i) => i % 2 == 0)),
+    };
+
+    public static TheoryData<string> PilotsWithoutDropout => [.. Staying.Keys];
+
+    [Theory]
+    [MemberData(nameof(PilotsWithoutDropout))]
+    public void FewVisitsAreNotTakenForDropout(string pilot)
+    {
+        (double[] grid, var draw) = Staying[pilot];
+        bool Finds(int seed) => PilotRetention.Estimate(Draw(20 << seed % 6, seed, draw), grid, new Job()) is not null;
+
+        Assert.InRange(Enumerable.Range(0, 120).Count(Finds), 0, 3);
+    }
+
+    [Theory]
+    [InlineData(1.0)]
+    [InlineData(0.6)]
+    public void RetentionIsFoundThroughMissedVisits(double attendance)
+    {
+        IEnumerable<double> Visits(Random random)
+        {
+            double leaves = random.NextDouble() / 0.06;
+            return Yearly.Where(time => time == 0 || (time < leaves && random.NextDouble() < attendance));
+        }
+
+        double[] retention = PilotRetention.Estimate(Draw(4000, 1, Visits), Yearly, new Job())!;
+
+        Known.Close(Yearly.Select(time => 1 - 0.06 * time), retention, 0.03);
+    }
+
+    [Fact]
+    public void RetentionIsFoundAmongScatteredVisits()
+    {
+        IEnumerable<double> Visits(Random random)
+        {
+            double leaves = random.NextDouble() / 0.06;
+            return Fine.Where(time => time == 0 || (time < leaves && random.NextDouble() < 0.15));
+        }
+
+        double[] retention = PilotRetention.Estimate(Draw(4000, 1, Visits), Fine, new Job())!;
+
+        Known.Close(Fine.Select(time => 1 - 0.06 * time), retention, 0.06);
+    }
+
+    [Fact]
+    public void ALossAtTheLastVisitIsDropout()
+    {
+        int subject = 0;
+        Visits visits = Draw(50, 1, _ => subject++ < 30 ? Yearly : Yearly[..^1]);
+
+        Known.Close([.. Yearly[..^1].Select(_ => 1.0), 0.6], PilotRetention.Estimate(visits, Yearly, new Job())!);
+    }
+
+    [Fact]
+    public void ScatteredVisitsSeldomShowAGap()
+    {
+        bool Finds(int seed) =>
+            PilotGaps.Find(Draw(5 << seed % 5, seed, random => Scattered(random, 5)), [], new Job()) is not [];
+
+        Assert.InRange(Enumerable.Range(0, 500).Count(Finds), 0, 5);
+    }
+
+    [Theory]
+    [InlineData(1.0)]
+    [InlineData(365.25)]
+    public void AGapMayHoldAStrayVisit(double unit)
+    {
+        int subject = 0;
+        Visits visits = Draw(40, 1, random => Scattered(random, 20)
+            .Where(time => time is < 2 or > 6)
+            .Concat(subject++ == 0 ? [4, 14] : [])
+            .Select(time => time * unit));
+
+        Period[] gaps = PilotGaps.Find(visits, [], new Job());
+
+        Known.Close([2, 6, 10], [gaps[0].From / unit, gaps[0].To / unit, gaps[1].From / unit], 0.1);
+        Assert.True(gaps is [_, var last] && last.To > 14 * unit);
+    }
+
+    [Fact]
+    public void ANominalTimeThatAllKeptLateIsInNoGap()
+    {
+        double[] nominal = [0, 5, 10];
+        Visits visits = Draw(30, 1, random => nominal.Select(time => time + 0.1 + 0.1 * random.NextDouble()));
+
+        Known.Close([5, 10], PilotGaps.Find(visits, nominal, new Job()).Select(gap => gap.To));
+    }
+
+    [Fact]
+    public void ADesignThatLeansOnALateTimeIsWarnedOfAndPlanningMendsIt()
+    {
+        PaperData all = PaperData.Draw(100, null, gridSize: 11);
+        int[] rows = [.. Enumerable.Range(0, all.Ids.Length).Where(row => all.Times[row] <= 2 || all.Ids[row] <= 30)];
+        T[] Kept<T>(T[] column) => Array.ConvertAll(rows, row => column[row]);
+        Model model = Pilot.FromRows(Kept(all.Ids), Kept(all.Times), Kept(all.Values)).Fit();
+        var (warned, quiet) = (new Job(), new Job());
+
+        Design hopeful = model.Evaluate([1, 9], job: warned);
+        Design planned = model.Evaluate([1, 9], new() { PilotRetention = true }, quiet);
+
+        Assert.Equal(0.7 * model.Evaluate([1]).R2 + 0.3 * hopeful.R2, planned.R2, 1e-9);
+        Assert.Equal((false, true), (hopeful.Dropout!.Counted, planned.Dropout!.Counted));
+        Assert.Equal(planned.R2, hopeful.Dropout.R2);
+        Assert.Matches(@"9 \(30%\).*retention = 'pilot'", Assert.Single(warned.Warnings));
+        Assert.Empty(quiet.Warnings);
+    }
+
+    private static IEnumerable<double> Scattered(Random random, int count) =>
+        Enumerable.Range(0, count).Select(_ => 10 * random.NextDouble());
+
+    private static IEnumerable<double> Following(double entry) => Enumerable.Range(0, 5).Select(year => entry + year);
+
+    private static Visits Draw(int subjects, int seed, Func<Random, IEnumerable<double>> draw)
+    {
+        var random = new Random(seed);
+        List<double> times = [];
+        int[] offsets = new int[subjects + 1];
+        for (int i = 0; i < subjects; i++)
+        {
+            times.AddRange(draw(random).Order());
+            offsets[i + 1] = times.Count;
+        }
+        return new Visits(offsets, [.. times], new double[times.Count]);
+    }
+}
