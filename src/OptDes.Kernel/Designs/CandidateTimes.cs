@@ -14,13 +14,18 @@ internal static class CandidateTimes
     /// <summary>The least round step above this share of the span is no coarser than 51 even times.</summary>
     private const double FineStep = 1.0 / 125;
 
+    /// <summary>Keeps the multiples of a round step within the limit on times.</summary>
+    private const double FinestStep = 1.01 / Limits.GridPoints;
+
     /// <summary>Steps that differ by this share are equal, and a multiple may miss a whole number by it.</summary>
     private const double Rounding = 1e-6;
 
     /// <summary>Rounded to these, 3 × 0.1 is 0.3.</summary>
     private const int ExactDigits = 15;
 
-    private const double SecondsPerHour = 3600;
+    // In seconds. Every time zone is whole quarters of an hour from UTC.
+    private const double Hour = 3600;
+    private const double Quarter = Hour / 4;
 
     /// <summary>In no order, and perhaps with repeats.</summary>
     public static IEnumerable<double> Of(Model model, DesignOptions options)
@@ -43,19 +48,21 @@ internal static class CandidateTimes
     private static double[] Unnamed(Model model, DesignOptions options)
     {
         double[] grid = model.Times;
-        var whole = new Period(grid[0], grid[^1]);
+        Period whole = model.Domain.NearGrid;
         if (options.Step is { } step) return Multiples(model, step, options.Window?.Within(whole) ?? whole);
         if (options.LeavesPilotTimes && model.GridKind == GridKind.Nominal)
             return [.. grid, .. Multiples(model, RoundStep(model, FineStep * model.Span), whole)];
         if (!options.RoundStep || IsGridRound(model)) return grid;
         if (model.GridKind != GridKind.Refined)
             return Multiples(model, RoundStep(model, StepSlack * MeanStep(model)), whole);
+        double Outer(double end) => end == grid[0] ? whole.From : end == grid[^1] ? whole.To : end;
         double[] Between(double from, double to) =>
-            Multiples(model, RoundStep(model, StepSlack * (to - from)), new Period(from, to));
+            Multiples(model, RoundStep(model, StepSlack * (to - from)), new Period(Outer(from), Outer(to)));
         return [.. grid.Zip(grid.Skip(1), Between).SelectMany(times => times)];
     }
 
-    private static double RoundStep(Model model, double least) => RoundSteps.AtLeast(least, model.Labels.Kind);
+    private static double RoundStep(Model model, double least) =>
+        RoundSteps.AtLeast(Math.Max(least, FinestStep * model.Span), model.Labels.Kind);
 
     private static double MeanStep(Model model) => model.Span / (model.GridSize - 1);
 
@@ -73,11 +80,12 @@ internal static class CandidateTimes
     /// <summary>A calendar has no zero that means anything, so its steps count from the start of the grid.</summary>
     private static double Origin(Model model, double step)
     {
-        double unit = Math.Min(step, SecondsPerHour);
+        double start = model.Times[0];
+        double unit = Math.Min(step, Hour);
         return model.Labels.Kind switch
         {
-            TimeType.Date => Math.Ceiling(model.Times[0]),
-            TimeType.Datetime => unit * Math.Ceiling(model.Times[0] / unit),
+            TimeType.Date => Math.Ceiling(start),
+            TimeType.Datetime => start % Quarter == 0 ? start : unit * Math.Ceiling(start / unit),
             _ => 0,
         };
     }

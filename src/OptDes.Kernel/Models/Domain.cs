@@ -23,6 +23,9 @@ internal sealed class Domain(Model model)
     private Period Reached =>
         Covered.With(new Period(grid.From - Overhang * model.Span, grid.To + Overhang * model.Span));
 
+    /// <summary>The grid, and what is as good as its ends: a pilot that starts at 0.0001 has seen time 0.</summary>
+    public Period NearGrid => new(grid.From - Nearness * model.Span, grid.To + Nearness * model.Span);
+
     public bool Covers(double time) => Covered.Contains(time, model.TimeTolerance);
 
     /// <summary>Whether a measurement at this time can be used.</summary>

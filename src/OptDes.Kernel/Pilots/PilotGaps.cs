@@ -10,9 +10,9 @@ internal sealed class PilotGaps
     private const double ShortestGap = 0.1;
     private const double Thinness = 10;
 
-    // A gap may hold stray visits: this many, or of this share of the subjects, but never of a third of them.
+    // A gap may hold stray visits: of this share of the n subjects up to √n, or this many, but never of a third.
+    private const double StrayShare = 0.1;
     private const int StrayVisits = 2;
-    private const double StrayShare = 0.02;
 
     /// <summary>A visit within this share of the range from the edge of a gap belongs to that edge.</summary>
     private const double EdgeWidth = 0.02;
@@ -33,7 +33,8 @@ internal sealed class PilotGaps
         double[] seen = visits.FindDistinctTimes(job);
         range = seen[^1] - seen[0];
         times = [seen[0] - ShortestGap * range, .. seen, seen[^1] + ShortestGap * range];
-        mostStrays = Math.Min(Math.Max(StrayVisits, (int)(StrayShare * visits.Subjects)), (visits.Subjects - 1) / 3);
+        int few = (int)Math.Min(StrayShare * visits.Subjects, Math.Sqrt(visits.Subjects));
+        mostStrays = Math.Min(Math.Max(StrayVisits, few), (visits.Subjects - 1) / 3);
         upTo = [0, .. SubjectsAtEachTime(visits, job), 0];
         for (int i = 1; i < upTo.Length; i++) upTo[i] += upTo[i - 1];
     }

@@ -72,6 +72,27 @@ public class VisitTimeTests
     }
 
     [Fact]
+    public void AWindowStopsWhereThePilotsVisitsDo()
+    {
+        VisitWindows windows = Gapped.Evaluate([2.5, 8]).WindowsForError(10);
+
+        Assert.InRange(windows.Upper[0], 3, 3.5);
+        Assert.InRange(windows.Lower[1], 6.5, 7);
+    }
+
+    [Fact]
+    public void AWindowHoldsFromJustOutsideTheGrid()
+    {
+        Design design = Brownian.Evaluate([11.6]);
+
+        VisitWindows windows = design.WindowsForError(0.02);
+
+        double worst = Known.Even(windows.Lower[0], windows.Upper[0], 200).Min(time => Brownian.Evaluate([time]).R2);
+        Assert.True(windows.Lower[0] < 11);
+        Assert.InRange(windows.LeastR2, 0, worst + 1e-12);
+    }
+
+    [Fact]
     public void AGapIsEnteredWhereNothingElseIsAllowed()
     {
         var job = new Job();

@@ -8,6 +8,9 @@ internal sealed class WindowSide
     /// <summary>Keeps a whole number of days that rounding has shortened.</summary>
     private const double DayRounding = 1e-9;
 
+    /// <summary>In steps of the grid before it. A judgement.</summary>
+    private const double LongGap = 3;
+
     private readonly double time;
     private readonly int sign;
     private readonly bool wholeDays;
@@ -55,7 +58,7 @@ internal sealed class WindowSide
 
     /// <summary>
     /// Windows stay in the domain and the allowed periods, and keep their order and min_gap. Included visits are fixed,
-    /// and so are those outside the grid, where the proof does not hold.
+    /// and so are those more than a step outside the grid, where the proof does not hold.
     /// </summary>
     private double Limit(DesignProblem problem, double[] times, int visit)
     {
@@ -63,7 +66,7 @@ internal sealed class WindowSide
         double[] grid = problem.Model.Times;
         double tolerance = problem.Model.TimeTolerance;
         if (options.Include.Any(included => Math.Abs(included - time) <= tolerance)) return time;
-        if (!Grids.Covers(grid, time)) return time;
+        if (time < 2 * grid[0] - grid[1] || time > 2 * grid[^1] - grid[^2]) return time;
 
         // Time runs backwards for the earlier side, so that the limit is always the least of some later times.
         Period Mirrored(Period period) => sign < 0 ? new Period(-period.To, -period.From) : period;
@@ -81,6 +84,21 @@ internal sealed class WindowSide
                 .Max();
             limits.Add(lastBefore);
         }
+        double[] mirroredGrid = [.. grid.Select(point => sign * point).Order()];
+        Period[] gaps = [.. (problem.Model.Coverage?.Gaps ?? []).Select(Mirrored)];
+        limits.AddRange(gaps.Select(gap => ReachInto(gap, mirroredGrid, start)));
         return sign * Math.Max(start, limits.Min());
+    }
+
+    /// <summary>
+    /// Where the pilot's visits were close together and then stop for long, the model knows about as far into the gap
+    /// as they were apart. Between visits that are all far apart, its guess is all that there is.
+    /// </summary>
+    private static double ReachInto(Period gap, double[] grid, double start)
+    {
+        int edge = Grids.Nearest(grid, gap.From);
+        if (edge == 0 || start > Math.Max(gap.From, grid[edge])) return double.PositiveInfinity;
+        double step = grid[edge] - grid[edge - 1];
+        return gap.To - gap.From > LongGap * step ? Math.Max(gap.From, grid[edge]) + step : double.PositiveInfinity;
     }
 }
