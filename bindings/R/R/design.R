@@ -61,11 +61,12 @@
 #' optimal_design(model, 4, target = "trajectory", include = 0, min_gap = 1, exclude = list(c(4, 6)))
 #' evaluate_design(model, c(0, 5, 10))
 #'
-#' # A study that can be run: 6% leave in each unit of time, a tenth of visits are missed, and times are whole.
-#' optimal_design(model, 3, retention = function(time) 1 - 0.06 * time, attendance = 0.9, step = 1)
+#' # A study that can be run: patients leave as they did in the pilot, and miss a tenth of their tests.
+#' liver <- fit_pilot(example_data("bilirubin"), id = "patient", time = "years", value = "log_bilirubin")
+#' optimal_design(liver, 3, include = 0, retention = "pilot", attendance = 0.9)
 #'
-#' # Given visits at 0 and 2, when next?
-#' optimal_design(model, 3, include = c(0, 2), window = c(3, NA))
+#' # Given tests at 0 and 2.2 years, in which quarter next, if 5% leave each year?
+#' optimal_design(liver, 3, include = c(0, 2.2), window = c(3, NA), step = 0.25, retention = function(years) 0.95^years)
 #'
 #' # Fit and design in one call.
 #' optimal_design(pilot, 3, ridge = "cv")

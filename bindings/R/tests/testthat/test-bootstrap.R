@@ -39,6 +39,11 @@ test_that("real workers give the local result", {
   expect_equal(used(), c(FALSE, FALSE))
   expect_identical(run(cluster = cluster), local)
   expect_equal(used(), c(TRUE, TRUE))
+  staying <- function(time) 0.9^time
+  with_losses <- function(...) run(retention = staying, attendance = 0.8, step = 1, ...)
+  split <- with_losses(cluster = cluster)
+  expect_identical(split, with_losses())
+  expect_true(all(split$times %% 1 == 0) && split$r2 < local$r2)
   refused(bootstrap_design(model, 99, cluster = cluster), "p = 99")
   refused(bootstrap_design(model, 2, -1, cluster = cluster), "replicates")
   refused(run(cluster = 2), "makeCluster")

@@ -108,7 +108,7 @@ test_that("on an updated model's grid, numbers are carried and a function is tak
   noise <- c(0.2, 0.4, 0.1, 0.3)
   carried <- function(numbers) stats::approx(first, numbers, 1:9)$y
   for (case in list(list(staying, staying(1:9)), list(staying(first), carried(staying(first))))) {
-    design <- evaluate_design(small, c(2, 7), retention = case[[1]], noise_variance = noise)
+    design <- quietly(evaluate_design(small, c(2, 7), retention = case[[1]], noise_variance = noise))
     current <- quietly(update(design, values[21:60, ], time = 1:9))$current
     fresh <- evaluate_design(current$model, c(2, 7), retention = case[[2]], noise_variance = carried(noise))
     expect_equal(current$r2, fresh$r2)

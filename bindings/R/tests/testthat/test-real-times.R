@@ -85,7 +85,7 @@ test_that("visits already made may lie outside the window", {
 test_that("a time just outside the pilot's range does not stop the call", {
   expect_equal(quietly(optimal_design(model, 2, candidates = c(5, 11.05)))$times, c(5, 11.05))
   visits <- data.frame(id = 1, time = c(5, 11.05, 40), value = c(1, 2, 3))
-  expect_warning(found <- predict(model, visits), class = "optdes_warning")
+  quietly(expect_warning(found <- predict(model, visits), "leaves out 1 of the 3", class = "optdes_warning"))
   expect_equal(found$values, quietly(predict(model, visits[1:2, ]))$values)
 })
 
@@ -99,7 +99,7 @@ test_that("times print with the digits of the shared fixture", {
   for (case in split(cases, seq_len(nrow(cases)))) {
     grid <- as.double(strsplit(case$grid, "[: ]")[[1]])
     if (grepl(":", case$grid)) grid <- seq(grid[[1]], grid[[2]], length.out = grid[[3]])
-    design <- evaluate_design(optdes_model(grid, diag(length(grid)) + 1, 1), as.double(case$time))
+    design <- quietly(evaluate_design(optdes_model(grid, diag(length(grid)) + 1, 1), as.double(case$time)))
     expect_identical(printed_times(design), case$printed, label = case$time)
   }
 })
