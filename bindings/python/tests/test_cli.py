@@ -162,7 +162,7 @@ def test_a_pilot_with_dropout(answer, run):
     assert [row["error_ratio"] for row in best["comparison"]] == design.compare().error_ratio.tolist()
     assert best["windows"]["least_r2"] >= best["windows"]["share"] * design.r2 - 1e-12
     assert found["warnings"] == []
-    status, out, err = run("leaving.csv -p 3")
+    status, out, err = run("leaving.csv -p 3 --include 9")
     assert status == 0 and "with dropout" in out and "--retention pilot" in err
     assert "R² with dropout" in run("leaving.csv")[1]
 

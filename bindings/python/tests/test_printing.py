@@ -62,6 +62,23 @@ def test_times_have_the_digits_that_they_have_in_r(grid, time, printed):
     assert optdes.Model(times, np.eye(len(times)), 1)._show(float(time)) == printed
 
 
+@pytest.mark.parametrize("origin, unit, counts, text", [
+    (np.timedelta64(0, "s"), np.timedelta64(1, "m"), [20, 90, 460, 200.4],
+     "20 mins, 1.5 hours, 7 hours 40 mins, 3.34 hours"),
+    (np.datetime64("2024-03-01T00:00:00"), np.timedelta64(1, "h"), [1.2345], "2024-03-01 01:14:00"),
+    (np.datetime64("2024-03-01"), np.timedelta64(1, "D"), [3.7], "2024-03-05"),
+])
+def test_dates_and_durations_print_no_finer_than_their_grid(origin, unit, counts, text):
+    model = optdes.Model(origin + unit * np.array([0, 300, 600]), np.eye(3), 1)
+    assert f" {text}\n" in str(model.evaluate(origin + unit.astype("m8[ms]") * np.array(counts)))
+
+
+def test_a_column_may_be_labelled_with_its_printed_time():
+    design = optdes.simulation_model().evaluate([10 / 3, 20 / 3])
+    for labels in ("6.67", "3.33"), ("6.667", "3.333"):
+        assert np.array_equal(design.recover(dict(zip(labels, [20.0, 5.0]))), design.recover([5.0, 20.0]))
+
+
 def test_every_result_shows_its_numbers():
     pilot = optdes.simulate(40, grid_size=11)
     model = optdes.fit(pilot, response="response", method="sample")

@@ -3,6 +3,7 @@ import datetime as dt
 import math
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -23,6 +24,7 @@ _WORDS = {"number": "numbers", "date": "dates", "datetime": "date-times", "durat
 
 # The names are those of R's difftime, so that a model file reads alike in both languages.
 _UNIT_SECONDS = {"weeks": 7 * _DAY, "days": _DAY, "hours": 3600, "mins": 60, "secs": 1}
+_NEXT_UNIT = dict(pairwise(_UNIT_SECONDS))
 
 # What a printed date or date-time may be rounded to, in seconds.
 _CLOCK_UNITS = {"date": (_DAY, 60, 1), "datetime": (60, 1)}
@@ -99,6 +101,8 @@ class TimeScale:
 
     def shorten(self, number: float, grid: Floats, rounding: digits.Rounding = round) -> float:
         """A time as it is printed: no finer than the grid warrants."""
+        if self._in_two_units(number):
+            return number
         if self.kind in ("number", "duration"):
             return digits.shorten(number / self.unit_seconds, grid / self.unit_seconds, rounding) * self.unit_seconds
         seconds = _DAY if self.kind == "date" else 1
@@ -121,12 +125,24 @@ class TimeScale:
         if self.kind == "number":
             return f"{number:.15g}"
         if self.kind == "duration":
-            return f"{number / self.unit_seconds:.15g} {self.display if self.display in _UNIT_SECONDS else 'secs'}"
+            unit = self.display if self.display in _UNIT_SECONDS else "secs"
+            return self._in_two_units(number) or f"{number / self.unit_seconds:.15g} {unit}"
         moment = self._objects(self._exact(np.array([number])))[0]
         if not isinstance(moment, dt.datetime):
             return str(moment)
         precision = "microseconds" if self.kind == "datetime" and span < 600 and moment.microsecond else "seconds"
         return moment.isoformat(" ", precision)
+
+    def _in_two_units(self, seconds: float) -> str | None:
+        """A round duration that decimals would hide, such as 7 hours 40 mins; None for any other time."""
+        if self.kind != "duration" or self.display not in _NEXT_UNIT or 1000 * seconds % self.unit_seconds == 0:
+            return None
+        whole, rest = divmod(abs(seconds), self.unit_seconds)
+        smaller = _NEXT_UNIT[self.display]
+        if rest % _UNIT_SECONDS[smaller]:
+            return None
+        larger = f"{whole:.0f} {self.display} " if whole else ""
+        return f"{'-' if seconds < 0 else ''}{larger}{rest / _UNIT_SECONDS[smaller]:.0f} {smaller}"
 
     def _count(self, array: NDArray[Any]) -> Floats:
         if array.dtype.kind == "f":

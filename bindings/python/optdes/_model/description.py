@@ -23,7 +23,7 @@ def describe(model: ModelState, full: bool, with_warnings: bool = True) -> str:
         *(("file", note) for note in model._notes),
         ("estimator", fields["method"] if pilot else "none: the model was given"),
         ("grid", _grid(model)),
-        ("gaps", "; ".join(f"{model._show(start)} to {model._show(end)}" for start, end in model._gaps) or None),
+        ("gaps", _gaps(model)),
         ("still seen", _follow_up(model, pilot["retention"]) if "retention" in pilot else None),
         ("noise variance", show_range(fields["noise_variance"])),
         ("response", _response(fields)),
@@ -47,6 +47,11 @@ def _grid(model: ModelState) -> str:
     if len(grid) > _MOST_LISTED_TIMES:
         return f"{extent}, the protocol's nominal times"
     return f"the protocol's {len(grid)} nominal times: {model._show(*grid)}"
+
+
+def _gaps(model: ModelState) -> str | None:
+    gaps = ", ".join(f"{model._show(start)} to {model._show(end)}" for start, end in model._notable_gaps)
+    return f"next to no visits from {gaps}" if gaps else None
 
 
 def _follow_up(model: ModelState, retention: Floats) -> str:

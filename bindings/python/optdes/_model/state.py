@@ -13,6 +13,9 @@ from .._results.result import freeze
 
 _Model = TypeVar("_Model", bound="ModelState")
 
+# In median steps of the grid.
+_USUAL_WAIT = 1.5
+
 
 class ModelState:
     """The kernel's fields, the scales of the times, and the file reader's notes. Pickles hold these four names."""
@@ -69,6 +72,12 @@ class ModelState:
         """The ends of each stretch along the grid in which the pilot has next to no visits."""
         gaps: Floats = np.reshape(self._fields.get("pilot.gaps", ()), (-1, 2))
         return gaps[(gaps[:, 0] < self._grid[-1]) & (gaps[:, 1] > self._grid[0])]
+
+    @property
+    def _notable_gaps(self) -> Floats:
+        """Those worth showing: the usual wait between a protocol's visits is no news."""
+        gaps = self._gaps
+        return gaps[gaps[:, 1] - gaps[:, 0] > _USUAL_WAIT * np.median(np.diff(self._grid))]
 
     @property
     def _layout(self) -> Layout:

@@ -68,7 +68,7 @@ def _figures(rmse: float | None, r2: float) -> str:
 
 
 def _draw_gaps(ax: Any, x: TimeAxis, model: Model) -> None:
-    for number, gap in enumerate(model._gaps):
+    for number, gap in enumerate(model._notable_gaps):
         ax.axvspan(*x(gap), facecolor="none", edgecolor=GREY, hatch="//", alpha=0.35, linewidth=0, zorder=0, gid="gap",
                    label=None if number else "gap in the pilot")
 
