@@ -31,7 +31,8 @@ draw_axes <- function(parameters) {
 key <- function(...) {
   entries <- Filter(Negate(is.null), list(...))
   part <- function(name, default) unlist(lapply(entries, function(entry) entry[[name]] %||% default))
-  graphics::legend("bottom", paste0(names(entries), "     "), col = part("col", NA), lty = part("lty", 0),
+  spacing <- strrep(" ", if (length(entries) > 5) 1 else 5)
+  graphics::legend("bottom", paste0(names(entries), spacing), col = part("col", NA), lty = part("lty", 0),
                    lwd = part("lwd", 1.5), pch = part("pch", NA), inset = c(0, 1), xpd = NA, horiz = TRUE, cex = 0.8,
                    bty = "n", text.width = key_width())
 }

@@ -34,7 +34,7 @@ kernel_options <- function(options, model) {
 }
 
 step_option <- function(step, clock) {
-  if (is_text(step)) step else span_to_numbers(step, clock, "step")
+  if (is_text(step) || is.logical(step)) step else span_to_numbers(step, clock, "step")
 }
 
 retention_option <- function(retention, model) {

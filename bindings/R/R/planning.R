@@ -70,8 +70,7 @@ alternative_designs <- function(model, p, ..., count = 5, distance = NULL) {
 
 #' Compare a design with other schedules
 #'
-#' Sets a design beside evenly spaced times, the median random design and schedules of your own. The first two are
-#' left out where the constraints leave no room for them.
+#' Sets a design beside evenly spaced times, the median random design and schedules of your own.
 #'
 #' @param design A design. Its target, ridge and constraints apply.
 #' @param schedules One vector of times, or a named list of them.

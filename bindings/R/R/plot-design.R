@@ -35,7 +35,8 @@ draw_error <- function(design, given) {
   before <- sqrt(pmax(diag(model$covariance), 0))
   # Standard errors do not depend on the values measured.
   after <- drop(follow_up("predict", design, values = matrix(0, 1, length(design$times)))$standard_errors)
-  main <- paste0("Error left", if (!is.null(design$dropout) || !is.null(losses(design))) " after every visit")
+  has_losses <- !is.null(design$dropout) || !is.null(losses(design))
+  main <- paste0("Error left", if (has_losses) " for a subject who comes to every visit")
   canvas(model$grid, c(0, before), list(
     xlab = time_label(model$labels), ylab = paste("standard error of", model$labels$value), main = main
   ), given)

@@ -22,8 +22,7 @@ A list of class \code{optdes_comparison}: \code{names}, \code{times}, \code{rmse
 targets has no rmse.
 }
 \description{
-Sets a design beside evenly spaced times, the median random design and schedules of your own. The first two are
-left out where the constraints leave no room for them.
+Sets a design beside evenly spaced times, the median random design and schedules of your own.
 }
 \examples{
 design <- optimal_design(simulation_model(), 3)

@@ -55,7 +55,7 @@ test_that("steps of date-times fall on whole hours", {
 })
 
 test_that("a bad step is refused by name", {
-  for (step in list(0, -1, NA, Inf, "weekly", c(1, 2), 100, as.difftime(1, units = "days"))) {
+  for (step in list(0, -1, NA, Inf, "weekly", TRUE, c(1, 2), 100, as.difftime(1, units = "days"))) {
     refused(optimal_design(model, 2, step = step), "step")
   }
 })
