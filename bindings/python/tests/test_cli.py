@@ -128,7 +128,7 @@ def test_a_range_of_sizes(answer, run):
     assert [design["p"] for design in answer("pilot.csv --include 0,5 --min-gap 4")["designs"]] == [2, 3]
 
 
-def test_times_are_round_unless_asked_otherwise(answer):
+def test_times_are_round_unless_asked_otherwise(answer, run):
     data = optdes.simulate(60, visits=(4, 8), continuous=True)
     write("scattered.csv", data)
     model = optdes.fit(data)
@@ -136,6 +136,10 @@ def test_times_are_round_unless_asked_otherwise(answer):
     assert (usual["times"], usual["rounded"]) == (model.design(3, step="round").times.tolist(), None)
     assert unround["times"] == model.design(3).times.tolist() != usual["times"]
     assert unround["rounded"]["times"] == model.design(3).rounded.tolist()
+    assert "--step none" in run("scattered.csv -p 1")[1] and "--step" not in run("pilot.csv -p 1")[1]
+    narrow, = answer("scattered.csv -p 2 --grid 51 --window 1.01..1.39")["designs"]
+    assert answer("scattered.csv -p 2 --window 1.01..1.39")["designs"][0]["times"] == narrow["times"]
+    assert "room for 1" in run("scattered.csv -p 2 --window 1.01..1.39 --step round")[2]
     named = answer("scattered.csv -p 3 --grid 0.11..9.91/0.7 --save-model model.json")["designs"][0]["times"]
     assert answer("model.json -p 3")["designs"][0]["times"] == named
     assert np.allclose((np.array(named) - 0.11) / 0.7, np.round((np.array(named) - 0.11) / 0.7))

@@ -28,7 +28,14 @@ def as_text(study: Study) -> str:
                   str(study.comparisons[0])]
     else:
         answer = _sizes(study, study.sizes)
-    return "\n\n".join(["\n".join(study.notes), model, *answer, _LEGEND])
+    return "\n\n".join(["\n".join(study.notes), model, *answer, _legend(study)])
+
+
+def _legend(study: Study) -> str:
+    has_unround_grid = study.model._fields.get("pilot.grid_kind") in ("even", "refined")
+    if has_unround_grid and study.designs[0]._options.get("step") == "round":
+        return f"{_LEGEND}\nOnly round times were considered. --step sets their spacing, and --step none lifts that."
+    return _LEGEND
 
 
 def _sizes(study: Study, sizes: SizeChoice) -> list[str]:

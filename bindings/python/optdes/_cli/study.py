@@ -3,6 +3,7 @@ from __future__ import annotations
 
 import warnings
 from argparse import Namespace
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -47,6 +48,16 @@ def plan(arguments: Namespace) -> Study:
     schedules = {"yours" if len(arguments.schedule) == 1 else f"yours {number}": parser.times([text], "--schedule")
                  for number, text in enumerate(arguments.schedule, start=1)}
     p = arguments.p or next(map(len, schedules.values()), None)
+    if arguments.step is None and options["step"] == "round":
+        # Nobody asked for round times, so constraints that leave too few of them get the model's own.
+        with suppress(InputError):
+            return _answer(model, notes, p, options, schedules)
+        options["step"] = None
+    return _answer(model, notes, p, options, schedules)
+
+
+def _answer(model: Model, notes: tuple[str, ...], p: int | tuple[int, int] | None, options: dict[str, Any],
+            schedules: dict[str, list[Any]]) -> Study:
     if isinstance(p, int):
         design = model.design(p, **options)
         return Study(model, notes, (design.compare(schedules),), design.windows(error=USUAL_ERROR), None)
