@@ -5,10 +5,12 @@ import shlex
 import subprocess
 import sys
 from pathlib import Path
+from typing import Any
 
 import optdes
 
 ARTIFACTS = Path(__file__).resolve().parents[1] / "artifacts"
+STUDY = 0, 6
 
 
 def heading(text: str) -> None:
@@ -22,9 +24,12 @@ def dense_pilot() -> None:
 
 
 def sparse_pilot() -> None:
-    heading("Sparse pilot: how many bilirubin tests, and when, after the one at enrolment?")
+    heading("Sparse pilot: how many bilirubin tests in a six-year study that patients leave, and when?")
     model = optdes.fit(optdes.example_data("bilirubin"), id="patient", time="years", value="log_bilirubin")
-    print(model, model.choose_p(5, include=[0], min_gap=0.5), sep="\n\n")
+    rules: dict[str, Any] = {"target": optdes.Trajectory(window=STUDY), "window": STUDY, "include": [0], "min_gap": 1,
+                             "retention": "pilot"}
+    design = model.design(3, **rules)
+    print(model, model.choose_p(5, **rules), design, design.windows(error=0.02), sep="\n\n")
 
 
 def outcome() -> None:
@@ -38,13 +43,14 @@ def outcome() -> None:
 
 
 def command_line() -> None:
-    heading("The command line, on a spreadsheet's CSV file")
+    heading("The same study on the command line, from a spreadsheet's CSV file")
     ARTIFACTS.mkdir(exist_ok=True)
     pilot, picture = (os.path.relpath(ARTIFACTS / name) for name in ("bilirubin.csv", "design.png"))
     columns = optdes.example_data("bilirubin")
     with open(pilot, "w", newline="", encoding="utf-8") as file:
         csv.writer(file).writerows([list(columns), *zip(*columns.values())])
-    arguments = [pilot, "-p", "3", "--schedule", "0,1,2", "--plot", picture]
+    arguments = [pilot, "-p", "3", "--retention", "pilot", "--target", "trajectory:0..6", "--window", "0..6",
+                 "--include", "0", "--min-gap", "1", "--schedule", "0,0.5,1", "--plot", picture]
     print(f"$ optdes {shlex.join(arguments)}\n", flush=True)
     subprocess.run([sys.executable, "-m", "optdes", *arguments], check=True)
     print(f"\nThe picture is in {picture}.")

@@ -15,7 +15,9 @@ RUN_ELSEWHERE = [["pip", "install", "."], ["R", "CMD", "INSTALL", "bindings/R"],
 
 
 def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(encoding="utf-8"), re.M | re.S)
+    """A block with no language quotes what the page's Python prints."""
+    fenced = re.findall(r"^```(\w*)\n(.*?)^```", (ROOT / page).read_text(encoding="utf-8"), re.M | re.S)
+    return [text for its_language, text in fenced if its_language == language]
 
 
 def run(command, folder):
@@ -31,7 +33,10 @@ def run(command, folder):
 @pytest.mark.parametrize("language, program", [("python", sys.executable), ("r", "Rscript")])
 def test_code_runs(page, language, program, tmp_path):
     (tmp_path / "example").write_text("\n".join(blocks(page, language)), encoding="utf-8")
-    assert "efficiency" in run([program, "example"], tmp_path)
+    printed = run([program, "example"], tmp_path)
+    assert "efficiency" in printed and "rmse" in printed.lower()
+    if language == "python":
+        assert blocks(page, "") and [quoted for quoted in blocks(page, "") if quoted not in printed] == []
 
 
 def test_commands_run():
