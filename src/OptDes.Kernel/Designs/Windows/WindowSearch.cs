@@ -99,6 +99,14 @@ internal sealed class WindowSearch
             if (TryWidths(Array.ConvertAll(sides, side => side.WidthFor(allowance)))) low = middle;
             else high = middle;
         }
+
+        // A side that loses nothing alone stays wide under any allowance, yet may lose together with others.
+        double[] least = Array.ConvertAll(sides, side => side.WidthFor(Math.Exp(high) * allowedLoss));
+        for (int step = 0; step < Bisections && widths.Max() == 0; step++)
+        {
+            least = Array.ConvertAll(least, width => width / 2);
+            TryWidths(least);
+        }
     }
 
     private void GrowSides()

@@ -32,9 +32,16 @@ internal sealed class WindowSide
         double[] path = WindowGuarantee.Lattice(problem, Math.Min(time, limit), Math.Max(time, limit));
         if (sign < 0) Array.Reverse(path);
         distances = Array.ConvertAll(path, point => Math.Abs(point - time));
-        double Leaving(double point) => problem.Absences.RetentionAt(time) - problem.Absences.RetentionAt(point);
-        double[] changes = predictor.Changes(visit, problem.Process.SitesAt(path));
-        losses = [.. path.Zip(changes, (point, change) => Leaving(point) * predictor.Gains[visit] - change)];
+
+        // A visit that moves reaches more or fewer subjects, and what it loses by moving it loses for each of them.
+        double before = problem.Absences.RetentionAt(time);
+        double Loss(double point, double change)
+        {
+            double after = problem.Absences.RetentionAt(point);
+            double reached = after > before && before > 0 ? after / before : 1;
+            return (before - after) * predictor.Gains[visit] - reached * change;
+        }
+        losses = [.. path.Zip(predictor.Changes(visit, problem.Process.SitesAt(path)), Loss)];
     }
 
     public double GreatestWidth => distances[^1];
