@@ -12,11 +12,11 @@ internal static class RefinedGrid
     // Judgements, whose rates of detection benchmarks/default_grid.py measures. The even grid must add this share to
     // the squared error, and the addition must be so many standard errors.
     private const double LeastLoss = 0.03;
-    private const double StandardErrors = 2.5;
+    private const double StandardErrors = 2;
     private const int FoldCount = 5;
 
     /// <summary>The fine curve has this many knots times the square root of the number of visits.</summary>
-    private const double KnotsPerRootVisits = 1.5;
+    private const double KnotsPerRootVisits = 0.8;
 
     /// <summary>A third go evenly, a third where the visits are, and a third where the even grid is wrong.</summary>
     private const int Size = 76;
@@ -32,7 +32,7 @@ internal static class RefinedGrid
     {
         Row[] rows = Sample(visits);
         double[] times = [.. rows.Select(row => row.Time).Append(even[0]).Append(even[^1]).Distinct().Order()];
-        double[] levels = Grids.Even(0, 1, (int)(KnotsPerRootVisits * Math.Sqrt(times.Length)));
+        double[] levels = Grids.Even(0, 1, 2 + (int)(KnotsPerRootVisits * Math.Sqrt(times.Length)));
         double[] knots = Spaced(Array.ConvertAll(levels, level => Vectors.Quantile(times, level)));
 
         BrokenLine mean = Fit(knots, rows);
@@ -59,22 +59,33 @@ internal static class RefinedGrid
     {
         Row[][] subjects = [.. rows.GroupBy(row => row.Subject).Select(own => own.ToArray())];
         if (subjects.Length < 2) return false;
-        double[] losses = new double[subjects.Length];
-        double error = 0;
+        double[] evenKnots = [.. knots.Select(knot => even[Grids.Nearest(even, knot)]).Distinct()];
+        double fineError = 0;
+        double coarseError = 0;
+        double plainError = 0;
+        double variance = 0;
         for (int fold = 0; fold < FoldCount; fold++)
         {
-            BrokenLine fine = Fit(knots, subjects.Where((_, i) => i % FoldCount != fold).SelectMany(own => own));
+            Row[] training = [.. subjects.Where((_, i) => i % FoldCount != fold).SelectMany(own => own)];
+            BrokenLine fine = Fit(knots, training);
             BrokenLine coarse = fine.On(even);
-            for (int i = fold; i < subjects.Length; i += FoldCount)
+            BrokenLine plain = Fit(evenKnots, training);
+            foreach (Row[] own in subjects.Where((_, i) => i % FoldCount == fold))
             {
-                double own = SquaredError(fine, subjects[i]);
-                losses[i] = SquaredError(coarse, subjects[i]) - own;
-                error += own;
+                fineError += SquaredError(fine, own);
+                coarseError += SquaredError(coarse, own);
+                plainError += SquaredError(plain, own);
+
+                // The loss is Σ d² + 2de, for the detail d and the residual e. Only the second term is chance.
+                double Chance(double time, double value) =>
+                    2 * (fine.At(time) - coarse.At(time)) * (value - fine.At(time));
+                variance += Math.Pow(own.Sum(row => Chance(row.Time, row.Value)), 2);
             }
         }
-        double mean = losses.Average();
-        double variance = losses.Sum(loss => (loss - mean) * (loss - mean)) / (losses.Length - 1);
-        return losses.Sum() > LeastLoss * error && mean > StandardErrors * Math.Sqrt(variance / losses.Length);
+
+        // Detail that is only noise makes the coarse curve worse too, but not one that was fitted without it.
+        double loss = coarseError - fineError;
+        return fineError < plainError && loss > LeastLoss * fineError && loss > StandardErrors * Math.Sqrt(variance);
     }
 
     private static double SquaredError(BrokenLine curve, Row[] rows) =>

@@ -56,7 +56,9 @@ internal sealed class SampleEstimator : IEstimator
     /// <summary>Moves each measurement along the mean curve, from its actual time to the nearest nominal one.</summary>
     private static Visits AtNominalTimes(Visits visits, double[] nominal, Job job)
     {
-        var mean = BrokenLine.Fit(nominal, visits.Times.Zip(visits.Values));
+        double[] seen = visits.DistinctTimes;
+        double[] ends = Array.FindAll([seen[0], seen[^1]], time => !Grids.Covers(nominal, time));
+        var mean = BrokenLine.Fit([.. nominal.Concat(ends).Order()], visits.Times.Zip(visits.Values));
         job.Checkpoint();
         double[] times = Array.ConvertAll(visits.Times, time => nominal[Grids.Nearest(nominal, time)]);
         job.Checkpoint();

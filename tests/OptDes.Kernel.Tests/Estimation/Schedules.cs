@@ -1,3 +1,4 @@
+using OptDes.Estimation;
 using OptDes.Numerics;
 
 namespace OptDes.Tests;
@@ -27,6 +28,8 @@ internal static class Schedules
             [.. rows.Select(row => row.Value)],
             labels: new Labels { TimeKind = kind });
     }
+
+    public static ModelGrid GridOf(Pilot pilot) => ModelGrid.Choose(pilot, new FitOptions(), new Job());
 
     /// <summary>Normal errors after the first visit, whose deviation is a share of the nearest step.</summary>
     public static IEnumerable<double> Jittered(double[] protocol, double share, RandomStream random) =>

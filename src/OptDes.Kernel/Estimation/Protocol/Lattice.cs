@@ -15,8 +15,10 @@ internal sealed record Lattice(double[] Steps, double Penalty)
     private const double Month = Year / 12;
     private const double Year = 365.25;
 
-    // Judgements, not tuned: for a protocol that is written in the unit of the data or a larger one, and for one
-    // that is not.
+    /// <summary>Dates this far from 1970 are still within .NET's calendar.</summary>
+    private const double CalendarDays = 7e5;
+
+    // Judgements, not tuned: for units that go well together, and for those that do not, such as weeks in years.
     private const double Common = 1;
     private const double Rare = 6;
 
@@ -35,15 +37,19 @@ internal sealed record Lattice(double[] Steps, double Penalty)
     private static readonly double[] Months = [1, Week, Month, 3 * Month, 6 * Month, Year];
     private static readonly double[] EvenMonths = [1, Week, 30, 90, 180, 360];
 
+    /// <summary>Whether times are dates, whose months differ in length.</summary>
+    private bool FollowsCalendar { get; init; }
+
     /// <summary>Those that a protocol may be written in. Plain numbers may have any of the usual units.</summary>
     public static Lattice[] For(TimeType kind) => kind switch
     {
-        TimeType.Date => [new([], 0), .. Calendars(1, 0)],
+        TimeType.Date =>
+            [new([], 0), Of(Weeks, 1, 0), Of(EvenMonths, 1, 0), Of(Months, 1, 0) with { FollowsCalendar = true }],
         TimeType.Datetime or TimeType.Duration => [Of(Clock, Second, 0), .. Calendars(Second, 0), new([], Common)],
         _ =>
         [
             new([], 0),
-            Of(Clock, Hour, Common), Of(Clock, Minute, Common), Of(Clock, Second, Common), Of(Clock, 1, Rare),
+            Of(Clock, Hour, Common), Of(Clock, Minute, Common), Of(Clock, Second, Common), Of(Clock, 1, Common),
             .. Calendars(1, Common),
             Of(Months[2..], Year, Common), Of(Months[2..], Month, Common), Of(Weeks, Week, Common),
             Of(Weeks, Year, Rare), Of(Weeks[1..], Month, Rare), Of(Months, Week, Rare),
@@ -58,6 +64,15 @@ internal sealed record Lattice(double[] Steps, double Penalty)
             .SelectMany(power => Mantissas.Select(mantissa => mantissa * Math.Pow(10, power)))
             .Where(step => Steps.Length == 0 || step < Steps[0] / 1.5);
         return [.. decimals.Concat(Steps).Where(step => step >= least).Where((step, k) => k == 0 || step <= most)];
+    }
+
+    /// <summary>The time at a multiple of one of the steps from an origin.</summary>
+    public double After(double origin, double offset)
+    {
+        double months = offset / Month;
+        if (!FollowsCalendar || !double.IsInteger(months) || Math.Abs(origin) + Math.Abs(offset) > CalendarDays)
+            return origin + offset;
+        return (DateTime.UnixEpoch.AddDays(origin).AddMonths((int)months) - DateTime.UnixEpoch).TotalDays;
     }
 
     private static Lattice[] Calendars(double unit, double penalty) =>

@@ -76,7 +76,7 @@ internal sealed record NameSupport(
         foreach (double step in steps)
         {
             double offset = step * Math.Round((Centre - origin) / step);
-            double name = origin + offset;
+            double name = lattice.After(origin, offset);
             if (name < Earliest || name > Latest) continue;
             double prior = steps.Where(other => Divides(other, offset)).Sum(other => Weight(other) * other);
             double z = (name - Centre) / Error;

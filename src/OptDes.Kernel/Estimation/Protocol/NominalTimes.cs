@@ -14,7 +14,8 @@ internal static class NominalTimes
         var pool = new PooledVisits(visits);
         if (VisitClusters.Find(pool, job) is not { Length: >= 2 } clusters) return null;
         if (sharesTimes && !IsJittered(pool, clusters) && !HasOnlyUnscheduledBetween(pool, clusters)) return null;
-        return RoundNames.Of(Array.ConvertAll(clusters, cluster => pool.Recorded[cluster]), pilot.Labels.Kind);
+        double[][] recorded = Array.ConvertAll(clusters, cluster => pool.Recorded[cluster]);
+        return RoundNames.Of(recorded, pilot.Labels.Kind) is { Length: >= 2 } names ? names : null;
     }
 
     /// <summary>
