@@ -19,30 +19,26 @@ internal static class MissedVisits
     public static IReadOnlyList<VisitPattern> Patterns(int points, double attendance)
     {
         if (attendance == 1) return [new VisitPattern([.. Enumerable.Range(0, points)], 1)];
-        VisitPattern[] patterns = points <= MostExactPoints ? All(points, attendance) : Sample(points, attendance);
-        Array.Sort(patterns, (one, other) => one.Attended.AsSpan().SequenceCompareTo(other.Attended));
-        return patterns;
+        return points <= MostExactPoints ? All(points, attendance) : Sample(points, attendance);
     }
 
     /// <summary>The number of <see cref="Patterns"/> if visits are missed.</summary>
     public static int Count(int points) =>
         points <= MostExactPoints ? 1 << points : Math.Clamp(SampledVisits / points, LeastSampled, MostSampled);
 
-    private static VisitPattern[] All(int points, double attendance)
+    private static List<VisitPattern> All(int points, double attendance)
     {
-        var patterns = new VisitPattern[Count(points)];
-        for (int bits = 0; bits < patterns.Length; bits++)
+        var patterns = new List<VisitPattern>(Count(points));
+        void AddFrom(int[] attended, int from, double probability)
         {
-            List<int> attended = [];
-            double probability = 1;
-            for (int visit = 0; visit < points; visit++)
-            {
-                bool attends = (bits >> visit & 1) == 1;
-                if (attends) attended.Add(visit);
-                probability *= attends ? attendance : 1 - attendance;
-            }
-            patterns[bits] = new VisitPattern([.. attended], probability);
+            double missingTheRest = probability;
+            for (int visit = from; visit < points; visit++) missingTheRest *= 1 - attendance;
+            patterns.Add(new VisitPattern(attended, missingTheRest));
+            for (int visit = from; visit < points; visit++, probability *= 1 - attendance)
+                AddFrom([.. attended, visit], visit + 1, probability * attendance);
         }
+
+        AddFrom([], 0, 1);
         return patterns;
     }
 
@@ -58,6 +54,8 @@ internal static class MissedVisits
             int due = DueBefore(visit + 1) - DueBefore(visit);
             foreach (int pattern in random.Permutation(count).Take(due)) attended[pattern].Add(visit);
         }
-        return Array.ConvertAll(attended, visits => new VisitPattern([.. visits], 1.0 / count));
+        VisitPattern[] patterns = Array.ConvertAll(attended, visits => new VisitPattern([.. visits], 1.0 / count));
+        Array.Sort(patterns, (one, other) => one.Attended.AsSpan().SequenceCompareTo(other.Attended));
+        return patterns;
     }
 }

@@ -34,5 +34,5 @@ internal sealed record TraceCriterion(Matrix Covariance, double[] IndependentVar
         new ExpectedR2(this, sites.Length).Of(IsComplete ? sites : [.. sites.ToArray().Order()]);
 
     public double Cost(int points) =>
-        WorkModel.Evaluation(points, Factor.Rows) * (Attendance == 1 ? 1 : MissedVisits.Count(points));
+        Attendance == 1 ? WorkModel.Evaluation(points, Factor.Rows) : WorkModel.MeanOverPatterns(points, Factor.Rows);
 }

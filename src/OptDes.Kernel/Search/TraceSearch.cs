@@ -78,7 +78,7 @@ internal sealed partial class TraceSearch
     private SearchStop Search(SearchSpace space, int[][] starts)
     {
         using var arena = new Arena();
-        var exchange = new Exchange(space, evaluator, arena);
+        var exchange = new Exchange(space, evaluator, ExchangeConstants.MostUsualWork * settings.Effort, arena);
         outerBound = space.CheapBound();
         if (IsSequential && Sequential.Run(space, exchange.Design))
         {

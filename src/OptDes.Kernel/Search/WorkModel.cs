@@ -59,6 +59,11 @@ internal static class WorkModel
     /// <summary>The enumeration's work with dropout, over that without.</summary>
     public const double DropoutEnumeration = 1.25;
 
+    /// <summary>The R² of one design if visits are missed. Among all patterns, each adds one visit to another.</summary>
+    public static double MeanOverPatterns(int points, int factorRows) =>
+        MissedVisits.Count(points) * Evaluation(points, factorRows)
+        / (points <= MissedVisits.MostExactPoints ? Math.Max(points / 2.0, 1) : 1);
+
     /// <summary>Adding a site to a set of so many, and working out so many other sites' gains.</summary>
     [MethodImpl(Simd.Inline)]
     public static double Extend(double size, double columns) => 10 + 3 * size + (columns + 4) * (0.7 + 0.25 * size);

@@ -76,12 +76,13 @@ public class DropoutSearchTests
 
     [Fact]
     public void SlotsThatShareTheirMultipliersLoseNoDesign() =>
-        ExactSearchTests.Sample(Gen.Int[23, 26], 6, (sites, random) =>
+        ExactSearchTests.Sample(Gen.Int[29, 31], 4, (sites, random) =>
         {
-            Problem problem = Problems.WithDropout(Problems.Random("smooth", sites, 19, random), random);
+            const int Points = ProofConstants.Bounding.MostStages + 2;
+            Problem problem = Problems.WithDropout(Problems.Random("smooth", sites, Points, random), random);
             SearchResult expected = problem.Solve(SearchMethod.Enumeration);
             SearchSpace space = problem.Space();
-            var best = new Incumbent(19);
+            var best = new Incumbent(Points);
             space.NewEvaluator().Offer(space.Constraints.Whole.Last, best);
             var tree = new BranchAndBound(space, new Relaxation(space, expected.R2, 1e8), best, 0);
             Assert.True(tree.Run(double.PositiveInfinity, 1e5));

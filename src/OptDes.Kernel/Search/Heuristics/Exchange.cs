@@ -9,12 +9,15 @@ namespace OptDes.Search;
 /// best design and ascends again. A start depends only on the seed and its number, and its work is counted, so results
 /// reproduce.
 /// </summary>
-internal sealed class Exchange(SearchSpace space, Evaluator evaluator, Arena arena)
+internal sealed class Exchange(SearchSpace space, Evaluator evaluator, double mostWork, Arena arena)
 {
     /// <summary>The design in ascending order, as it stood before the moves in hand.</summary>
     private readonly int[] order = new int[space.Points];
 
     public WorkingDesign Design { get; } = WorkingDesign.For(space, arena);
+
+    /// <summary>With dropout or missed visits one ascent can take minutes, so it ends when the work is spent.</summary>
+    private bool IsSpent => Design.Work > mostWork && !space.Criterion.IsComplete;
 
     public static double UsualWork(SearchSpace space) =>
         Math.Min(MostUsualWork, UsualWorkPerSize * space.Points * space.Points * space.Sites * MoveFactor(space));
@@ -34,7 +37,7 @@ internal sealed class Exchange(SearchSpace space, Evaluator evaluator, Arena are
             var own = new Incumbent(space.Points);
             try
             {
-                var exchange = new Exchange(space, space.NewEvaluator(), scratch);
+                var exchange = new Exchange(space, space.NewEvaluator(), work, scratch);
                 exchange.Iterate(start == 0 ? given : randomDesigns.Draw(random), own, random, work / starts);
             }
             finally
@@ -84,7 +87,7 @@ internal sealed class Exchange(SearchSpace space, Evaluator evaluator, Arena are
             moved = false;
             foreach (int point in order)
             {
-                if (Design.IsSpent) return;
+                if (IsSpent) return;
                 if (space.Constraints.IsPinned(point)) continue;
 
                 // A forbidden design takes any move that is allowed, even at a loss.
@@ -103,7 +106,7 @@ internal sealed class Exchange(SearchSpace space, Evaluator evaluator, Arena are
     private bool MovePairs()
     {
         bool moved = false;
-        for (int k = 0; k + 1 < space.Points && !Design.IsSpent; k++)
+        for (int k = 0; k + 1 < space.Points && !IsSpent; k++)
         {
             Design.Sorted().CopyTo(order);
             int left = order[k];

@@ -20,9 +20,6 @@ internal static class ExchangeConstants
     /// <summary>Bounds an ascent that rounding would keep going in circles.</summary>
     public const int MostSweeps = 200;
 
-    /// <summary>With dropout or missed visits, one sweep can take seconds. An ascent ends after this much work.</summary>
-    public const double MostAscentWork = 1e9;
-
     /// <summary>When two neighbours move together, one of them goes at most this many sites.</summary>
     public const int PairReach = 2;
 

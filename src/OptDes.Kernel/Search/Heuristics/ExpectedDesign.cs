@@ -51,8 +51,6 @@ internal sealed unsafe class ExpectedDesign : WorkingDesign
         }
     }
 
-    public override bool IsSpent => Work > ExchangeConstants.MostAscentWork;
-
     public override double Gain(int site)
     {
         ScanWithout(Count);

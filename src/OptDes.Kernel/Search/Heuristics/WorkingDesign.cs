@@ -21,9 +21,6 @@ internal abstract class WorkingDesign(SearchSpace space)
 
     public double Work { get; set; }
 
-    /// <summary>Whether its moves have cost so much that an ascent must end where it is.</summary>
-    public virtual bool IsSpent => false;
-
     public static WorkingDesign For(SearchSpace space, Arena arena) =>
         space.Criterion.IsComplete ? new RankOneDesign(space, arena) : new ExpectedDesign(space, arena);
 

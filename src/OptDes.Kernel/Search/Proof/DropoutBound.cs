@@ -20,9 +20,6 @@ internal sealed unsafe class DropoutBound<T> : NodeBound where T : unmanaged, IL
     /// <summary>A row for each slot.</summary>
     private readonly double* scores;
     private readonly int stride;
-
-    /// <summary>For each slot, what the bound loses by not knowing its retention, under the weights.</summary>
-    private readonly double[] losses;
     private double work;
 
     public DropoutBound(SearchSpace space, Relaxation relaxation, int capacity, Arena arena)
@@ -34,7 +31,6 @@ internal sealed unsafe class DropoutBound<T> : NodeBound where T : unmanaged, IL
             sensitivities[stage] = new Sensitivities<T>(space, relaxation, capacity, arena);
         stride = space.A.Stride;
         scores = arena.Take<double>(space.Points * stride);
-        losses = new double[space.Points];
         Totals = new SlotTotals(space, scores, stride, arena);
         UsualWork = WorkModel.WholeNode(space.Points, relaxation.Rank) * (1 + design.Stages / 3.0);
     }
@@ -70,7 +66,7 @@ internal sealed unsafe class DropoutBound<T> : NodeBound where T : unmanaged, IL
 
     public override void EstimateIntegralityGaps(Node node, Span<double> gaps)
     {
-        losses.CopyTo(gaps);
+        gaps.Clear();
         design.AddIntegralityGaps(node, gaps);
     }
 
@@ -118,22 +114,17 @@ internal sealed unsafe class DropoutBound<T> : NodeBound where T : unmanaged, IL
         double highest = retention[node.First[leader]];
         double lowest = retention[node.Last[leader]];
         Span<SupportPoint> support = node.Support;
-        double Change(SupportPoint point)
-        {
-            // A point may have joined the support just before its range was cut.
-            int site = Math.Clamp(point.Site, node.First[point.Slot], node.Last[point.Slot]);
-            return now[site] - before[site];
-        }
-
         double means = 0;
-        losses[leader] = 0;
         for (int slot = 0, start = 0; slot < leader; slot++)
         {
             int end = RelaxedDesign<T>.SlotEnd(support, start);
             double mean = 0;
-            foreach (SupportPoint point in support[start..end]) mean += point.Weight * Change(point);
             foreach (SupportPoint point in support[start..end])
-                losses[leader] += point.Weight * (highest - lowest) * Math.Abs(Change(point) - mean);
+            {
+                // A point may have joined the support just before its range was cut.
+                int site = Math.Clamp(point.Site, node.First[slot], node.Last[slot]);
+                mean += point.Weight * (now[site] - before[site]);
+            }
             means += mean;
             start = end;
 

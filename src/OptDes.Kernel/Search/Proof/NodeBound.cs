@@ -47,7 +47,7 @@ internal abstract class NodeBound
     /// <summary>Cuts from each range the ends at which no design reaches the floor. The node's bound must.</summary>
     public void Narrow(Node node, double floor) => Totals.Narrow(node, floor - constant);
 
-    /// <summary>For each slot, about how much of the bound is owed to the width of its range.</summary>
+    /// <summary>For each slot, about how much of the gain is owed to dividing its measurement.</summary>
     public abstract void EstimateIntegralityGaps(Node node, Span<double> gaps);
 
     /// <summary>The constant, with a margin for rounding, and the highest total of scores.</summary>

@@ -55,7 +55,7 @@ internal static class ProofConstants
         public const double GapTolerance = 0.05;
 
         /// <summary>With dropout, more slots than this share their multipliers, to bound the memory.</summary>
-        public const int MostStages = 16;
+        public const int MostStages = 24;
 
         // With dropout, a line search bisects until its bracket is this fraction of its distance from either end.
         public const double ShiftTolerance = 0.25;

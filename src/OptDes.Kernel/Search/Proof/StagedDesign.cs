@@ -14,8 +14,8 @@ internal sealed class StagedDesign<T> where T : unmanaged, ILanes<T>
     private readonly double[] retention;
     private readonly RelaxedDesign<T>[] designs;
 
-    /// <summary>ρ for each stage, then 0.</summary>
-    private readonly double[] staying;
+    /// <summary>For each stage, ρ and the least retention in its first slot's range; then 0.</summary>
+    private readonly double[] staying, leastStaying;
     private readonly ShiftGain[] lines;
     private readonly int rank;
     private double work;
@@ -29,6 +29,7 @@ internal sealed class StagedDesign<T> where T : unmanaged, ILanes<T>
         Starts = [.. Enumerable.Range(0, Stages + 1).Select(stage => stage * points / Stages)];
         designs = [.. Enumerable.Range(0, Stages).Select(_ => new RelaxedDesign<T>(relaxation, capacity, arena))];
         staying = new double[Stages + 1];
+        leastStaying = new double[Stages + 1];
         lines = new ShiftGain[Stages];
     }
 
@@ -75,6 +76,7 @@ internal sealed class StagedDesign<T> where T : unmanaged, ILanes<T>
         {
             int start = end;
             staying[stage] = 0;
+            leastStaying[stage] = retention[node.Last[Starts[stage]]];
             for (; end < support.Length && support[end].Slot < Starts[stage + 1]; end++)
             {
                 (int slot, int site, double weight) = support[end];
@@ -108,8 +110,8 @@ internal sealed class StagedDesign<T> where T : unmanaged, ILanes<T>
 
     private double GainOf(int stage) => designs[stage].Gain - (stage == 0 ? 0 : designs[stage - 1].Gain);
 
-    /// <summary>The share of subjects whose visits end with this stage.</summary>
-    private double Leaving(int stage) => Math.Max(0, staying[stage] - staying[stage + 1]);
+    /// <summary>The share whose visits end with this stage, if the next is as late as the bound must allow.</summary>
+    private double Leaving(int stage) => Math.Max(0, staying[stage] - leastStaying[stage + 1]);
 
     /// <summary>Moves weight between two of a slot's points, unless their gradients are within the tolerance.</summary>
     private bool TryShift(Span<SupportPoint> support, int start, int end, int stage, double tolerance)
