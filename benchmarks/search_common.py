@@ -1,4 +1,4 @@
-"""What the search benchmarks share: the yardstick and a rough model."""
+"""What the search benchmarks share: the yardstick, a rough model and a retention curve."""
 import subprocess
 import tempfile
 from collections.abc import Callable, Iterator
@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 import optdes
 
@@ -28,3 +29,9 @@ def brownian_motion(grid_size: int) -> optdes.Model:
     """On [0, 1], with noise variance 0.01."""
     grid = np.linspace(0, 1, grid_size)
     return optdes.Model(grid, np.minimum.outer(grid, grid), 0.01)
+
+
+def retention(model: optdes.Model) -> NDArray[np.float64]:
+    """Falls evenly from 1 to 0.4 over the model's grid: 1 - 0.06 t for the paper's model."""
+    grid = np.asarray(model.grid, dtype=np.float64)
+    return np.interp(grid, [grid[0], grid[-1]], [1, 0.4])

@@ -3,14 +3,14 @@
     python benchmarks/search_proofs.py
 
 A public data set that is absent is left out. The target is the trajectory, and the ridge the model's default.
-It takes about a minute.
+It does so again with dropout, and with missed visits as well. It takes about three minutes.
 """
 import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from report import duration, row, start_table
-from search_common import brownian_motion
+from search_common import brownian_motion, retention
 from studies import FOLDER
 
 import optdes
@@ -29,28 +29,38 @@ def models() -> Iterator[tuple[str, optdes.Model]]:
     yield "Brownian motion", brownian_motion(101)
 
 
-def timed(model: optdes.Model, p: int, search: str) -> tuple[optdes.Design, str]:
+def timed(model: optdes.Model, p: int, search: str, dropout: bool, attendance: float) -> tuple[optdes.Design, str]:
     start = time.perf_counter()
-    design = model.design(p, target="trajectory", search=search, ridge=model.default_ridge, threads=2)
+    design = model.design(p, target="trajectory", search=search, ridge=model.default_ridge, threads=2,
+                          retention=retention(model) if dropout else None, attendance=attendance)
     return design, duration(time.perf_counter() - start)
 
 
-def main() -> None:
-    warnings.simplefilter("ignore", optdes.OptDesWarning)
-    fitted = list(models())
-    start_table("Auto and exchange on two threads", "model", "G", "p", "R²", "ended by", "time", "nodes", "gap",
-                "exchange: time", "exchange: short by")
+def table(title: str, fitted: Sequence[tuple[str, optdes.Model]], sizes: Sequence[int], dropout: bool = False,
+          attendance: float = 1) -> None:
+    start_table(title, "model", "G", "p", "R²", "ended by", "time", "nodes", "gap", "exchange: time",
+                "exchange: short by")
     found = []
     for name, model in fitted:
-        for p in range(3, 11):
-            (design, took), (exchanged, exchange_took) = timed(model, p, "auto"), timed(model, p, "exchange")
+        for p in sizes:
+            design, took = timed(model, p, "auto", dropout, attendance)
+            exchanged, exchange_took = timed(model, p, "exchange", dropout, attendance)
             shortfall = design.r2 - exchanged.r2
             if design.proven:
                 found.append(shortfall <= TOLERANCE)
             row(name, len(model.grid), p, f"{design.r2:.8f}", design.search if design.proven else design.stop_reason,
                 took, f"{design.nodes:,}", "proven" if design.proven else f"{design.bound - design.r2:.1e}",
                 exchange_took, f"{shortfall:.1e}" if shortfall > TOLERANCE else 0)
-    print(f"\n{len(found)} of {8 * len(fitted)} are proven. Exchange finds the optimum in {sum(found)} of those.")
+    print(f"\n{len(found)} of {len(sizes) * len(fitted)} are proven. "
+          f"Exchange finds the optimum in {sum(found)} of those.")
+
+
+def main() -> None:
+    warnings.simplefilter("ignore", optdes.OptDesWarning)
+    fitted = list(models())
+    table("Auto and exchange on two threads", fitted, range(3, 11))
+    table("The same with dropout", fitted, [4, 6, 8], dropout=True)
+    table("The same with dropout and attendance 0.8", fitted, [4, 6, 8], dropout=True, attendance=0.8)
 
 
 if __name__ == "__main__":

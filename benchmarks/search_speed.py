@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 from report import duration, row, seconds, start_table
-from search_common import brownian_motion, yardstick
+from search_common import brownian_motion, retention, yardstick
 
 import optdes
 
@@ -76,6 +76,26 @@ def proofs(measure: Yardstick) -> None:
         row(target, grid_size, p, f"{design.r2:.10f}", f"{design.nodes:,}", duration(took), f"{took / unit:.2f}")
 
 
+def with_dropout(measure: Yardstick) -> None:
+    unit = measure(101, 6)[0]
+    start_table(f"Dropout on one thread, in units of the yardstick at G = 101, p = 6 ({duration(unit)})",
+                "G", "p", "expected R²", "enumeration", "over that without dropout", "exact", "nodes", "units")
+    for grid_size, p, enumerates in [(101, 4, True), (101, 5, True), (101, 6, True), (365, 4, True),
+                                     (101, 8, False), (365, 6, False)]:
+        model = optdes.simulation_model(grid_size)
+        run = partial(model.design, p, target="trajectory", retention=retention(model), threads=1)
+        design = run(search="exact")
+        if not design.proven:
+            raise SystemExit(f"No proof with dropout for G = {grid_size}, p = {p}.")
+        enumeration = ["", ""]
+        if enumerates:
+            without, plain = seconds(partial(search, model, p, "enumeration", 1), partial(run, search="enumeration"))
+            enumeration = [duration(plain), f"{plain / without:.2f}"]
+        [exact] = seconds(partial(run, search="exact"))
+        row(grid_size, p, f"{design.r2:.10f}", *enumeration, duration(exact), f"{design.nodes:,}",
+            f"{exact / unit:.2f}")
+
+
 def large_exchange() -> None:
     start_table("Exchange at G = 1,000, p = 50, on two threads", "model", "time", "R²", "R² of sequential")
     for name, model in [("paper", optdes.simulation_model(1000)), ("Brownian", brownian_motion(1000))]:
@@ -112,6 +132,7 @@ def main() -> None:
         on_two_threads()
         exact_against_enumeration()
         proofs(measure)
+        with_dropout(measure)
     large_exchange()
     against_fdapace()
 

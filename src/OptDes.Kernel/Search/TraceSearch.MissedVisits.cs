@@ -87,7 +87,7 @@ internal sealed partial class TraceSearch
         return mean;
     }
 
-    /// <summary>The bound from a search with a share of the work for bounds, or 1 if that cannot even start one.</summary>
+    /// <summary>The bound from a search with a share of the work for bounds, or 1 if that is too little.</summary>
     private double BoundOf(TraceCriterion criterion, ScheduleRule rule, double share, SearchSpace space)
     {
         double effort = settings.Effort * Budgets.BoundingFraction * share;

@@ -59,7 +59,7 @@ internal static class WorkModel
     /// <summary>The enumeration's work with dropout, over that without.</summary>
     public const double DropoutEnumeration = 1.25;
 
-    /// <summary>The R² of one design if visits are missed. Among all patterns, each adds one visit to another.</summary>
+    /// <summary>The R² of one design if visits are missed. An exact pattern adds one visit to another.</summary>
     public static double MeanOverPatterns(int points, int factorRows) =>
         MissedVisits.Count(points) * Evaluation(points, factorRows)
         / (points <= MissedVisits.MostExactPoints ? Math.Max(points / 2.0, 1) : 1);

@@ -13,7 +13,8 @@ internal sealed record Problem(Matrix Covariance, double[] Ridge, Matrix Factor,
     public double Attendance { get; init; } = 1;
 
     public int Sites => Covariance.Rows;
-    public TraceCriterion Criterion => new(Covariance, Ridge, Factor) { Retention = Retention, Attendance = Attendance };
+    public TraceCriterion Criterion =>
+        new(Covariance, Ridge, Factor) { Retention = Retention, Attendance = Attendance };
     public ScheduleRule Rule => new(Sites, Points) { Included = Included, Next = Next, Forbidden = Forbidden };
 
     public SearchResult Solve(SearchMethod method, int threads = 1) => Solve(new SearchSettings(method), threads);

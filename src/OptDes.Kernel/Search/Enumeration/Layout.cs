@@ -50,8 +50,8 @@ internal sealed unsafe class Layout
 
     /// <summary>
     /// Numbers the sites of a tightened box. Slots fall into groups that cannot come too close to one another, and so
-    /// can be filled in any order: the narrow groups go first, which leaves the wide ones to the lanes. With dropout they
-    /// stay in order of time.
+    /// can be filled in any order: the narrow groups go first, which leaves the wide ones to the lanes. With dropout
+    /// they stay in order of time.
     /// </summary>
     /// <returns>False if the box covers too many sites.</returns>
     public bool TryArrange(ReadOnlySpan<int> first, ReadOnlySpan<int> last)

@@ -77,7 +77,7 @@ internal sealed unsafe class PatternEnumerator
     private double Total(int slot, int site) =>
         totals[slot] + attendance * space.Retention[site] * gains[slot * stride + site];
 
-    /// <summary>Puts a site in a slot, and finds the gains in the next slot of the sites from one up to another.</summary>
+    /// <summary>Puts a site in a slot, and finds the next slot's gains from one site up to another.</summary>
     private void Choose(int slot, int site, int from, int end)
     {
         totals[slot + 1] = Total(slot, site);

@@ -17,7 +17,7 @@ internal sealed unsafe class ExpectedDesign : WorkingDesign
     /// <summary>Set k is the first k of <see cref="chain"/>.</summary>
     private readonly ConditionedSets sets;
 
-    /// <summary>The sites of the latest pattern, which need no second conditioning, and the R² of the first k.</summary>
+    /// <summary>The sites of the latest pattern, already conditioned on, and the R² of the first k.</summary>
     private readonly int[] chain;
     private readonly double[] totals;
 
@@ -97,7 +97,7 @@ internal sealed unsafe class ExpectedDesign : WorkingDesign
         return best;
     }
 
-    /// <summary>Scans the design without the point at an index, which may be <see cref="WorkingDesign.Count"/>.</summary>
+    /// <summary>Scans the design without the point at an index, or all of it if the index is past the last.</summary>
     private void ScanWithout(int index)
     {
         if (index == scannedWithout && Sites.SequenceEqual(CollectionsMarshal.AsSpan(scannedDesign))) return;

@@ -5,11 +5,11 @@ using static OptDes.Search.ProofConstants;
 namespace OptDes.Search;
 
 /// <summary>
-/// The bound under dropout. The R² of the first k visits has the usual bound B_k, from the multipliers of its stage, and
-/// the weights of Σ (r_k − r_{k+1}) R_k are not negative. So Σ r_k (B_k − B_{k−1}) is a bound. It would be a sum over
-/// the slots, but for the products of a stage's retention with the changes that it makes to earlier sensitivities.
+/// The bound under dropout. The R² of the first k visits has the usual bound B_k, from the multipliers of its stage,
+/// and the weights of Σ (r_k − r_{k+1}) R_k are not negative. So Σ r_k (B_k − B_{k−1}) is a bound. It would be a sum
+/// over the slots, but for the products of a stage's retention with the changes that it makes to earlier sensitivities.
 /// Each change is split into its mean under the weights and a deviation, and only the deviation takes the retention at
-/// the worse end of its range. What that loses is the product of two ranges' widths.
+/// the worse end of its range. What that loses shrinks with the product of two ranges' widths.
 /// </summary>
 internal sealed unsafe class DropoutBound<T> : NodeBound where T : unmanaged, ILanes<T>
 {
@@ -87,12 +87,12 @@ internal sealed unsafe class DropoutBound<T> : NodeBound where T : unmanaged, IL
             size += Math.Abs(own.Constant) + most;
         }
 
-        // Each constant and sensitivity enters the scores in at most four terms, which are summed over stages and slots.
+        // Each constant and sensitivity enters the scores in at most four terms, summed over stages and slots.
         margin += 4 * (design.Stages + space.Points) * Tolerances.Epsilon * size;
         return (space.Baseline + margin, Totals.Highest(node));
     }
 
-    /// <summary>Starts the scores of a stage's slots. The first of them also earns the rest of the stage's gain.</summary>
+    /// <summary>Starts the scores of a stage's slots. The first also earns the rest of the stage's gain.</summary>
     private void SetScores(Node node, int stage, double lead)
     {
         double[] retention = space.Retention;
@@ -104,7 +104,7 @@ internal sealed unsafe class DropoutBound<T> : NodeBound where T : unmanaged, IL
         }
     }
 
-    /// <summary>Adds the deviations of a stage's changes to the earlier slots, and returns the sum of the means.</summary>
+    /// <summary>Adds a stage's deviations to the earlier slots' scores, and returns the sum of the means.</summary>
     private double AddDeviations(Node node, int stage)
     {
         double[] retention = space.Retention;

@@ -54,7 +54,7 @@ internal static class ProofConstants
         /// <summary>Thorough passes end at a duality gap of this fraction of the excess over the incumbent.</summary>
         public const double GapTolerance = 0.05;
 
-        /// <summary>With dropout, more slots than this share their multipliers, to bound the memory.</summary>
+        /// <summary>With dropout, more slots than this share their multipliers, to limit the memory.</summary>
         public const int MostStages = 24;
 
         // With dropout, a line search bisects until its bracket is this fraction of its distance from either end.

@@ -4,8 +4,8 @@ using OptDes.Runtime;
 namespace OptDes.Search;
 
 /// <summary>
-/// The terms of the inequality in <see cref="Relaxation"/>, for the multipliers that a relaxed design gives: a constant,
-/// and a sensitivity for each site.
+/// The terms of the inequality in <see cref="Relaxation"/>, for the multipliers that a relaxed design gives:
+/// a constant, and a sensitivity for each site.
 /// </summary>
 internal sealed unsafe class Sensitivities<T> where T : unmanaged, ILanes<T>
 {

@@ -1,7 +1,8 @@
 namespace OptDes.Search;
 
 /// <summary>
-/// Moving weight δ between two support points gains (gradient·δ − curvature·δ²) / (1 + varianceRise·δ − determinant·δ²).
+/// Moving weight δ between two support points gains
+/// (gradient·δ − curvature·δ²) / (1 + varianceRise·δ − determinant·δ²).
 /// </summary>
 internal readonly record struct ShiftGain(double Gradient, double Curvature, double VarianceRise, double Determinant)
 {

@@ -64,7 +64,7 @@ internal sealed unsafe class SlotTotals
         return double.IsFinite(check) ? running : double.PositiveInfinity;
     }
 
-    /// <summary>Cuts from each range the ends at which no design has the total needed. The highest must have it.</summary>
+    /// <summary>Cuts from each range the ends at which no design has the total needed. Some design must.</summary>
     public void Narrow(Node node, double needed)
     {
         int[] next = space.Constraints.Next;
