@@ -32,6 +32,22 @@ static void check_reading(const optdes_model *model) {
     }
 }
 
+static void check_dropout(const optdes_model *model) {
+    const char *options = "{\"target\": \"trajectory\", \"retention\": [1, 0.4], \"retention_grid\": [0, 10]}";
+    optdes_result *design;
+    double r2, rmse, without;
+    OK(optdes_design(model, 3, options, NULL, &design));
+    OK(optdes_result_number(design, "r2", &r2));
+    OK(optdes_result_number(design, "rmse", &rmse));
+    OK(optdes_result_number(design, "rmse_without", &without));
+    CHECK(fabs(r2 - 0.6214515154) < 1e-10 && fabs(rmse - without * sqrt(1 - r2)) < 1e-12);
+    CHECK(fabs(optdes_result_find(design, "dropout.retention")->numbers[2] - (1 - 0.06 * 4.8)) < 1e-12);
+    optdes_result_free(design);
+
+    double times[] = {1, 5};
+    REFUSED(optdes_windows(model, 2, times, "{\"share\": 0.9, \"error\": 0.1}", NULL, &design), "not both");
+}
+
 /* The kernel pads its rows; C must see none of that. */
 static void check_matrices_are_row_major(void) {
     double grid[] = {0, 1, 2}, covariance[] = {4, 0, 0, 0, 1, 0, 0, 0, 9}, noise = 1, values[] = {5, 2, 10, 4};
@@ -100,6 +116,7 @@ int main(void) {
     CHECK(optdes_last_error() == message && strstr(message, "größe"));
 
     check_reading(model);
+    check_dropout(model);
     check_columns_are_matched(model);
     check_matrices_are_row_major();
     check_round_trips();

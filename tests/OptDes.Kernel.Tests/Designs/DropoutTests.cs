@@ -114,10 +114,11 @@ public class DropoutTests
     {
         Model fitted = PaperData.Draw(40, null, gridSize: 11).Pilot().Fit();
         double[] retention = [.. Grid.Select(time => time < 5 ? 1 : 0.01)];
+        var options = new DesignOptions { Target = Target.Trajectory() };
 
-        BootstrapResult result = fitted.Bootstrap(2, 8, options: new() { Retention = retention });
+        BootstrapResult result = fitted.Bootstrap(2, 8, options: options with { Retention = retention });
 
-        Assert.Contains(fitted.Design(2).Times.ToArray(), time => time >= 5);
+        Assert.Contains(fitted.Design(2, options).Times.ToArray(), time => time >= 5);
         Assert.All([.. result.Times.ToArray().Cast<double>(), .. result.Bagged.Times], time => Assert.True(time < 5));
         Assert.InRange(result.Design.Rmse!.Value, 0.5 * result.RmseLower!.Value, result.RmseUpper!.Value);
     }
