@@ -14,6 +14,9 @@ internal static class PilotChecks
     private const int FewVisits = 3;
     private const int DomainParts = 20;
 
+    /// <summary>The ends of a thin stretch are rounded to about this share of such a part.</summary>
+    private const double ShownPrecision = 0.02;
+
     // Both follow from the precision of a double: fourth powers of smaller spreads underflow, and a smaller relative
     // spread is rounding error.
     private const double LeastSpread = 1e-60;
@@ -86,8 +89,9 @@ internal static class PilotChecks
                 .TakeWhile(time => HasFewVisits(pilot.Visits, time - radius, time + radius)),
         ];
         if (thin.Length == 0) return;
-        string first = pilot.Labels.Show(thin[0]);
-        string where = thin.Length == 1 ? $"near {first}" : $"from {first} to {pilot.Labels.Show(thin[^1])}";
+        double step = RoundSteps.AtLeast(ShownPrecision * radius, pilot.Labels.Kind);
+        string Show(double time) => pilot.Labels.Show(step * Math.Round(time / step) + 0.0);
+        string where = thin.Length == 1 ? $"near {Show(thin[0])}" : $"from {Show(thin[0])} to {Show(thin[^1])}";
         job.Warn($"The data are thin {where}: the pilot has hardly any visits there, "
             + "so the model rests on other times.");
     }
