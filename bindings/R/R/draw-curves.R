@@ -8,7 +8,7 @@ draw_curves <- function(design, main, given, windows = NULL) {
   titles <- list(xlab = time_label(model$labels), ylab = model$labels$value, main = main, sub = dropout_remark(design),
                  cex.sub = 0.8)
   canvas(model$grid, heights, titles, given)
-  gaps <- gaps_of(model)
+  gaps <- notable_gaps(model)
   shade(gaps, col = faded(colours$data, 0.4), density = 10, border = NA)
   shade(windows, col = faded(colours$design), border = "white", lwd = 2)
   if (!is.null(windows)) graphics::box(bty = "l")

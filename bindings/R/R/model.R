@@ -84,15 +84,16 @@ new_model <- function(fields) {
   structure(fields, class = "optdes_model")
 }
 
-# The stretches of the grid in which the pilot has next to no visits, as times; NULL if there are none.
-gaps_of <- function(model) {
+# The stretches of the grid in which the pilot has next to no visits, as times; NULL if there are none. The usual wait
+# between a protocol's visits, here in median steps of the grid, is no news.
+notable_gaps <- function(model, usual_wait = 1.5) {
   gaps <- model$pilot$gaps
   if (length(gaps) == 0) return(NULL)
-  ends <- time_to_numbers(range(model$grid), model$labels, "grid")
-  lower <- pmax(gaps[, 1], ends[[1]])
-  upper <- pmin(gaps[, 2], ends[[2]])
-  inside <- lower < upper
-  if (any(inside)) lapply(list(lower = lower[inside], upper = upper[inside]), time_from_numbers, model$labels)
+  grid <- time_to_numbers(model$grid, model$labels, "grid")
+  lower <- pmax(gaps[, 1], min(grid))
+  upper <- pmin(gaps[, 2], max(grid))
+  is_long <- upper - lower > usual_wait * stats::median(diff(grid))
+  if (any(is_long)) lapply(list(lower = lower[is_long], upper = upper[is_long]), time_from_numbers, model$labels)
 }
 
 check_model <- function(model) {

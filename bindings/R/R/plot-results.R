@@ -22,19 +22,19 @@ most_labelled <- 8
 #' @name optdes-plots
 #' @export
 plot.optdes_size_choice <- function(x, ...) {
-  is_labelled <- !is.null(x$rmse) && length(x$p) <= most_labelled
   # The room below and to the right is for the labels.
-  canvas(x$p, c(x$r2 - 0.06 * (x$full_r2 - x$r2), x$full_r2), list(
+  canvas(x$p, c(x$r2 - 0.14 * (x$full_r2 - x$r2), x$full_r2), list(
     xlab = "measurements per subject", ylab = r2_label, main = "How many measurements?", xaxt = "n",
     sub = allowing_remark(x$designs[[1]]), cex.sub = 0.8, xlim = range(x$p) + c(-0.2, 0.5)
   ), list(...))
   graphics::axis(1, x$p)
   graphics::abline(h = x$full_r2, col = colours$data, lty = 3, lwd = 1.5)
   graphics::lines(x$p, x$r2, type = "o", pch = 16, col = colours$model, lwd = 2)
-  if (is_labelled) graphics::text(x$p, x$r2, show_errors(x$rmse), adj = c(-0.1, 1.4), cex = 0.7, xpd = NA)
-  best <- list(col = colours$model, lty = 1, pch = 16)
-  key("best design" = if (!is_labelled) best, "best design, with its rmse" = if (is_labelled) best,
-      "every time" = list(col = colours$data, lty = 3), chosen = if (!is.null(x$chosen_p)) mark_times(x$chosen_p))
+  if (!is.null(x$rmse) && length(x$p) <= most_labelled) {
+    graphics::text(x$p, x$r2, paste0("rmse\n", show_errors(x$rmse)), adj = c(-0.1, 1.2), cex = 0.7, xpd = NA)
+  }
+  key("best design" = list(col = colours$model, lty = 1, pch = 16), "every time" = list(col = colours$data, lty = 3),
+      chosen = if (!is.null(x$chosen_p)) mark_times(x$chosen_p))
   invisible(x)
 }
 

@@ -60,9 +60,9 @@ show_grid <- function(model, most_listed = 20) {
 }
 
 show_gaps <- function(model) {
-  gaps <- gaps_of(model)
+  gaps <- notable_gaps(model)
   if (is.null(gaps)) return(NULL)
-  paste(show_each(gaps$lower, model), "to", show_each(gaps$upper, model), collapse = "; ")
+  paste("next to no visits from", joined(paste(show_each(gaps$lower, model), "to", show_each(gaps$upper, model))))
 }
 
 # The shares at the grid times nearest to the ends of equal parts of the domain.

@@ -24,8 +24,9 @@ shorten_times <- function(times, model, rounding = round) {
   grid <- as.double(model$grid)
   kind <- model$labels$time_kind
   shorten <- function(time) {
-    if (kind %in% names(clock_units)) shorten_moment(time, grid, rounding, kind) else
-      shorten_number(time, grid, rounding)
+    if (kind %in% names(clock_units)) return(shorten_moment(time, grid, rounding, kind))
+    if (kind == "duration" && !is.null(in_two_units(time, duration_unit(model$labels)))) return(time)
+    shorten_number(time, grid, rounding)
   }
   vapply(as.double(times), shorten, 0)
 }
@@ -63,14 +64,32 @@ shorten_finely <- function(times, model) {
 spell_times <- function(numbers, model) {
   clock <- model$labels
   span <- diff(as.double(range(model$grid)))
-  # Adding zero turns -0 into 0.
-  digits <- sprintf("%.15g", numbers + 0)
   switch(clock$time_kind,
-    number = digits,
-    duration = paste(digits, duration_unit(clock)),
+    number = spell_numbers(numbers),
+    duration = vapply(numbers, spell_duration, "", duration_unit(clock)),
     date = spell_dates(numbers),
     datetime = spell_moments(numbers, clock, span < 600 && any(numbers %% 1 != 0))
   )
+}
+
+# Adding zero turns -0 into 0.
+spell_numbers <- function(numbers) {
+  sprintf("%.15g", numbers + 0)
+}
+
+spell_duration <- function(time, unit) {
+  in_two_units(time, unit) %||% paste(spell_numbers(time), unit)
+}
+
+# A round duration that decimals would hide, such as 7 hours 40 mins; NULL for any other.
+in_two_units <- function(time, unit) {
+  is_whole <- function(number) abs(number - round(number)) <= rounding_noise
+  smaller <- seconds_per_unit[match(unit, names(seconds_per_unit)) - 1]
+  whole <- trunc(abs(time))
+  rest <- (abs(time) - whole) * seconds_per_unit[[unit]] / smaller
+  if (length(smaller) == 0 || is_whole(1000 * (abs(time) - whole)) || !is_whole(rest)) return(NULL)
+  paste0(if (time < 0) "-", if (whole > 0) paste0(spell_numbers(whole), " ", unit, " "), round(rest), " ",
+         names(smaller))
 }
 
 # Date-times with their offset from UTC, if the model has a zone.

@@ -19,7 +19,7 @@ test_that("no time falls where Theoph has no samples, unless it is named", {
   expect_warning(named <- optimal_design(theoph, 3, include = 18), "18", class = "optdes_warning")
   expect_true(18 %in% named$times)
   expect_match(drawn(named), "gap")
-  expect_output(print(theoph), "gaps +1[23][0-9.]* to 2[34]")
+  expect_output(print(theoph), "gaps +next to no visits from 1[23][0-9.]* to 2[34]")
 })
 
 test_that("the row order and the units of a pilot do not change its nominal times", {
@@ -104,13 +104,16 @@ test_that("times print with the digits of the shared fixture", {
   }
 })
 
-test_that("dates and date-times print no finer than their grid warrants", {
+test_that("dates, date-times and durations print no finer than their grid warrants", {
   print_at <- function(grid, time) printed_times(evaluate_design(optdes_model(grid, diag(3) + 1, 1), time))
   day <- as.Date("2021-03-01")
   expect_identical(print_at(day + c(0, 200, 400), day + 10.7), "2021-03-12")
   expect_identical(print_at(day + 0:2, day + 1 / 7), "2021-03-01 03:26:00")
   noon <- as.POSIXct("2021-03-01 12:00", tz = "Europe/Berlin")
   expect_identical(print_at(noon + 36000 * 0:2, noon + 100), "2021-03-01 12:02:00+01:00")
+  hours <- function(number) as.difftime(number, units = "hours")
+  expect_identical(print_at(hours(c(-5, 0, 10)), hours(c(-1 / 3, 1.5, pi, 23 / 3))),
+                   "-20 mins, 1.5 hours, 3.14 hours, 7 hours 40 mins")
 })
 
 test_that("printed windows lie inside the true ones, and printed times name columns", {
