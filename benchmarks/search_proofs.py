@@ -3,7 +3,7 @@
     python benchmarks/search_proofs.py
 
 A public data set that is absent is left out. The target is the trajectory, and the ridge the model's default.
-It does so again with dropout, and with missed visits as well. It takes about three minutes.
+It does so again with dropout, and with missed visits as well. It takes a few minutes.
 """
 import time
 import warnings
