@@ -53,6 +53,7 @@ def test_designs_beat_the_median_random_one_on_held_out_subjects(public_data, na
 @pytest.mark.parametrize("name, kind, subjects, rows", [
     ("bilirubin", "sparse", 312, 1945), ("el_nino", "dense", 61, 732),
 ])
+@pytest.mark.filterwarnings("ignore:The design leans")
 def test_the_example_data(name, kind, subjects, rows):
     data = optdes.example_data(name)
     design = optdes.design(data, 3, **dict(zip(("id", "time", "value"), data)))
