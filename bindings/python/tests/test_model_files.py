@@ -25,7 +25,7 @@ def test_a_released_file_opens_whole(name, tmp_path):
 
 
 def test_every_version_has_a_file(tmp_path):
-    optdes.simulation_model(5).save(tmp_path / "model.json")
+    optdes.fit(optdes.simulate(30, grid_size=5)).save(tmp_path / "model.json")
     newest = json.loads((tmp_path / "model.json").read_text())["version"]
     kept = {json.loads((FOLDER / name).read_text(encoding="utf-8"))["version"] for name in DESIGNS}
     assert kept == set(range(1, newest + 1))

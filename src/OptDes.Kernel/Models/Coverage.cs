@@ -16,7 +16,9 @@ internal sealed record Coverage(GridKind GridKind, Period Range, Period[] Gaps, 
     public static Coverage Of(Visits visits, double[] grid, GridKind kind, Job job)
     {
         double[] seen = visits.FindDistinctTimes(job);
-        Period[] gaps = PilotGaps.Find(visits, kind == GridKind.Nominal ? grid : [], job);
+        Period[] gaps = kind == GridKind.Shared
+            ? PilotGaps.AmongSharedTimes(visits, job)
+            : PilotGaps.Find(visits, kind == GridKind.Nominal ? grid : [], job);
         return new Coverage(kind, new Period(seen[0], seen[^1]), gaps, PilotRetention.Estimate(visits, grid, job));
     }
 

@@ -45,17 +45,14 @@ internal sealed class PilotGaps
     /// A protocol's times. Those that were kept are in no gap, even if all came late.
     /// </param>
     /// <param name="job">Cancellation.</param>
-    public static Period[] Find(Visits visits, double[] nominalTimes, Job job)
+    public static Period[] Find(Visits visits, double[] nominalTimes, Job job) =>
+        [.. new PilotGaps(visits, job).LongGaps(nominalTimes)];
+
+    /// <summary>Where subjects share their times, one that next to nobody shares is a gap too, however short.</summary>
+    public static Period[] AmongSharedTimes(Visits visits, Job job)
     {
         var pilot = new PilotGaps(visits, job);
-        double[] kept = pilot.WellAttended(nominalTimes);
-        return
-        [
-            .. pilot.ThinStretches()
-                .Select(pilot.WithoutEdges)
-                .SelectMany(gap => Cut(gap, kept))
-                .Where(gap => pilot.LengthOf(gap.From, gap.To) >= pilot.Shortest),
-        ];
+        return [.. Joined(pilot.LongGaps([]).Concat(pilot.AroundStrayTimes()))];
     }
 
     /// <summary>Less a rounding, so that ten equal steps are gaps in any unit of time.</summary>
@@ -78,6 +75,18 @@ internal sealed class PilotGaps
         return counts;
     }
 
+    /// <summary>Two that only touch stay apart, since the time between them has visits.</summary>
+    private static List<Period> Joined(IEnumerable<Period> stretches)
+    {
+        List<Period> joined = [];
+        foreach (Period stretch in stretches.OrderBy(stretch => stretch.From))
+        {
+            if (joined is [.., var previous] && stretch.From < previous.To) joined[^1] = previous.With(stretch);
+            else joined.Add(stretch);
+        }
+        return joined;
+    }
+
     private static IEnumerable<Period> Cut(Period gap, double[] cuts)
     {
         double[] ends = [gap.From, .. cuts.Where(time => time > gap.From && time < gap.To), gap.To];
@@ -97,22 +106,32 @@ internal sealed class PilotGaps
         return [.. nominalTimes.Where((_, j) => counts[j] > mostStrays)];
     }
 
-    /// <summary>Those that overlap are joined.</summary>
-    private List<(int From, int To)> ThinStretches()
+    private IEnumerable<Period> LongGaps(double[] nominalTimes)
     {
-        List<(int From, int To)> stretches = [];
+        double[] kept = WellAttended(nominalTimes);
+        return Joined(ThinStretches())
+            .Select(WithoutEdges)
+            .SelectMany(gap => Cut(gap, kept))
+            .Where(gap => LengthOf(gap.From, gap.To) >= Shortest);
+    }
+
+    private IEnumerable<Period> AroundStrayTimes()
+    {
+        double most = Math.Min(mostStrays, upTo[^1] / (times.Length - 2.0) / Thinness);
+        return Enumerable.Range(1, times.Length - 2)
+            .Where(i => VisitsBetween(i - 1, i + 1) <= most)
+            .Select(i => new Period(times[i - 1], times[i + 1]));
+    }
+
+    private IEnumerable<Period> ThinStretches()
+    {
         int furthest = 1;
         for (int from = 0; from + 1 < times.Length; from++)
         {
             furthest = Math.Max(furthest, from + 1);
             while (furthest + 1 < times.Length && VisitsBetween(from, furthest + 1) <= mostStrays) furthest++;
-            if (ThinUntil(from, furthest) is not { } to) continue;
-            if (stretches is [.., var previous] && from < previous.To)
-                stretches[^1] = (previous.From, Math.Max(previous.To, to));
-            else
-                stretches.Add((from, to));
+            if (ThinUntil(from, furthest) is { } to) yield return new Period(times[from], times[to]);
         }
-        return stretches;
     }
 
     private int? ThinUntil(int from, int furthest)
@@ -125,11 +144,12 @@ internal sealed class PilotGaps
         return null;
     }
 
-    private Period WithoutEdges((int From, int To) stretch)
+    private Period WithoutEdges(Period stretch)
     {
-        (int from, int to) = stretch;
-        while (from + 1 < to && times[from + 1] - times[stretch.From] < EdgeWidth * range) from++;
-        while (to - 1 > from && times[stretch.To] - times[to - 1] < EdgeWidth * range) to--;
+        int from = Vectors.LowerBound(times, stretch.From);
+        int to = Vectors.LowerBound(times, stretch.To);
+        while (from + 1 < to && times[from + 1] - stretch.From < EdgeWidth * range) from++;
+        while (to - 1 > from && stretch.To - times[to - 1] < EdgeWidth * range) to--;
         return new Period(times[from], times[to]);
     }
 }

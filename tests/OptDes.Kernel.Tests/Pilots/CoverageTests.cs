@@ -96,6 +96,15 @@ public class CoverageTests
     }
 
     [Fact]
+    public void ATimeThatNobodySharesIsAGap()
+    {
+        int subject = 0;
+        Visits visits = Draw(40, 1, _ => subject++ == 0 ? Fine.Append(4.1) : Fine);
+
+        Assert.Equal([new Period(Fine[20], Fine[21])], PilotGaps.AmongSharedTimes(visits, new Job()));
+    }
+
+    [Fact]
     public void ANominalTimeThatAllKeptLateIsInNoGap()
     {
         double[] nominal = [0, 5, 10];
