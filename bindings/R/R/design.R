@@ -21,12 +21,12 @@
 #' @param exclude Times that are not allowed; or a list of such times and of periods `c(from, to)`.
 #' @param window `c(from, to)`: the period in which visits may fall. `NA` leaves an end open.
 #' @param include Times that the design must have, such as visits already made. They count towards `p`, and may lie
-#'   outside `window`.
+#'   outside `window`. `retention` and `attendance` apply to them too.
 #' @param min_gap The least distance between two visits. For dates, date-times and durations, a `difftime`.
 #' @param time_limit Seconds after which a search stops and gives its best design so far.
-#' @param step Allows only multiples of this: from zero, or for dates and date-times from the grid's first whole day or
-#'   hour. For date-times and durations, a `difftime`; for dates, that or a number of days. `"round"` picks a round
-#'   step, and keeps a grid that is already the protocol's.
+#' @param step Allows only multiples of this: from zero, or for dates and date-times from the start of the grid
+#'   (the next whole hour, if that is on no quarter of an hour). For date-times and durations, a `difftime`; for dates,
+#'   that or a number of days. `"round"` picks a round step, and keeps a grid that is already the protocol's.
 #' @param retention The share of subjects who are still in the study: `"pilot"` for the pilot's own, a number for each
 #'   time of the model's grid, or a vectorised function of time. By default nobody leaves.
 #' @param attendance The chance that someone who is still in the study comes to a visit. By default 1.

@@ -58,7 +58,7 @@ no visits.}
 \item{window}{\code{c(from, to)}: the period in which visits may fall. \code{NA} leaves an end open.}
 
 \item{include}{Times that the design must have, such as visits already made. They count towards \code{p}, and may lie
-outside \code{window}.}
+outside \code{window}. \code{retention} and \code{attendance} apply to them too.}
 
 \item{min_gap}{The least distance between two visits. For dates, date-times and durations, a \code{difftime}.}
 
@@ -71,9 +71,9 @@ Or a \verb{function(stage, fraction, gap)}, called about 20 times a second, that
 
 \item{seed}{A whole number. By default it is drawn from R's generator, so that \code{\link[=set.seed]{set.seed()}} applies.}
 
-\item{step}{Allows only multiples of this: from zero, or for dates and date-times from the grid's first whole day or
-hour. For date-times and durations, a \code{difftime}; for dates, that or a number of days. \code{"round"} picks a round
-step, and keeps a grid that is already the protocol's.}
+\item{step}{Allows only multiples of this: from zero, or for dates and date-times from the start of the grid
+(the next whole hour, if that is on no quarter of an hour). For date-times and durations, a \code{difftime}; for dates,
+that or a number of days. \code{"round"} picks a round step, and keeps a grid that is already the protocol's.}
 
 \item{retention}{The share of subjects who are still in the study: \code{"pilot"} for the pilot's own, a number for each
 time of the model's grid, or a vectorised function of time. By default nobody leaves.}
