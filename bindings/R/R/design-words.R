@@ -23,13 +23,16 @@ allowing_remark <- function(design) {
 
 # What the pilot's dropout would leave of a design that does not allow for it.
 ignored_dropout <- function(design) {
-  if (isTRUE(design$dropout$counted == 0)) design$dropout
+  if (isTRUE(design$dropout$counted == 0) && round(min(design[["retention"]]), 2) < 1) design$dropout
 }
 
 # What a design's error is an error in.
 error_name <- function(design) {
   target <- design$options$target %||% design$target
-  quantity_name(if (is_name(target)) target else target$kind, design$model)
+  kind <- if (is_name(target)) target else target$kind
+  in_seconds <- design$model$labels$time_kind %in% c("datetime", "duration")
+  unit <- if (in_seconds) switch(kind, integral = " \u00d7 seconds", derivative = " per second")
+  paste0(quantity_name(kind, design$model), unit)
 }
 
 # One of the kernel's kinds of predicted thing, in the user's words.

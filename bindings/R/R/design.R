@@ -110,6 +110,8 @@ new_result <- function(fields, kind, model, times = character()) {
 
 new_design <- function(fields, model, options) {
   options$progress <- NULL
+  # The variables that a function reads may change, or be missing when the design is read back.
+  options <- with_sampled_retention(options, model)
   fields$retention <- fields$dropout$retention
   fields$dropout$retention <- NULL
   rounded <- fields$rounded

@@ -19,10 +19,11 @@
 #'   * `eigenvalues`, `eigenfunctions`: computed when asked for, and orthonormal under the trapezoid rule;
 #'   * `labels`: the names of the data's columns;
 #'   * after a fit, `details` (what the estimator chose), `warnings`, `response_curve`, `data` (the pilot itself, for
-#'     cross-validation, updating and the bootstrap) and `pilot`. That has counts of what was read and dropped;
-#'     `grid_kind` (`"given"`, `"shared"`, `"nominal"`, `"even"` or `"refined"`); with attrition, `retention` on the
-#'     grid; the `range` of the visits; and `gaps`, a row for each stretch with next to none. These last two are plain
-#'     numbers: days for dates, and seconds for date-times and durations.
+#'     cross-validation, updating and the bootstrap) and `pilot`. That has counts of what was read and dropped, and
+#'     `grid_kind` (`"given"`, `"shared"`, `"nominal"`, `"even"` or `"refined"`);
+#'   * `follow_up`, after a fit: with attrition, `retention` on the grid; the `range` of the visits; and `gaps`, a row
+#'     for each stretch with next to none. These last two are plain numbers: days for dates, and seconds for date-times
+#'     and durations.
 #' @examples
 #' # Brownian motion is best measured at three quarters of its time.
 #' grid <- seq(0, 1, by = 0.01)
@@ -81,13 +82,16 @@ new_model <- function(fields) {
   fields <- with_typed_times(fields, "grid", fields$labels)
   curve <- fields$response_curve
   if (!is.null(curve)) fields$response_curve <- with_typed_times(curve, "grid", curve$labels)
+  # `pilot` stays a list of single values, so that it makes a row of a table.
+  is_vector <- names(fields$pilot) %in% c("range", "retention", "gaps")
+  if (any(is_vector)) fields[c("pilot", "follow_up")] <- list(fields$pilot[!is_vector], fields$pilot[is_vector])
   structure(fields, class = "optdes_model")
 }
 
 # The stretches of the grid in which the pilot has next to no visits, as times; NULL if there are none. The usual wait
 # between a protocol's visits, here in median steps of the grid, is no news.
 notable_gaps <- function(model, usual_wait = 1.5) {
-  gaps <- model$pilot$gaps
+  gaps <- model$follow_up$gaps
   if (length(gaps) == 0) return(NULL)
   grid <- time_to_numbers(model$grid, model$labels, "grid")
   lower <- pmax(gaps[, 1], min(grid))
@@ -107,6 +111,8 @@ model_fields <- function(model) {
   fields$grid <- time_to_numbers(fields$grid, fields$labels, "grid")
   curve <- fields$response_curve
   if (!is.null(curve)) fields$response_curve$grid <- time_to_numbers(curve$grid, curve$labels, "grid")
+  fields$pilot <- c(fields$pilot, fields$follow_up)
+  fields$follow_up <- NULL
   flatten_fields(fields)
 }
 

@@ -23,11 +23,8 @@ kernel_options <- function(options, model) {
   options$window <- period_option(options$window, model, "window")
   options$min_gap <- span_to_numbers(options$min_gap, clock, "min_gap")
   options$step <- step_option(options$step, clock)
-  # A function is taken afresh on an updated model's grid, while numbers stay on the one they were given on.
-  if (is.function(options$retention) && !is.null(options$source_grid)) {
-    options$retention_grid <- time_to_numbers(model$grid, clock, "grid")
-  }
-  options$retention <- retention_option(options$retention, model)
+  options <- with_sampled_retention(options, model)
+  options$retention <- retention_option(options$retention)
   if (inherits(options$time_limit, "difftime")) options$time_limit <- as.double(options$time_limit, units = "secs")
   if (identical(options$time_limit, Inf)) options$time_limit <- NULL
   options
@@ -37,12 +34,21 @@ step_option <- function(step, clock) {
   if (is_text(step) || is.logical(step)) step else span_to_numbers(step, clock, "step")
 }
 
-retention_option <- function(retention, model) {
-  if (is.null(retention) || is_name(retention)) return(retention)
-  if (!is.function(retention)) return(as.list(as_numbers(retention, "retention")))
-  shares <- as_numbers(retention(model$grid), "What retention() gives")
-  check_length(shares, length(model$grid), "What retention() gives", "time: the function must be vectorised")
-  shares
+retention_option <- function(retention) {
+  if (is.null(retention) || is_name(retention)) retention else as.list(as_numbers(retention, "retention"))
+}
+
+# A function becomes its values at the grid's times and between them, since a protocol's visits may be far apart.
+with_sampled_retention <- function(options, model, count = 500) {
+  if (!is.function(options$retention)) return(options)
+  grid <- time_to_numbers(model$grid, model$labels, "grid")
+  parts <- ceiling(count / (length(grid) - 1))
+  times <- stats::approx(grid, xout = 1 + seq(0, (length(grid) - 1) * parts) / parts)$y
+  if (model$labels$time_kind == "date") times <- sort(union(floor(times), ceiling(times)))
+  shares <- as_numbers(options$retention(time_from_numbers(times, model$labels)), "What retention() gives")
+  check_length(shares, length(times), "What retention() gives", "time: the function must be vectorised")
+  options[c("retention", "retention_grid")] <- list(shares, times)
+  options
 }
 
 period_option <- function(period, model, name) {
@@ -76,8 +82,6 @@ follow_up <- function(operation, design, ..., progress = NULL) {
   check_design(design)
   options <- design$options
   options$ridge <- design$ridge
-  # The variables that a function reads may have changed since, or be missing from a new session.
-  if (is.function(options$retention)) options$retention <- function(time) design$dropout$curve
   options$progress <- progress
   times <- time_to_numbers(design$times, design$model$labels, "times")
   call_design(operation, design$model, options, times = times, ...)

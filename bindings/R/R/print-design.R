@@ -29,7 +29,7 @@ figures <- function(rmse, r2) {
 }
 
 verdict <- function(design) {
-  if (design$proven) return("proven best")
+  if (design$proven) return(paste0("proven best", if (!is.null(design[["rounded"]])) " among the grid's times"))
   why <- switch(design$stop_reason,
     heuristic = "no proof was sought",
     budget = "the work allowed for a proof ran out (search = \"exact\" has no such limit)",

@@ -41,7 +41,7 @@ print_model <- function(model, more = list()) {
       c("estimator", if (is.null(pilot)) "none: the model was given" else model$method),
       c("grid", show_grid(model)),
       c("gaps", show_gaps(model)),
-      c("still seen", if (!is.null(pilot$retention)) show_follow_up(model)),
+      c("still seen", if (!is.null(model$follow_up$retention)) show_follow_up(model)),
       c("noise variance", show_range(model$noise_variance)),
       c("response", if (!is.null(model$response_variance)) show_response(model)),
       c("response curve", if (!is.null(curve)) paste0(curve$labels$value, ", at ", counted(length(curve$grid), "time")))
@@ -62,7 +62,8 @@ show_grid <- function(model, most_listed = 20) {
 show_gaps <- function(model) {
   gaps <- notable_gaps(model)
   if (is.null(gaps)) return(NULL)
-  paste("next to no visits from", joined(paste(show_each(gaps$lower, model), "to", show_each(gaps$upper, model))))
+  ends <- paste(show_each(gaps$lower, model), "and", show_each(gaps$upper, model), collapse = "; ")
+  paste("next to no visits between", ends)
 }
 
 # The shares at the grid times nearest to the ends of equal parts of the domain.
@@ -70,7 +71,7 @@ show_follow_up <- function(model, parts = 4) {
   grid <- as.double(model$grid)
   ends <- seq(min(grid), max(grid), length.out = parts + 1)[-1]
   shown <- unique(vapply(ends, function(end) which.min(abs(grid - end)), 0L))
-  joined(paste(percent(model$pilot$retention[shown], "%.0f"), "at", show_each(model$grid[shown], model)))
+  joined(paste(percent(model$follow_up$retention[shown], "%.0f"), "at", show_each(model$grid[shown], model)))
 }
 
 show_pilot <- function(pilot) {

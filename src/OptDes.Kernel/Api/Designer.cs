@@ -67,9 +67,10 @@ public static partial class Designer
         Job? job = null)
     {
         job ??= new Job();
-        DesignProblem problem = Problem(model, options, job).WithRoomFor(maxP);
+        DesignProblem problem = Problem(model, options, job);
         var search = new SizeSearch(problem, minP, maxP, cost, r2);
-        return search.Run(RidgeSelection.For(problem, search.MiddleSize, job), job);
+        DesignProblem tuned = RidgeSelection.For(problem.WithRoomFor(search.MiddleSize), search.MiddleSize, job);
+        return search.Run(tuned.WithConstraints(problem.Options), job);
     }
 
     /// <summary>The best R² of designs that end by each time, and the earliest that is nearly the best.</summary>

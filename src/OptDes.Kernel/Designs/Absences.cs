@@ -4,7 +4,7 @@ using OptDes.Search;
 namespace OptDes.Designs;
 
 /// <summary>Who is not there to be measured. Neither cause depends on a subject's curve.</summary>
-/// <param name="Grid">The model's times.</param>
+/// <param name="Grid">Some increasing times; the first and the last stand for all beyond them.</param>
 /// <param name="Retention">The share still in the study at each; null if all stay.</param>
 /// <param name="Attendance">The chance that someone who is still in the study comes to a visit.</param>
 internal sealed record Absences(double[] Grid, double[]? Retention, double Attendance)
@@ -13,8 +13,11 @@ internal sealed record Absences(double[] Grid, double[]? Retention, double Atten
 
     public static Absences Of(Model model, DesignOptions options, Job job)
     {
-        double[]? retention = options.PilotRetention ? OfPilot(model, job) : options.Retention;
-        return new Absences(model.Times, retention, options.Attendance);
+        if (options.Retention is not { } given)
+            return new Absences(model.Times, options.PilotRetention ? OfPilot(model, job) : null, options.Attendance);
+        var absences = new Absences([.. options.RetentionGrid ?? model.Times], [.. given], options.Attendance);
+        if (absences.RetentionAt(model.Times[0]) > 0) return absences;
+        throw new InputException("retention is 0 at all the model's times, so nobody would be measured.");
     }
 
     public double RetentionAt(double time) => Retention is null ? 1 : Grids.Locate(Grid, time).Of(Retention);
@@ -25,6 +28,15 @@ internal sealed record Absences(double[] Grid, double[]? Retention, double Atten
         double[] shares = [.. times.Select(RetentionAt)];
         for (int k = 0; k < shares.Length; k++) shares[k] = Math.Min(shares[k], k == 0 ? 1 : shares[k - 1]);
         return shares;
+    }
+
+    /// <summary>When the retention falls below a share; infinite if it never does.</summary>
+    public double TimeOf(double share)
+    {
+        int below = Array.FindIndex(Retention ?? [], staying => staying < share);
+        if (below <= 0) return double.PositiveInfinity;
+        double fraction = (Retention![below - 1] - share) / (Retention[below - 1] - Retention[below]);
+        return Grid[below - 1] + fraction * (Grid[below] - Grid[below - 1]);
     }
 
     /// <summary>The visits that someone who stays may come to, and the chance of each choice.</summary>

@@ -11,8 +11,11 @@ internal static class CandidateTimes
     /// <summary>A round step may be this much shorter than the grid's, so that 0.21 gives 0.2 and not 0.5.</summary>
     private const double StepSlack = 0.9;
 
-    /// <summary>The least round step above this share of the span is no coarser than 51 even times.</summary>
-    private const double FineStep = 1.0 / 125;
+    /// <summary>The least round step above this share of a distance is no longer than that distance.</summary>
+    private const double FineSlack = 0.4;
+
+    /// <summary>As a share of the span: no coarser than 51 even times.</summary>
+    private const double FineStep = FineSlack / 50;
 
     /// <summary>Keeps the multiples of a round step within the limit on times.</summary>
     private const double FinestStep = 1.01 / Limits.GridPoints;
@@ -53,11 +56,12 @@ internal static class CandidateTimes
         if (options.LeavesPilotTimes && model.GridKind == GridKind.Nominal)
             return [.. grid, .. Multiples(model, RoundStep(model, FineStep * model.Span), whole)];
         if (!options.RoundStep || IsGridRound(model)) return grid;
+        double slack = options.LeavesPilotTimes ? FineSlack : StepSlack;
         if (model.GridKind != GridKind.Refined)
-            return Multiples(model, RoundStep(model, StepSlack * MeanStep(model)), whole);
+            return Multiples(model, RoundStep(model, slack * MeanStep(model)), whole);
         double Outer(double end) => end == grid[0] ? whole.From : end == grid[^1] ? whole.To : end;
         double[] Between(double from, double to) =>
-            Multiples(model, RoundStep(model, StepSlack * (to - from)), new Period(Outer(from), Outer(to)));
+            Multiples(model, RoundStep(model, slack * (to - from)), new Period(Outer(from), Outer(to)));
         return [.. grid.Zip(grid.Skip(1), Between).SelectMany(times => times)];
     }
 
@@ -82,10 +86,11 @@ internal static class CandidateTimes
     {
         double start = model.Times[0];
         double unit = Math.Min(step, Hour);
+        bool isKept = start % Quarter == 0 || model.GridKind is GridKind.Shared or GridKind.Nominal;
         return model.Labels.Kind switch
         {
             TimeType.Date => Math.Ceiling(start),
-            TimeType.Datetime => start % Quarter == 0 ? start : unit * Math.Ceiling(start / unit),
+            TimeType.Datetime => isKept ? start : unit * Math.Ceiling(start / unit),
             _ => 0,
         };
     }

@@ -42,6 +42,7 @@ internal static class Comparisons
                     $"The schedule name '{name}' is taken by a row of the comparison. Choose another.");
             }
             rows.Add(Row(name, problem.Evaluate(times, job, $"times in schedule '{name}'")));
+            DesignWarnings.CheckGaps(rows[^1].Design, $"The schedule '{name}'", job);
         }
         return new Comparison { Schedules = rows };
     }

@@ -126,7 +126,7 @@ public sealed record Design
         {
             Source = Problem.Options.Retention is null ? "pilot" : "given",
             Counted = counted,
-            Curve = absences.Retention.AsReadOnly(),
+            Curve = absences.RetentionAt(Problem.Model.Times).AsReadOnly(),
             Retention = [.. Schedule.Select(absences.RetentionAt)],
             R2 = r2,
             Rmse = Problem.Factor.RmseAt(r2),

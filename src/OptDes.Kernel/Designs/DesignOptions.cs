@@ -91,13 +91,13 @@ public sealed record DesignOptions
     /// <summary>Seeds the search's starts and any cross-validation.</summary>
     public long Seed { get; init; }
 
-    /// <summary>Allows times at which the pilot has next to no visits, since the others leave no room.</summary>
+    /// <summary>Allows times in gaps and on a finer round step, since the usual ones leave no room.</summary>
     internal bool LeavesPilotTimes { get; init; }
 
     /// <summary>The same options for a model, with no more need of <see cref="SourceGrid"/>.</summary>
     internal DesignOptions OnGridOf(Model model)
     {
-        DesignOptions own = this with { SourceGrid = null, RetentionGrid = null, Retention = RetentionOn(model) };
+        DesignOptions own = this with { SourceGrid = null, RetentionGrid = RetentionGrid ?? SourceGrid };
         if (SourceGrid is not { } source) return own;
         double[]? noise = NoiseVariance;
         if (noise is { Length: > 1 }) noise = model.Carry(noise, source, "noise_variance");
@@ -114,6 +114,7 @@ public sealed record DesignOptions
         if (NoiseVariance is not null) ModelParts.CheckNoise(NoiseVariance, model.GridSize);
         if (!(Attendance > 0 && Attendance <= 1))
             throw new InputException($"attendance is a chance above 0 and at most 1, not {Require.Show(Attendance)}.");
+        CheckRetention(model);
         CheckConstraints(model);
         CheckStep(model);
         if (!(TimeLimit >= 0))
@@ -126,21 +127,17 @@ public sealed record DesignOptions
     internal bool Excludes(double time, double tolerance) =>
         Array.Exists(Exclude, period => period.Contains(time, tolerance));
 
-    private double[]? RetentionOn(Model model)
+    private void CheckRetention(Model model)
     {
-        if (Retention is null) return null;
+        if (Retention is null) return;
         if (PilotRetention) throw new InputException("Give a retention or take the pilot's, not both.");
         if (Retention.Length == 1)
         {
             throw new InputException("retention needs the share still attending at each time, not one number. "
                 + "For the chance that someone comes to a visit, use attendance.");
         }
-        double[] grid = RetentionGrid ?? SourceGrid ?? model.Times;
-        if (RetentionGrid is not null) ModelParts.CheckGrid(grid, "retention_grid");
-        ModelParts.CheckRetention(Retention, grid.Length, "retention");
-        double[] retention = model.Carry(Retention, grid, "retention");
-        ModelParts.CheckRetention(retention, model.GridSize, "retention");
-        return retention;
+        if (RetentionGrid is not null) ModelParts.CheckGrid(RetentionGrid, "retention_grid");
+        ModelParts.CheckRetention(Retention, RetentionGrid ?? model.Times, model.Labels, "retention");
     }
 
     private void CheckStep(Model model)

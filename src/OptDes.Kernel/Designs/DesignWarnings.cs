@@ -21,7 +21,8 @@ internal static class DesignWarnings
             job.Warn("In this model the target does not vary between subjects, so every design has an R² of 0.");
         CheckExtrapolation(design, job);
         CheckRetention(design, job);
-        CheckGaps(design, job);
+        CheckRoom(design, job);
+        CheckGaps(design, "The design", job);
         CheckDomain(design, job);
         return design;
     }
@@ -40,14 +41,19 @@ internal static class DesignWarnings
             + "To plan for dropout, use retention = 'pilot'.");
     }
 
-    private static void CheckGaps(Design design, Job job)
+    private static void CheckRoom(Design design, Job job)
+    {
+        if (!design.Problem.Options.LeavesPilotTimes) return;
+        job.Warn("The usual times leave no room for a design of this size, so times between them were allowed.");
+    }
+
+    /// <summary>Warns of times at which the pilot has next to no visits.</summary>
+    /// <param name="design">A schedule.</param>
+    /// <param name="subject">What to call it.</param>
+    /// <param name="job">Takes the warning.</param>
+    public static void CheckGaps(Design design, string subject, Job job)
     {
         Model model = design.Problem.Model;
-        if (design.Problem.Options.LeavesPilotTimes)
-        {
-            job.Warn("The times at which the pilot has visits leave no room for a design of this size, "
-                + "so times between them were allowed.");
-        }
         string[] places =
         [
             .. design.Schedule.Distinct().Order()
@@ -56,7 +62,7 @@ internal static class DesignWarnings
                 .Select(times => $"{Listed(model, times)} ({Describe(times.Key!.Value, model)})"),
         ];
         if (places.Length == 0) return;
-        job.Warn($"The design has times in a gap, where the pilot has next to no visits: {string.Join("; ", places)}. "
+        job.Warn($"{subject} has times in a gap, where the pilot has next to no visits: {string.Join("; ", places)}. "
             + "The model only guesses there.");
     }
 

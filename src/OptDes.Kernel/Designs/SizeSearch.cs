@@ -13,9 +13,10 @@ internal sealed class SizeSearch
 
     public SizeSearch(DesignProblem problem, long? minP, long maxP, double? cost, double? wantedR2)
     {
-        most = problem.CheckSize(maxP);
+        most = problem.WithRoomFor(maxP).CheckSize(maxP);
         if (minP is { } asked) Require.Between(asked, 1, most, "min_p");
-        fewest = problem.CheckSize(minP ?? Math.Max(1, problem.Allowed.Included.Length));
+        long least = minP ?? Math.Max(1, problem.Allowed.Included.Length);
+        fewest = problem.WithRoomFor(least).CheckSize(least);
         if (cost is not null && wantedR2 is not null) throw new InputException("Choose p by cost or by r2, not both.");
         if (cost is { } perPoint) Require.NonNegative([perPoint], "cost");
         if (wantedR2 is { } wanted) Require.Proportion(wanted, "r2");
@@ -28,10 +29,17 @@ internal sealed class SizeSearch
 
     public SizeChoice Run(DesignProblem problem, Job job)
     {
+        problem = problem.WithRoomFor(fewest);
         TraceCriterion criterion = problem.Criterion(job);
         List<Design> designs = [];
         for (int p = fewest; p <= most; p++)
         {
+            // Only the sizes that need more room get it, so that each design is the one that its size gets alone.
+            if (p > problem.Allowed.Capacity)
+            {
+                problem = problem.WithRoomFor(p);
+                criterion = problem.Criterion(job);
+            }
             job.Report("choosing p", (p - fewest) / (most - fewest + 1.0));
             designs.Add(problem.Found(problem.Search(criterion, problem.Allowed.Rule(p), Effort.Full, job)));
         }

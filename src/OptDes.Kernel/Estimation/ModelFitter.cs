@@ -22,7 +22,7 @@ internal static class ModelFitter
         var grid = ModelGrid.Choose(pilot, options, job);
         PilotChecks.WarnIfThin(pilot, grid.Times, job);
         Model model = FitCurve(new FitSource(pilot, options, null), AutoMethod.Resolve(pilot, options), grid, job);
-        model = model with { Coverage = Coverage.Of(pilot.Visits, grid.Times, grid.Kind, job) };
+        model = model with { Coverage = PilotCoverage.Of(pilot, grid, job) };
         if (pilot.ResponseCurve is not null) model = WithResponseCurve(model, null, job);
         return model with { Warnings = [.. job.Warnings] };
     }

@@ -34,13 +34,18 @@ internal sealed record ModelGrid(double[] Times, GridKind Kind)
             return new ModelGrid(given, GridKind.Given);
         }
         if (options.GridSize is { } size) return new ModelGrid(Even(pilot, size), GridKind.Even);
+        ModelGrid grid = OfProtocol(pilot, job) ?? ForScattered(pilot);
+        if (grid.Times.Length <= Limits.GridPoints) return grid;
+        throw new InputException($"The pilot has {grid.Times.Length} times, and a model at most {Limits.GridPoints}. "
+            + "Pass grid= with fewer.");
+    }
+
+    /// <summary>The pilot's nominal or shared times; null if its visits are scattered.</summary>
+    public static ModelGrid? OfProtocol(Pilot pilot, Job job)
+    {
         bool sharesTimes = SharesTimes(pilot.Visits);
         if (NominalTimes.Of(pilot, sharesTimes, job) is { } nominal) return new ModelGrid(nominal, GridKind.Nominal);
-        if (!sharesTimes) return ForScattered(pilot);
-        double[] seen = pilot.Visits.DistinctTimes;
-        if (seen.Length <= Limits.GridPoints) return new ModelGrid(seen, GridKind.Shared);
-        throw new InputException(
-            $"The pilot has {seen.Length} times, and a model at most {Limits.GridPoints}. Pass grid= with fewer.");
+        return sharesTimes ? new ModelGrid(pilot.Visits.DistinctTimes, GridKind.Shared) : null;
     }
 
     /// <summary>Whether the visits come from a schedule, rather than falling anywhere.</summary>

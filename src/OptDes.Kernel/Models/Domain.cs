@@ -16,12 +16,16 @@ internal sealed class Domain(Model model)
 
     private readonly Period grid = new(model.Times[0], model.Times[^1]);
 
-    /// <summary>Nominal times stand for the visits around them, so those past the ends belong to the domain.</summary>
-    private Period Covered =>
+    /// <summary>The grid, and for nominal times the visits that lie beyond them.</summary>
+    private Period Observed =>
         model.Coverage is { GridKind: GridKind.Nominal, Range: var range } ? grid.With(range) : grid;
 
+    /// <summary>Nominal times stand for the visits around them, but not for a stray one over a step away.</summary>
+    private Period Covered =>
+        Observed.Within(new Period(2 * grid.From - model.Times[1], 2 * grid.To - model.Times[^2]));
+
     private Period Reached =>
-        Covered.With(new Period(grid.From - Overhang * model.Span, grid.To + Overhang * model.Span));
+        Observed.With(new Period(grid.From - Overhang * model.Span, grid.To + Overhang * model.Span));
 
     /// <summary>The grid, and what is as good as its ends: a pilot that starts at 0.0001 has seen time 0.</summary>
     public Period NearGrid => new(grid.From - Nearness * model.Span, grid.To + Nearness * model.Span);

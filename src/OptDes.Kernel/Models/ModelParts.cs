@@ -86,21 +86,21 @@ internal static class ModelParts
             throw new InputException($"response_variance must be positive, not {Require.Show(response.Variance)}.");
     }
 
-    public static void CheckRetention(double[] retention, int gridSize, string name)
+    public static void CheckRetention(double[] retention, double[] grid, Labels labels, string name)
     {
         const double Rounding = 1e-12;
-        Require.Length(retention.Length, gridSize, name, "time of the grid");
-        Require.NonNegative(retention, name);
-        if (retention.Max() > 1 + Rounding)
-            throw new InputException($"{name} takes shares from 0 to 1, not {Require.Show(retention.Max())}.");
-        if (retention[0] == 0) throw new InputException($"{name} starts at 0, so nobody would be measured.");
-        for (int i = 1; i < retention.Length; i++)
+        Require.Length(retention.Length, grid.Length, name, "time of the grid");
+        Require.Finite(retention, name);
+        string At(int i) => $"{Require.Show(retention[i])} at {labels.Show(grid[i])}";
+        for (int i = 0; i < retention.Length; i++)
         {
-            if (retention[i] <= retention[i - 1] + Rounding) continue;
-            throw new InputException(
-                $"{name} rises from {Require.Show(retention[i - 1])} to {Require.Show(retention[i])} at position "
-                + $"{i + 1}, but those who leave do not come back. For visits that are missed, use attendance.");
+            if (retention[i] is < 0 or > 1 + Rounding)
+                throw new InputException($"{name} takes shares from 0 to 1, not {At(i)}.");
+            if (i == 0 || retention[i] <= retention[i - 1] + Rounding) continue;
+            throw new InputException($"{name} rises from {At(i - 1)} to {At(i)}, but those who leave do not come "
+                + "back. For visits that are missed, use attendance.");
         }
+        if (retention[0] == 0) throw new InputException($"{name} starts at 0, so nobody would be measured.");
     }
 
     public static void CheckNoise(ReadOnlySpan<double> noise, int gridSize)

@@ -41,18 +41,25 @@ internal sealed class PilotGaps
 
     /// <summary>Open intervals, in order. One that holds the first or the last visit runs on past it.</summary>
     /// <param name="visits">The pilot's.</param>
-    /// <param name="nominalTimes">
-    /// A protocol's times. Those that were kept are in no gap, even if all came late.
+    /// <param name="grid">
+    /// The model's. A time that many visits are nearest to is in no gap, even if all came late.
     /// </param>
     /// <param name="job">Cancellation.</param>
-    public static Period[] Find(Visits visits, double[] nominalTimes, Job job) =>
-        [.. new PilotGaps(visits, job).LongGaps(nominalTimes)];
+    public static Period[] Find(Visits visits, double[] grid, Job job) =>
+        [.. new PilotGaps(visits, job).LongGaps(grid)];
 
     /// <summary>Where subjects share their times, one that next to nobody shares is a gap too, however short.</summary>
     public static Period[] AmongSharedTimes(Visits visits, Job job)
     {
         var pilot = new PilotGaps(visits, job);
         return [.. Joined(pilot.LongGaps([]).Concat(pilot.AroundStrayTimes()))];
+    }
+
+    /// <summary>The shared times, but for those that next to nobody shares.</summary>
+    public static double[] WithoutStrayTimes(Visits visits, Job job)
+    {
+        var pilot = new PilotGaps(visits, job);
+        return [.. visits.DistinctTimes.Where((_, i) => !pilot.IsStray(i + 1))];
     }
 
     /// <summary>Less a rounding, so that ten equal steps are gaps in any unit of time.</summary>
@@ -98,30 +105,28 @@ internal sealed class PilotGaps
 
     private long VisitsBetween(int from, int to) => upTo[to - 1] - upTo[from];
 
-    private double[] WellAttended(double[] nominalTimes)
+    private double[] WellAttended(double[] grid)
     {
-        if (nominalTimes.Length == 0) return [];
-        long[] counts = new long[nominalTimes.Length];
-        for (int i = 1; i < times.Length; i++) counts[Grids.Nearest(nominalTimes, times[i])] += upTo[i] - upTo[i - 1];
-        return [.. nominalTimes.Where((_, j) => counts[j] > mostStrays)];
+        if (grid.Length == 0) return [];
+        long[] counts = new long[grid.Length];
+        for (int i = 1; i < times.Length; i++) counts[Grids.Nearest(grid, times[i])] += upTo[i] - upTo[i - 1];
+        return [.. grid.Where((_, j) => counts[j] > mostStrays)];
     }
 
-    private IEnumerable<Period> LongGaps(double[] nominalTimes)
+    private IEnumerable<Period> LongGaps(double[] grid)
     {
-        double[] kept = WellAttended(nominalTimes);
+        double[] kept = WellAttended(grid);
         return Joined(ThinStretches())
             .Select(WithoutEdges)
             .SelectMany(gap => Cut(gap, kept))
             .Where(gap => LengthOf(gap.From, gap.To) >= Shortest);
     }
 
-    private IEnumerable<Period> AroundStrayTimes()
-    {
-        double most = Math.Min(mostStrays, upTo[^1] / (times.Length - 2.0) / Thinness);
-        return Enumerable.Range(1, times.Length - 2)
-            .Where(i => VisitsBetween(i - 1, i + 1) <= most)
-            .Select(i => new Period(times[i - 1], times[i + 1]));
-    }
+    private bool IsStray(int time) =>
+        VisitsBetween(time - 1, time + 1) <= Math.Min(mostStrays, upTo[^1] / (times.Length - 2.0) / Thinness);
+
+    private IEnumerable<Period> AroundStrayTimes() =>
+        Enumerable.Range(1, times.Length - 2).Where(IsStray).Select(i => new Period(times[i - 1], times[i + 1]));
 
     private IEnumerable<Period> ThinStretches()
     {

@@ -4,147 +4,80 @@ namespace OptDes.Pilots;
 
 /// <summary>
 /// The share of a pilot's subjects still in the study at each time of a grid. A subject's last visit is not when they
-/// left: they may have missed the next ones, or never have been due. So the chance of being seen at each time is
-/// taken from those who were seen later, as in the survival models of capture and recapture.
+/// left: they may have missed the next ones, or not yet have been due.
 /// </summary>
-internal sealed class PilotRetention
+internal static class PilotRetention
 {
     // Judgements. CoverageTests measures them on pilots with and without dropout.
-    private const double Significant = 3;
-    private const double Suggestive = 1;
-    private const double RegularAttendance = 0.8;
-    private const int FewestTrials = 20;
-    private const int Iterations = 300;
-
-    private const int SubjectsPerCheckpoint = 4096;
-
-    private readonly int subjects;
-
-    // For each time of the grid: the subjects seen nearest to it, those seen there first, and those seen there last.
-    private readonly double[] seen;
-    private readonly double[] first;
-    private readonly double[] last;
-
-    private PilotRetention(Visits visits, double[] grid, Job job)
-    {
-        subjects = visits.Subjects;
-        seen = new double[grid.Length];
-        first = new double[grid.Length];
-        last = new double[grid.Length];
-        for (int i = 0; i < subjects; i++)
-        {
-            if (i % SubjectsPerCheckpoint == 0) job.Checkpoint();
-            int previous = -1;
-            foreach (double time in visits.TimesOf(i))
-            {
-                int occasion = Grids.Nearest(grid, time);
-                if (previous < 0) first[occasion]++;
-                if (occasion > previous) seen[occasion]++;
-                previous = occasion;
-            }
-            last[previous]++;
-        }
-    }
+    private const int ScatteredOccasions = 51;
+    private const int FewOccasions = 20;
+    private const int FewestWaits = 20;
+    private const int WaitsPerWindow = 10;
 
     /// <summary>Null unless the pilot shows that subjects left.</summary>
-    public static double[]? Estimate(Visits visits, double[] grid, Job job)
+    /// <param name="visits">The pilot's.</param>
+    /// <param name="protocol">The times at which its subjects were seen, if they have any in common.</param>
+    /// <param name="grid">The model's.</param>
+    /// <param name="job">Cancellation.</param>
+    public static double[]? Estimate(Visits visits, double[]? protocol, double[] grid, Job job)
     {
         if (visits.IsComplete) return null;
-        var pilot = new PilotRetention(visits, grid, job);
-        return pilot.ShowsLeaving() && !pilot.IsStaggered() ? pilot.Curve() : null;
+        double[] seen = visits.FindDistinctTimes(job);
+        double[] times = protocol ?? Grids.Even(seen[0], seen[^1], ScatteredOccasions);
+        var occasions = new Occasions(visits, times, job);
+
+        // Many times, of which each subject has a few, are no schedule that anybody was asked to keep.
+        bool isSchedule = protocol is not null && (times.Length <= FewOccasions || occasions.AreRegular);
+        if (!occasions.ShowDropout()) return null;
+        double[] shares = isSchedule
+            ? Grids.Interpolate(occasions.Retention(), Grids.Locate(times, grid))
+            : FromWaits(visits, grid);
+        for (int j = 1; j < shares.Length; j++) shares[j] = Math.Min(shares[j], shares[j - 1]);
+        return shares[0] > 0 ? shares : null;
     }
-
-    /// <summary>For each time, the sum of some counts over the later ones.</summary>
-    private static double[] SumsAfter(double[] counts)
-    {
-        double[] sums = new double[counts.Length];
-        for (int j = counts.Length - 2; j >= 0; j--) sums[j] = sums[j + 1] + counts[j + 1];
-        return sums;
-    }
-
-    private static double[] Reversed(double[] counts) => [.. Enumerable.Reverse(counts)];
-
-    /// <summary>The mean number of times between a subject's last and the end of the grid.</summary>
-    private double MeanShortfall(double[] ends) =>
-        ends.Select((count, j) => count * (ends.Length - 1 - j)).Sum() / subjects;
 
     /// <summary>
-    /// The Mantel–Haenszel z for whether those who are seen later also come more often now. Where people only miss
-    /// visits they do not, and where each has a set number of visits they come less often.
+    /// Where visits fall anywhere, subjects stay past their last for the usual time since a visit. Those who were seen
+    /// within twice that of the pilot's end were not due again.
     /// </summary>
-    private double Persistence(double[] present, double[] ends)
+    private static double[] FromWaits(Visits visits, double[] grid)
     {
-        double n = subjects;
-        double[] later = SumsAfter(ends);
-        double excess = 0;
-        double variance = 0;
-        for (int j = 0; j < present.Length; j++)
+        double[] lastVisits = Vectors.Tabulate(visits.Subjects, i => visits.TimesOf(i)[^1]);
+        Array.Sort(lastVisits);
+        Func<double, double> sinceVisit = UsualTimeSinceAVisit(visits);
+        double latest = lastVisits[^1] - 2 * sinceVisit(lastVisits[^1]);
+        double Share(double time) =>
+            1 - (double)Vectors.LowerBound(lastVisits, Math.Min(time - sinceVisit(time), latest)) / visits.Subjects;
+        return Array.ConvertAll(grid, Share);
+    }
+
+    /// <summary>Σw² / 2Σw over the waits w between visits that end nearest to a time.</summary>
+    private static Func<double, double> UsualTimeSinceAVisit(Visits visits)
+    {
+        List<(double End, double Length)> waits = [];
+        for (int i = 0; i < visits.Subjects; i++)
         {
-            excess += present[j] - ends[j] - present[j] * later[j] / n;
-            variance += present[j] * (n - present[j]) * later[j] * (n - later[j]) / (n * n * (n - 1));
-        }
-        return variance > 0 ? excess / Math.Sqrt(variance) : 0;
-    }
-
-    private bool ShowsLeaving() => Persistence(seen, last) > Significant || FallsAtTheEnd();
-
-    /// <summary>
-    /// Nobody is seen after the last time, so only a fall from a regular attendance shows a loss there.
-    /// </summary>
-    private bool FallsAtTheEnd()
-    {
-        double trials = SumsAfter(last).Sum();
-        double attended = seen.Sum() - subjects;
-        if (trials == 0 || attended < RegularAttendance * trials) return false;
-        double pooled = (attended + seen[^1]) / (trials + subjects);
-        double error = Math.Sqrt(pooled * (1 - pooled) * (1 / trials + 1.0 / subjects));
-        return attended / trials - seen[^1] / subjects > Significant * error;
-    }
-
-    /// <summary>
-    /// A cohort that enters at different ages, or in which some come more often than others, looks much the same
-    /// backwards in time. Dropout does not.
-    /// </summary>
-    private bool IsStaggered() =>
-        Persistence(Reversed(seen), Reversed(first)) > Suggestive
-        && MeanShortfall(Reversed(first)) > MeanShortfall(last) / 2;
-
-    /// <summary>Among those seen later; where they are few, the times before count too.</summary>
-    private double[] Attendance()
-    {
-        double[] later = SumsAfter(last);
-        return Vectors.Tabulate(seen.Length, time =>
-        {
-            double trials = 0;
-            double attended = 0;
-            for (int j = time; j >= 0 && trials < FewestTrials; j--)
+            ReadOnlySpan<double> own = visits.TimesOf(i);
+            for (int k = 1; k < own.Length; k++)
             {
-                trials += later[j];
-                attended += seen[j] - last[j];
-            }
-            return trials > 0 ? attended / trials : 1;
-        });
-    }
-
-    /// <summary>EM for the last time in the study: a subject's last visit, or one after it that they missed.</summary>
-    private double[] Curve()
-    {
-        int size = seen.Length;
-        double[] missing = Array.ConvertAll(Attendance(), attendance => 1 - attendance);
-        double[] leaving = Vectors.Filled(size, 1.0 / size);
-        double[] neverSeenAgain = new double[size];
-        for (int iteration = 0; iteration < Iterations; iteration++)
-        {
-            neverSeenAgain[^1] = leaving[^1];
-            for (int j = size - 2; j >= 0; j--) neverSeenAgain[j] = leaving[j] + missing[j + 1] * neverSeenAgain[j + 1];
-            double weight = 0;
-            for (int j = 0; j < size; j++)
-            {
-                weight = missing[j] * weight + (last[j] > 0 ? last[j] / neverSeenAgain[j] : 0);
-                leaving[j] *= weight / subjects;
+                if (own[k] > own[k - 1]) waits.Add((own[k], own[k] - own[k - 1]));
             }
         }
-        double[] staying = [.. SumsAfter(leaving).Zip(leaving, (later, now) => later + now)];
-        return Array.ConvertAll(staying, share => share / staying[0]);
+        waits.Sort();
+        double[] ends = [.. waits.Select(wait => wait.End)];
+        double[] sums = new double[ends.Length + 1];
+        double[] squares = new double[ends.Length + 1];
+        foreach ((int k, (_, double length)) in waits.Index())
+        {
+            sums[k + 1] = sums[k] + length;
+            squares[k + 1] = squares[k] + length * length;
+        }
+        int count = Math.Min(ends.Length, Math.Max(FewestWaits, ends.Length / WaitsPerWindow));
+        return time =>
+        {
+            int from = Math.Clamp(Vectors.LowerBound(ends, time) - count / 2, 0, ends.Length - count);
+            double total = sums[from + count] - sums[from];
+            return total > 0 ? (squares[from + count] - squares[from]) / (2 * total) : 0;
+        };
     }
 }

@@ -1,3 +1,4 @@
+using MathNet.Numerics.Distributions;
 using OptDes.Numerics;
 
 namespace OptDes.Search;
@@ -42,20 +43,52 @@ internal static class MissedVisits
         return patterns;
     }
 
-    /// <summary>A Latin hypercube: each visit is in its due number of patterns, with the rounding carried on.</summary>
+    /// <summary>
+    /// Stratified twice: the patterns' sizes are the quantiles of the binomial, and each visit is in its due number.
+    /// </summary>
     private static VisitPattern[] Sample(int points, double attendance)
     {
         int count = Count(points);
-        List<int>[] attended = [.. Enumerable.Range(0, count).Select(_ => new List<int>())];
         var random = new RandomStream(0, points);
-        int DueBefore(int visit) => (int)(visit * attendance * count + 0.5);
-        for (int visit = 0; visit < points; visit++)
+        List<int> undealt = [];
+        int[] Deal(int size)
         {
-            int due = DueBefore(visit + 1) - DueBefore(visit);
-            foreach (int pattern in random.Permutation(count).Take(due)) attended[pattern].Add(visit);
+            // A new round starts with the visits that this pattern does not yet have.
+            if (undealt.Count < size)
+            {
+                HashSet<int> held = [.. undealt];
+                undealt.AddRange(random.Permutation(points).OrderBy(held.Contains));
+            }
+            int[] hand = [.. undealt.Take(size).Order()];
+            undealt.RemoveRange(0, size);
+            return hand;
         }
-        VisitPattern[] patterns = Array.ConvertAll(attended, visits => new VisitPattern([.. visits], 1.0 / count));
-        Array.Sort(patterns, (one, other) => one.Attended.AsSpan().SequenceCompareTo(other.Attended));
-        return patterns;
+        int[] sizes = Sizes(points, attendance, count);
+        return [.. random.Permutation(count).Select(pattern => new VisitPattern(Deal(sizes[pattern]), 1.0 / count))];
+    }
+
+    /// <summary>The mean size within each of so many equal parts of the binomial, with rounding carried on.</summary>
+    private static int[] Sizes(int points, double attendance, int count)
+    {
+        int[] sizes = new int[count];
+        int size = 0;
+        int dealt = 0;
+        double due = 0;
+        double left = count * Binomial.PMF(attendance, points, 0);
+        for (int pattern = 0; pattern < count; pattern++)
+        {
+            double room = 1;
+            while (left < room && size < points)
+            {
+                due += left * size;
+                room -= left;
+                left = count * Binomial.PMF(attendance, points, ++size);
+            }
+            due += room * size;
+            left -= room;
+            sizes[pattern] = Math.Clamp((int)(due + 0.5) - dealt, 0, points);
+            dealt += sizes[pattern];
+        }
+        return sizes;
     }
 }

@@ -57,7 +57,8 @@ internal sealed record WeightFunction(Period? Window, double[]? Values, double[]
     public WeightFunction GivenOn(double[] grid) => this with { SourceGrid = SourceGrid ?? grid };
 
     private static InputException NothingCounts() => new(
-        "The target's window and weight leave no time that counts. "
+        "The target's window and weight leave no time that counts. Weights are read at the model's times, "
+        + "so a short period may need a finer grid= in the fit. "
         + "For a single time, use the value at that time as the target.");
 
     /// <summary>w on the model's grid.</summary>

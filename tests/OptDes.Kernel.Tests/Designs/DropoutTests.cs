@@ -80,15 +80,15 @@ public class DropoutTests
         DesignOptions options = Options(loss, attendance);
         Design design = Model.Design(3, options);
 
-        VisitWindows windows = design.WindowsForError(0.1);
+        VisitWindows windows = design.WindowsForError(0.02);
 
         double[] Inside(int k) => Known.Even(windows.Lower[k], windows.Upper[k], 13);
         double worst = (from first in Inside(0)
                         from second in Inside(1)
                         from third in Inside(2)
                         select Model.Evaluate([first, second, third], options).Rmse!.Value).Max();
-        Assert.InRange(windows.MostRmse!.Value, worst - 1e-12, 1.1 * design.Rmse!.Value + 1e-12);
-        Assert.True(worst > 1.07 * design.Rmse, $"{worst / design.Rmse}");
+        Assert.InRange(windows.MostRmse!.Value, worst - 1e-12, 1.02 * design.Rmse!.Value + 1e-12);
+        Assert.True(worst > 1.014 * design.Rmse, $"{worst / design.Rmse}");
     }
 
     [Theory]
@@ -124,11 +124,15 @@ public class DropoutTests
     }
 
     [Fact]
+    public void AWindowEndsWhereHalfOfItsSubjectsHaveLeft() =>
+        Assert.Equal(6, Model.Evaluate([2], Options(0.1, 1)).WindowsForError(10).Upper[0], 1e-12);
+
+    [Fact]
     public void RetentionMayHaveTimesOfItsOwn()
     {
-        var options = new DesignOptions { Retention = [1, 0.5], RetentionGrid = [0, 5] };
+        var options = new DesignOptions { Retention = [1, 0.5, 0], RetentionGrid = [0, 5, 5.25] };
 
-        Known.Close([0.8, 0.5], Model.Evaluate([2, 9], options).Dropout!.Retention);
+        Known.Close([0.8, 0, 0], Model.Evaluate([2, 5.5, 9], options).Dropout!.Retention);
     }
 
     [Fact]
@@ -138,7 +142,7 @@ public class DropoutTests
 
         Assert.Contains("use attendance", Refusal(new() { Retention = [0.8] }));
         Assert.Contains("needs 11", Refusal(new() { Retention = [1, 0.8] }));
-        Assert.Contains("rises from 0.5 to 0.6", Refusal(new() { Retention = [0.5, 0.6], RetentionGrid = [0, 10] }));
+        Assert.Contains("rises from 0.5 at 0 to", Refusal(new() { Retention = [0.5, 0.6], RetentionGrid = [0, 10] }));
         Assert.Contains("from 0 to 1, not 100", Refusal(new() { Retention = [.. Grid.Select(t => 100 - t)] }));
         Assert.Contains("nobody", Refusal(new() { Retention = new double[11] }));
         Assert.Contains("made from its parts", Refusal(new() { PilotRetention = true }));

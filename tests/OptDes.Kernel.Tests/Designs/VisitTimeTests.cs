@@ -72,6 +72,21 @@ public class VisitTimeTests
     }
 
     [Fact]
+    public void AComparedScheduleInAGapIsNamed()
+    {
+        var job = new Job();
+
+        Gapped.Design(2).Compare([new("mine", [1, 5])], job: job);
+
+        Assert.StartsWith("The schedule 'mine' has times in a gap", Assert.Single(job.Warnings));
+    }
+
+    [Fact]
+    public void ARoundStepGetsFinerWhereItLeavesNoRoom() =>
+        Assert.Equal(
+            [2, 2.1, 2.2], Unround.Design(3, new() { RoundStep = true, Window = new(2, 2.2) }).Times.ToArray());
+
+    [Fact]
     public void AWindowStopsWhereThePilotsVisitsDo()
     {
         VisitWindows windows = Gapped.Evaluate([2.5, 8]).WindowsForError(10);
@@ -90,6 +105,30 @@ public class VisitTimeTests
         double worst = Known.Even(windows.Lower[0], windows.Upper[0], 200).Min(time => Brownian.Evaluate([time]).R2);
         Assert.True(windows.Lower[0] < 11);
         Assert.InRange(windows.LeastR2, 0, worst + 1e-12);
+    }
+
+    [Fact]
+    public void EveryVisitOfAProtocolStaysWithinReachOfAnotherGrid()
+    {
+        int visit = 0;
+        Model model = Fitted(random => 3 * (visit++ % 4) + 0.1 + 0.1 * random.NextDouble(), [0, 3, 6, 9]);
+        var job = new Job();
+
+        model.Design(4, job: job);
+
+        Assert.Empty(job.Warnings);
+    }
+
+    [Fact]
+    public void OnlyTheSizesThatNeedRoomLeaveTheProtocolsTimes()
+    {
+        int visit = 0;
+        Model model = Fitted(random => 3 * (visit++ % 8) + 0.2 * random.NextDouble() - 0.1);
+
+        IReadOnlyList<Design> designs = model.ChooseP(9, options: new() { Target = Target.ValueAt(4.4) }).Designs;
+
+        Assert.Equal(Known.Even(0, 21, 8), designs[7].Times.ToArray());
+        Assert.Equal(9, designs[8].Times.Length);
     }
 
     [Fact]
@@ -149,12 +188,12 @@ public class VisitTimeTests
         return model.Design(count, options).Times.ToArray();
     }
 
-    private static Model Fitted(Func<Random, double> draw)
+    private static Model Fitted(Func<Random, double> draw, double[]? grid = null)
     {
         var random = new Random(1);
         int[] ids = [.. Enumerable.Range(0, 480).Select(row => row / 8)];
         double[] times = [.. ids.Select(_ => draw(random))];
         double[] values = [.. ids.Zip(times, (id, t) => Math.Sin(id) + Math.Cos(3 * id) * t / 5 + random.NextDouble())];
-        return Pilot.FromRows(ids, times, values).Fit();
+        return Pilot.FromRows(ids, times, values).Fit(new() { Grid = grid });
     }
 }

@@ -1,3 +1,5 @@
+using OptDes.Estimation;
+using OptDes.Models;
 using OptDes.Pilots;
 
 namespace OptDes.Tests.Pilots;
@@ -13,7 +15,9 @@ public class CoverageTests
         ["four to eight random visits"] = (Fine, random => Scattered(random, random.Next(4, 9))),
         ["one to twelve random visits"] = (Fine, random => Scattered(random, random.Next(1, 13))),
         ["a baseline and random visits"] = (Fine, random => Scattered(random, random.Next(3, 8)).Append(0)),
-        ["missed visits"] = (Yearly, random => Yearly.Where(time => time == 0 || random.NextDouble() < 0.85)),
+        ["a baseline and one to eight"] = (Fine, random => Scattered(random, random.Next(1, 9)).Append(0)),
+        ["some poor attenders"] = (Yearly, random => Attending(random, random.NextDouble() < 0.7 ? 0.95 : 0.4)),
+        ["missed visits"] = (Yearly, random => Attending(random, 0.85)),
         ["entry at any age"] = (Fine, random => Following(6 * random.NextDouble())),
         ["two batches"] = (Yearly, random => Yearly[random.Next(2)..].Where((_, i) => i % 2 == 0)),
     };
@@ -25,7 +29,7 @@ public class CoverageTests
     public void FewVisitsAreNotTakenForDropout(string pilot)
     {
         (double[] grid, var draw) = Staying[pilot];
-        bool Finds(int seed) => PilotRetention.Estimate(Draw(20 << seed % 6, seed, draw), grid, new Job()) is not null;
+        bool Finds(int seed) => Retention(Draw(20 << seed % 6, seed, draw), grid) is not null;
 
         Assert.InRange(Enumerable.Range(0, 120).Count(Finds), 0, 3);
     }
@@ -41,7 +45,7 @@ public class CoverageTests
             return Yearly.Where(time => time == 0 || (time < leaves && random.NextDouble() < attendance));
         }
 
-        double[] retention = PilotRetention.Estimate(Draw(4000, 1, Visits), Yearly, new Job())!;
+        double[] retention = Retention(Draw(4000, 1, Visits), Yearly)!;
 
         Known.Close(Yearly.Select(time => 1 - 0.06 * time), retention, 0.03);
     }
@@ -55,9 +59,44 @@ public class CoverageTests
             return Fine.Where(time => time == 0 || (time < leaves && random.NextDouble() < 0.15));
         }
 
-        double[] retention = PilotRetention.Estimate(Draw(4000, 1, Visits), Fine, new Job())!;
+        double[] retention = Retention(Draw(4000, 1, Visits), Fine)!;
 
         Known.Close(Fine.Select(time => 1 - 0.06 * time), retention, 0.06);
+    }
+
+    [Theory]
+    [InlineData("a protocol on a finer grid")]
+    [InlineData("optional visits before a compulsory one")]
+    [InlineData("visits that thin out")]
+    [InlineData("returns after about a year")]
+    public void RetentionIsFoundWhereAttendanceChanges(string pilot)
+    {
+        static double InLongPeriod(double time, int period) => 2 + 4 * period + 0.4 * time;
+        IEnumerable<double> Due(Random random) => pilot switch
+        {
+            "a protocol on a finer grid" => [0, 0.5, 1, 2, 4, 10],
+            "optional visits before a compulsory one" => Attending(random, 0.4).Append(10).Distinct(),
+            "visits that thin out" =>
+                [0, .. Scattered(random, 5).Select(t => t / 5), .. Scattered(random, 2).Select(InLongPeriod)],
+            _ => Returning(random),
+        };
+        IEnumerable<double> Visits(Random random)
+        {
+            double leaves = random.NextDouble() / 0.06;
+            return Due(random).Where(time => time < leaves);
+        }
+
+        double[] retention = Retention(Draw(2000, 1, Visits), Fine)!;
+
+        Known.Close([0.88, 0.7, 0.52], [retention[10], retention[25], retention[40]], 0.08);
+    }
+
+    [Fact]
+    public void OneLateVisitIsNoDropout()
+    {
+        int subject = 0;
+
+        Assert.Null(Retention(Draw(200, 1, _ => subject++ == 0 ? [.. Yearly[..^1], 10.5] : Yearly), Yearly));
     }
 
     [Fact]
@@ -66,7 +105,7 @@ public class CoverageTests
         int subject = 0;
         Visits visits = Draw(50, 1, _ => subject++ < 30 ? Yearly : Yearly[..^1]);
 
-        Known.Close([.. Yearly[..^1].Select(_ => 1.0), 0.6], PilotRetention.Estimate(visits, Yearly, new Job())!);
+        Known.Close([.. Yearly[..^1].Select(_ => 1.0), 0.6], Retention(visits, Yearly)!);
     }
 
     [Fact]
@@ -134,6 +173,17 @@ public class CoverageTests
 
     private static IEnumerable<double> Scattered(Random random, int count) =>
         Enumerable.Range(0, count).Select(_ => 10 * random.NextDouble());
+
+    private static double[]? Retention(Visits visits, double[] grid) =>
+        PilotCoverage.Of(new Pilot(visits), new ModelGrid(grid, GridKind.Given), new Job()).Retention;
+
+    private static IEnumerable<double> Attending(Random random, double attendance) =>
+        Yearly.Where(time => time == 0 || random.NextDouble() < attendance);
+
+    private static IEnumerable<double> Returning(Random random)
+    {
+        for (double time = 0; time < 10; time += 0.5 + random.NextDouble()) yield return time;
+    }
 
     private static IEnumerable<double> Following(double entry) => Enumerable.Range(0, 5).Select(year => entry + year);
 

@@ -122,7 +122,7 @@ thinning[outer(rep(1:9, 10), 1:9, "<")] <- NA
 leaving <- quietly(fit(thinning, time = 1:9))
 
 test_that("a pilot's attrition is reported, and counted when asked for", {
-  expect_equal(leaving$pilot$retention, 9:1 / 9)
+  expect_equal(leaving$follow_up$retention, 9:1 / 9)
   expect_warning(ignoring <- evaluate_design(leaving, c(2, 8), ridge = 0.2), "retention", class = "optdes_warning")
   expected <- naive_expected_r2(leaving, c(2, 8), 0.2, 9:1 / 9)
   expect_equal(c(ignoring$r2, ignoring$dropout$r2), c(naive_r2(leaving, c(2, 8), 0.2), expected))

@@ -19,7 +19,7 @@ test_that("no time falls where Theoph has no samples, unless it is named", {
   expect_warning(named <- optimal_design(theoph, 3, include = 18), "18", class = "optdes_warning")
   expect_true(18 %in% named$times)
   expect_match(drawn(named), "gap")
-  expect_output(print(theoph), "gaps +next to no visits from 1[23][0-9.]* to 2[34]")
+  expect_output(print(theoph), "gaps +next to no visits between 1[23][0-9.]* and 2[34]")
 })
 
 test_that("the row order and the units of a pilot do not change its nominal times", {

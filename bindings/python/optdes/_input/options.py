@@ -13,13 +13,17 @@ from .times import TimeScale
 
 DESIGN_OPTIONS = ("target", "search", "ridge", "noise_variance", "candidates", "exclude", "window", "include",
                   "min_gap", "step", "retention", "attendance", "time_limit", "threads", "progress", "seed")
+_RETENTION_TIMES = 500
 
 
 def encode_options(given: Mapping[str, Any], grid: Floats, scale: TimeScale, own: tuple[str, ...] = ()) -> Options:
     """All but progress, which is no part of the JSON. own names the caller's other options, for the message."""
     require_known(given, own + DESIGN_OPTIONS)
-    return {name: _ENCODERS[name](value, name, grid, scale) if name in _ENCODERS else value
-            for name, value in given.items() if value is not None and name != "progress"}
+    options = {name: _ENCODERS[name](value, name, grid, scale) if name in _ENCODERS else value
+               for name, value in given.items() if value is not None and name != "progress"}
+    if callable(options.get("retention")):
+        options.update(_sampled_retention(options["retention"], grid, scale))
+    return options
 
 
 def encode_span(span: Any, name: str, scale: TimeScale) -> float:
@@ -45,13 +49,14 @@ def _exclude(excluded: Any, name: str, grid: Floats, scale: TimeScale) -> object
             for item in ([excluded] if is_scalar(excluded) else excluded)]
 
 
-def _retention(retention: Any, name: str, grid: Floats, scale: TimeScale) -> object:
-    if not callable(retention):
-        return number_or_list(retention, name)
-    # A function of dates is given dates, even where the grid falls within days.
-    times = np.union1d(np.floor(grid), np.ceil(grid)) if scale.kind == "date" else grid
+def _sampled_retention(retention: Callable[[Any], Any], grid: Floats, scale: TimeScale) -> Options:
+    """At the grid's times and between them, since a protocol's visits may be far apart."""
+    parts = math.ceil(_RETENTION_TIMES / (len(grid) - 1))
+    times = np.interp(np.arange((len(grid) - 1) * parts + 1) / parts, np.arange(len(grid)), grid)
+    if scale.kind == "date":
+        times = np.union1d(np.floor(times), np.ceil(times))
     shares = vector([retention(time) for time in scale.decode(times)], "What retention returns", len(times), "time")
-    return np.interp(grid, times, shares).tolist()
+    return {"retention": shares.tolist(), "retention_grid": times.tolist()}
 
 
 _ENCODERS: dict[str, Callable[[Any, str, Floats, TimeScale], object]] = {
@@ -63,7 +68,7 @@ _ENCODERS: dict[str, Callable[[Any, str, Floats, TimeScale], object]] = {
     "exclude": _exclude,
     "window": lambda window, name, grid, scale: encode_period(window, scale, name),
     "min_gap": lambda gap, name, grid, scale: encode_span(gap, name, scale),
-    "step": lambda step, name, grid, scale: step if isinstance(step, str) else encode_span(step, name, scale),
-    "retention": _retention,
+    "step": lambda step, name, grid, scale: step if isinstance(step, (str, bool)) else encode_span(step, name, scale),
+    "retention": lambda shares, name, grid, scale: shares if callable(shares) else number_or_list(shares, name),
     "time_limit": lambda limit, name, grid, scale: None if isinstance(limit, float) and limit == math.inf else limit,
 }

@@ -50,8 +50,8 @@ def _grid(model: ModelState) -> str:
 
 
 def _gaps(model: ModelState) -> str | None:
-    gaps = ", ".join(f"{model._show(start)} to {model._show(end)}" for start, end in model._notable_gaps)
-    return f"next to no visits from {gaps}" if gaps else None
+    gaps = "; ".join(f"{model._show(start)} and {model._show(end)}" for start, end in model._notable_gaps)
+    return f"next to no visits between {gaps}" if gaps else None
 
 
 def _follow_up(model: ModelState, retention: Floats) -> str:

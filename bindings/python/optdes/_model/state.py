@@ -76,7 +76,7 @@ class ModelState:
     @property
     def _notable_gaps(self) -> Floats:
         """Those worth showing: the usual wait between a protocol's visits is no news."""
-        gaps = self._gaps
+        gaps: Floats = np.clip(self._gaps, self._grid[0], self._grid[-1])
         return gaps[gaps[:, 1] - gaps[:, 0] > _USUAL_WAIT * np.median(np.diff(self._grid))]
 
     @property

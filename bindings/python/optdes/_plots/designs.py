@@ -124,7 +124,8 @@ def _plot_error(design: Design, ax: Any) -> Any:
     before = np.sqrt(np.diag(model.covariance).clip(0))
     # A prediction's standard error does not depend on the values measured.
     after = design._ask("predict", 1, np.zeros((1, len(design.times))), type="trajectory")["standard_errors"][0]
-    ax = start(ax, "Error left in a subject's curve")
+    loses_visits = design.retention is not None or "attendance" in design._options
+    ax = start(ax, "Error left in a subject's curve" + (", if they come to every visit" if loses_visits else ""))
     x = TimeAxis.of(ax, model)
     grid = x(model._grid)
     ax.plot(grid, before, color=GREY, linewidth=2, label="with no measurement")

@@ -13,6 +13,8 @@ _WHY_UNPROVEN = {
     "time_limit": "stopped by the time limit",
     "cancelled": "cancelled",
 }
+_EVERYBODY = 0.995  # a share that prints as 100%
+_PER_SECOND = {"integral": " × seconds", "derivative": " per second"}
 
 
 def describe(design: Design, exact_search: str) -> str:
@@ -58,13 +60,16 @@ def allowances(design: Design) -> list[str]:
 
 def ignored_dropout(design: Design) -> Fields | None:
     """What the pilot's dropout would leave of a design that does not allow for it."""
-    return design._dropout if design._dropout and not design._dropout["counted"] else None
+    dropout = design._dropout
+    return dropout if dropout and not dropout["counted"] and min(dropout["retention"]) < _EVERYBODY else None
 
 
 def quantity(design: Design) -> str:
     """What the design's error is an error in."""
     target = design._options.get("target", design.target)
-    return design.model._layout.name_of(target if isinstance(target, str) else target["kind"])
+    kind = target if isinstance(target, str) else target["kind"]
+    in_seconds = design.model._scale.kind in ("datetime", "duration")
+    return design.model._layout.name_of(kind) + (_PER_SECOND.get(kind, "") if in_seconds else "")
 
 
 def _error(design: Design) -> str | None:
@@ -83,7 +88,7 @@ def _figures(fields: Fields) -> str:
 
 def _verdict(design: Design, exact_search: str) -> str:
     if design.proven:
-        return "proven best"
+        return "proven best" + (" among the grid's times" if design._rounded else "")
     why = _WHY_UNPROVEN.get(design.stop_reason, design.stop_reason).format(exact_search=exact_search)
     gap = design.bound - design.r2
     return f"not proven best, but no design has R² above {design.bound:.4f} (gap {gap:.2g}); {why}"

@@ -11,6 +11,9 @@ internal sealed class WindowSide
     /// <summary>In steps of the grid before it. A judgement.</summary>
     private const double LongGap = 3;
 
+    /// <summary>A visit is not put off until fewer than this share of its subjects are left. A judgement.</summary>
+    private const double LeastStaying = 0.5;
+
     private readonly double time;
     private readonly int sign;
     private readonly bool wholeDays;
@@ -91,6 +94,7 @@ internal sealed class WindowSide
                 .Max();
             limits.Add(lastBefore);
         }
+        if (sign > 0) limits.Add(problem.Absences.TimeOf(LeastStaying * problem.Absences.RetentionAt(time)));
         double[] mirroredGrid = [.. grid.Select(point => sign * point).Order()];
         Period[] gaps = [.. (problem.Model.Coverage?.Gaps ?? []).Select(Mirrored)];
         limits.AddRange(gaps.Select(gap => ReachInto(gap, mirroredGrid, start)));

@@ -1,4 +1,5 @@
 using System.Globalization;
+using OptDes.Numerics;
 using OptDes.Pilots;
 
 namespace OptDes.Estimation;
@@ -63,10 +64,10 @@ internal static class RoundNames
     /// <summary>The time that nearly all have, or that most have if it is shorter: 0.417 for 25 minutes.</summary>
     private static double AsRecorded(double name, double[] cluster)
     {
-        static int Digits(double time) => time.ToString(CultureInfo.InvariantCulture).Length;
+        static int Length(double time) => time.ToString(CultureInfo.InvariantCulture).Length;
 
         double middle = cluster[cluster.Length / 2];
-        bool isShorter = !double.IsInteger(name) && Digits(middle) < Digits(name);
+        bool isShorter = !double.IsInteger(name) && Length(middle) < Length(name);
         return IsExact(cluster) || (isShorter && 2 * Tied(cluster) > cluster.Length) ? middle : name;
     }
 
@@ -79,8 +80,7 @@ internal static class RoundNames
     /// <summary>0.3 for 3 × 0.1, and 0 for −0.</summary>
     private static double Tidy(double name)
     {
-        string digits = name.ToString("G14", CultureInfo.InvariantCulture);
-        double tidy = double.Parse(digits, CultureInfo.InvariantCulture) + 0.0;
+        double tidy = Digits.Significant(name, 14);
         return Math.Abs(tidy - name) <= RoundingError * Math.Abs(name) ? tidy : name;
     }
 

@@ -17,7 +17,7 @@ internal static class VisitClusters
         if (peaks.Count < 2 || Evidence(peaks) < LeastEvidence + EvidencePerVisit * pool.Count) return null;
 
         List<double> centres = [.. peaks.Select(peak => pool.Median(peak.Visits))];
-        MissedVisits.AddTo(centres, pool);
+        PeaklessVisits.AddTo(centres, pool);
 
         Range[] clusters = Around(pool, centres, OnTime);
         Range[] nearest = Around(pool, centres, 0.5);

@@ -28,7 +28,7 @@ internal static class OptionReading
 
     public static FitOptions ReadFit(this JsonOptions options)
     {
-        bool differences = IsWord(options, "noise_variance", "differences");
+        bool differences = IsWord(options, "noise_variance", "differences", "a number");
         return new FitOptions
         {
             Method = options.Text("method") ?? "auto",
@@ -55,8 +55,8 @@ internal static class OptionReading
     public static DesignOptions ReadDesign(this JsonOptions options)
     {
         double[]? ridges = ReadRidgeCandidates(options);
-        bool pilotRetention = IsWord(options, "retention", "pilot");
-        bool roundStep = IsWord(options, "step", "round");
+        bool pilotRetention = IsWord(options, "retention", "pilot", "a share for each time");
+        bool roundStep = IsWord(options, "step", "round", "a number or duration");
         return new DesignOptions
         {
             Target = options.Raw("target") is { } target ? ReadTarget(target) : null,
@@ -82,11 +82,11 @@ internal static class OptionReading
     }
 
     /// <summary>Whether an option that takes numbers has the one word that may stand in their place.</summary>
-    private static bool IsWord(JsonOptions options, string key, string word)
+    private static bool IsWord(JsonOptions options, string key, string word, string numbers)
     {
         if (options.Raw(key) is not { ValueKind: JsonValueKind.String }) return false;
-        Require.OneOf(options.Text(key)!, key, word);
-        return true;
+        if (options.Text(key) == word) return true;
+        throw new InputException($"Unknown {key} '{options.Text(key)}'; the choices are {word}, or {numbers}.");
     }
 
     /// <summary>Empty for "cv", and null if the ridge is a number or absent.</summary>

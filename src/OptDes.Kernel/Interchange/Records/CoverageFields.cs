@@ -21,11 +21,11 @@ internal static class CoverageFields
     }
 
     /// <summary>Null for a model that was stored without them.</summary>
-    public static Coverage? Read(Fields summary, int gridSize)
+    public static Coverage? Read(Fields summary, double[] grid, Labels labels)
     {
         if (!summary.Has("grid_kind")) return null;
         double[]? retention = summary.OptionalVector("retention");
-        if (retention is not null) ModelParts.CheckRetention(retention, gridSize, "pilot.retention");
+        if (retention is not null) ModelParts.CheckRetention(retention, grid, labels, "pilot.retention");
         Matrix gaps = summary.Has("gaps") ? summary.Matrix("gaps") : new Matrix(0, 2);
         return new Coverage(
             EnumNames.Parse<GridKind>(summary.Text("grid_kind"), "grid_kind"),

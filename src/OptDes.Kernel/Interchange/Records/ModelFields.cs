@@ -1,3 +1,4 @@
+using OptDes.Estimation;
 using OptDes.Models;
 using OptDes.Numerics;
 using OptDes.Runtime;
@@ -44,7 +45,8 @@ internal static class ModelFields
         Model model = Describe(ReadParts(fields), fields);
         if (fields.Part("data") is not { } data) return model;
         FitSource source = SourceFields.Read(data, model);
-        return model with { Source = source, Coverage = model.Coverage ?? Coverage.OfStored(source, model.Times) };
+        Coverage coverage = model.Coverage ?? PilotCoverage.OfStored(source, model.Times);
+        return model with { Source = source, Coverage = coverage };
     }
 
     /// <summary>From fields that may come from anywhere, so that the covariance is checked in full.</summary>
@@ -100,16 +102,17 @@ internal static class ModelFields
         Require.NonNegative([responseRidge ?? 0], "response_ridge");
         EstimationMethod method = EnumNames.Parse(fields.Text("method"), "method", Methods);
         Fields warnings = fields.Part("warnings") ?? new Fields();
+        Labels labels = PilotFields.ReadLabels(fields.Part("labels"));
         Fields? pilot = fields.Part("pilot");
         return parts with
         {
             EstimationMethod = method,
-            Labels = PilotFields.ReadLabels(fields.Part("labels")),
+            Labels = labels,
             ResponseCurve = fields.Part("response_curve") is { } curve ? ReadCurve(curve, covariance) : null,
             DefaultRidge = ridge,
             ResponseRidge = responseRidge,
             PilotSummary = pilot is null ? null : PilotFields.ReadSummary(pilot),
-            Coverage = pilot is null ? null : CoverageFields.Read(pilot, parts.GridSize),
+            Coverage = pilot is null ? null : CoverageFields.Read(pilot, parts.Times, labels),
             Details = fields.Part("details") is { } details ? EstimatorFields.ReadDetails(details, method) : null,
             Warnings = [.. warnings.All.Select(field => warnings.Text(field.Key))],
         };

@@ -6,7 +6,7 @@ namespace OptDes.Estimation;
 /// Adds the visits of a protocol that made no peak, because few were left to come or their times were loose. They
 /// show in the subjects who came both then and to the visit beside.
 /// </summary>
-internal static class MissedVisits
+internal static class PeaklessVisits
 {
     /// <summary>The centres that are tried between two visits. A limit on cost.</summary>
     private const int Trials = 32;
