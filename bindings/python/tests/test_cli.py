@@ -137,9 +137,9 @@ def test_times_are_round_unless_asked_otherwise(answer, run):
     assert unround["times"] == model.design(3).times.tolist() != usual["times"]
     assert unround["rounded"]["times"] == model.design(3).rounded.tolist()
     assert "--step none" in run("scattered.csv -p 1")[1] and "--step" not in run("pilot.csv -p 1")[1]
-    narrow, = answer("scattered.csv -p 2 --grid 51 --window 1.01..1.39")["designs"]
-    assert answer("scattered.csv -p 2 --window 1.01..1.39")["designs"][0]["times"] == narrow["times"]
-    assert "room for 1" in run("scattered.csv -p 2 --window 1.01..1.39 --step round")[2]
+    assert answer("scattered.csv -p 3 --window 1.01..1.39")["designs"][0]["times"] == [1.1, 1.2, 1.3]
+    assert answer("scattered.csv -p 1 --window 1.01..1.09")["designs"][0]["times"] == [model.grid[5]]
+    assert "room for 0" in run("scattered.csv -p 1 --window 1.01..1.09 --step round")[2]
     named = answer("scattered.csv -p 3 --grid 0.11..9.91/0.7 --save-model model.json")["designs"][0]["times"]
     assert answer("model.json -p 3")["designs"][0]["times"] == named
     assert np.allclose((np.array(named) - 0.11) / 0.7, np.round((np.array(named) - 0.11) / 0.7))

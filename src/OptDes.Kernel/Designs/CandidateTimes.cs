@@ -86,7 +86,7 @@ internal static class CandidateTimes
     {
         double start = model.Times[0];
         double unit = Math.Min(step, Hour);
-        bool isKept = start % Quarter == 0 || model.GridKind is GridKind.Shared or GridKind.Nominal;
+        bool isKept = start % Quarter == 0 || model.Times.Contains(start + step);
         return model.Labels.Kind switch
         {
             TimeType.Date => Math.Ceiling(start),

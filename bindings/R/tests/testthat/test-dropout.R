@@ -102,12 +102,14 @@ test_that("a design keeps the retention that its function gave", {
   expect_equal(compare_designs(design, draws = 10)$r2[[1]], design$r2)
 })
 
-test_that("on an updated model's grid, numbers are carried and a function is taken afresh", {
+test_that("on an updated model's grid, numbers and the values of a function are carried", {
   first <- c(1, 3, 6, 9)
   small <- fit(values[1:20, first], time = first, method = "sample")
   noise <- c(0.2, 0.4, 0.1, 0.3)
   carried <- function(numbers) stats::approx(first, numbers, 1:9)$y
-  for (case in list(list(staying, staying(1:9)), list(staying(first), carried(staying(first))))) {
+  # Linear between the first grid's times, so that sampling it loses nothing.
+  kinked <- function(time) pmin(1, 1.3 - 0.1 * time)
+  for (case in list(list(kinked, kinked(1:9)), list(staying(first), carried(staying(first))))) {
     design <- quietly(evaluate_design(small, c(2, 7), retention = case[[1]], noise_variance = noise))
     current <- quietly(update(design, values[21:60, ], time = 1:9))$current
     fresh <- evaluate_design(current$model, c(2, 7), retention = case[[2]], noise_variance = carried(noise))
