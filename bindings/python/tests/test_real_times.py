@@ -33,6 +33,13 @@ def test_a_step_gives_the_best_design_among_its_multiples(step):
     assert design.r2 == pytest.approx(oracles.Criterion(model, "response").best(3, candidates=multiples))
 
 
+def test_a_retention_function_is_read_between_the_times_of_a_coarse_grid():
+    grid = np.array([0.0, 6, 12, 24])
+    model = optdes.Model(grid, np.minimum.outer(grid, grid) + 1, 0.1)
+    design = model.design(1, optdes.ValueAt(24), candidates=np.arange(25), retention=lambda time: float(time < 13.5))
+    assert (design.times.tolist(), design.retention.tolist()) == ([13], [1])
+
+
 @pytest.mark.parametrize("start, unit, step", [
     (np.datetime64("2024-03-01"), np.timedelta64(1, "D"), 4),
     (np.datetime64("2024-03-01"), np.timedelta64(7, "D"), np.timedelta64(4, "W")),
@@ -40,13 +47,6 @@ def test_a_step_gives_the_best_design_among_its_multiples(step):
     (dt.datetime(2024, 3, 1, tzinfo=INDIA), dt.timedelta(hours=1), dt.timedelta(hours=4)),
     (dt.timedelta(), dt.timedelta(minutes=5), dt.timedelta(minutes=20)),
 ])
-def test_a_retention_function_is_read_between_the_times_of_a_coarse_grid():
-    grid = np.array([0.0, 6, 12, 24])
-    model = optdes.Model(grid, np.minimum.outer(grid, grid) + 1, 0.1)
-    design = model.design(1, optdes.Value(24), candidates=np.arange(25), retention=lambda time: float(time < 13.5))
-    assert (design.times.tolist(), design.retention.tolist()) == ([13], [1])
-
-
 def test_a_step_between_dates_and_durations(start, unit, step):
     design = optdes.design(VALUES, 3, time=[start + number * unit for number in range(21)], step=step)
     plain = optdes.design(VALUES, 3, time=np.arange(21), candidates=np.arange(0, 21, 4))
