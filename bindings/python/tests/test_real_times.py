@@ -36,7 +36,7 @@ def test_a_step_gives_the_best_design_among_its_multiples(step):
 def test_a_retention_function_is_read_between_the_times_of_a_coarse_grid():
     grid = np.array([0.0, 6, 12, 24])
     model = optdes.Model(grid, np.minimum.outer(grid, grid) + 1, 0.1)
-    design = model.design(1, optdes.ValueAt(24), candidates=np.arange(25), retention=lambda time: float(time < 13.5))
+    design = model.design(1, target=optdes.ValueAt(24), candidates=np.arange(25), retention=lambda t: float(t < 13.5))
     assert (design.times.tolist(), design.retention.tolist()) == ([13], [1])
 
 
