@@ -95,7 +95,8 @@ def test_no_time_falls_in_a_gap_unless_it_is_named():
     model = optdes.fit({name: column[outside] for name, column in data.items()})
     (gap,), target = model.pilot["gaps"], optdes.ValueAt(5)
     assert gap == pytest.approx((2.5, 7.5), abs=0.3)
-    assert "next to no visits between 2." in str(model) and "gaps" not in str(optdes.fit(optdes.simulate(9, grid_size=6)))
+    assert "next to no visits between 2." in str(model)
+    assert "gaps" not in str(optdes.fit(optdes.simulate(9, grid_size=6)))
     for step in None, "round", 0.5:
         assert (np.abs(model.design(2, target=target, step=step).times - 5) > 2.2).all()
     with pytest.warns(optdes.OptDesWarning, match="5.25"):
