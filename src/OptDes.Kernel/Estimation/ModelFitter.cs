@@ -44,11 +44,11 @@ internal static class ModelFitter
     private static Model FitCurve(FitSource source, IEstimator estimator, ModelGrid grid, Job job)
     {
         job.Report("fitting");
-        Pilot pilot = source.Pilot;
+        Pilot pilot = CopiedRows.Remove(source.Pilot, job);
         double? knownNoise = source.Options.NoiseFromDifferences
             ? NoiseFromDifferences.OfRawCurves(pilot.Visits)
             : source.Options.NoiseVariance;
-        EstimationProblem problem = Standardise(source, grid.Times, knownNoise, job);
+        EstimationProblem problem = Standardise(source with { Pilot = pilot }, grid.Times, knownNoise, job);
         problem = problem with { IsNominal = grid.Kind == GridKind.Nominal };
         Estimate estimate = Truncate(estimator.Fit(problem, job), problem.Grid, source.Options, job);
 
@@ -64,7 +64,7 @@ internal static class ModelFitter
             Labels = pilot.Labels,
             Response = estimate.Response is { } response ? Restore(response, units, Units.Of(pilot.Responses!)) : null,
             ResponseNeedsNoise = estimate.ResponseNeedsNoise,
-            PilotSummary = PilotSummary.Of(pilot),
+            PilotSummary = PilotSummary.Of(source.Pilot),
             Details = estimate.Details,
             Source = source with { Tuning = estimate.Tuning },
         };

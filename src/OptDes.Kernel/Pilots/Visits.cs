@@ -58,9 +58,11 @@ internal sealed class Visits(int[] offsets, double[] times, double[] values)
     public Visits SelectOrEmpty(int[] subjects) => new Visits([.. Offsets, Count], Times, Values).Select(subjects);
 
     /// <summary>The same subjects, with only the visits at some times.</summary>
-    public Visits Where(Func<double, bool> isKept)
+    public Visits Where(Func<double, bool> isKept) => WhereRow(row => isKept(Times[row]));
+
+    public Visits WhereRow(Func<int, bool> isKept)
     {
-        int[] rows = [.. Enumerable.Range(0, Count).Where(row => isKept(Times[row]))];
+        int[] rows = [.. Enumerable.Range(0, Count).Where(isKept)];
         int KeptBefore(int offset) => Array.BinarySearch(rows, offset) is var place && place < 0 ? ~place : place;
         return new Visits(
             Array.ConvertAll(Offsets, KeptBefore),
