@@ -23,6 +23,10 @@ as_optdes_model <- function(x, grid = NULL, noise_variance = NULL) {
   }
   ask <- function(name) refuse("This fit holds no ", name, ". Give it: as_optdes_model(x, ", name, " = ...).")
   grid <- grid %||% x[[layout[["grid"]]]] %||% ask("grid")
+  if (is.null(noise_variance) && identical(as.vector(x[["sigma2"]]), stand_in_noise)) {
+    warn("This fit's sigma2 is 1e-6, which stands in for an estimate that failed. With so little noise R\u00b2 is too ",
+         "high, and bands are far too narrow. Give as_optdes_model(x, noise_variance = ...), or use fit_pilot().")
+  }
   noise_variance <- noise_variance %||% x[["sigma2"]] %||% ask("noise_variance")
   mean <- x[[layout[["mean"]]]]
   if (layout[["spread"]] == "efunctions") {
@@ -46,3 +50,6 @@ as_model <- function(model) {
   check_model(model)
   model
 }
+
+# What fdapace puts in place of a negative estimate of the noise variance.
+stand_in_noise <- 1e-6

@@ -18,6 +18,12 @@ test_that("fitted objects are taken as they are", {
   }
 })
 
+test_that("a noise variance that stands in for a failed estimate is warned of", {
+  failed <- structure(list(workGrid = grid, mu = grid, fittedCov = covariance, sigma2 = 1e-6), class = "FPCA")
+  expect_warning(as_optdes_model(failed), "estimate that failed", class = "optdes_warning")
+  expect_silent(as_optdes_model(failed, noise_variance = 1e-6))
+})
+
 test_that("what a fit lacks is asked for", {
   face <- structure(list(mu = grid, efunctions = phi[, 1], evalues = 4, sigma2.other = 9), class = "fpca")
   refused(optimal_design(face, 2), "grid = ")
