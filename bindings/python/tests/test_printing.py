@@ -37,6 +37,7 @@ def test_a_model_says_what_was_read_and_dropped():
     table = optdes.simulate(30, grid_size=6)
     table["value"][(table["id"] == 1) | (table["time"] == 10)] = np.nan
     table = dict(zip(["child", "age", "height", "adult"], (np.append(column, column[7]) for column in table.values())))
+    table["height"][-1] += 0.5
     model = optdes.fit(table, id="child", time="age", value="height", response="adult", method="sample")
     for words in ("Model of height over age", "29 subjects, 146 measurements at 5 times, with 1 replicate",
                   "35 missing values, 1 subject with no value, 1 time with no value", "5 times from 0 to 8", "adult: "):
