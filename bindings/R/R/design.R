@@ -37,7 +37,8 @@
 #' and of each other. If the sickest leave first, the R² that is reported can be too high. `retention = "pilot"` can
 #' be too gloomy, since late enrolment cuts a pilot's follow-up short too.
 #'
-#' A function is given the model's grid, in the type of the pilot's times, and is taken as linear between those times.
+#' A function is given the grid's times and some 500 between, in the type of the pilot's times. Between them,
+#' retention is linear.
 #' @return A list of class `optdes_design`:
 #'   * `times`, and `r2`, the share of the target's variance that they explain, expected over dropout and missed
 #'     visits; `complete_r2`, that for a subject who comes to every visit;

@@ -113,7 +113,8 @@ assumes that leaving does not depend on a subject's curve, and that visits are m
 and of each other. If the sickest leave first, the R² that is reported can be too high. \code{retention = "pilot"} can
 be too gloomy, since late enrolment cuts a pilot's follow-up short too.
 
-A function is given the model's grid, in the type of the pilot's times, and is taken as linear between those times.
+A function is given the grid's times and some 500 between, in the type of the pilot's times. Between them,
+retention is linear.
 }
 
 \examples{

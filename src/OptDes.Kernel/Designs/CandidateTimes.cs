@@ -36,7 +36,8 @@ internal static class CandidateTimes
         if (options.Candidates is { } named)
             return options.Step is { } only ? named.Where(time => IsMultiple(model, time, only)) : named;
         double[] times = Unnamed(model, options);
-        return options.LeavesPilotTimes ? times : times.Where(time => model.Domain.GapAt(time) is null);
+        Domain domain = model.Domain;
+        return options.LeavesPilotTimes ? times : times.Where(time => domain.GapAt(time) is null);
     }
 
     /// <summary>Whether the grid has times that people keep: a protocol's, the user's own, or short numbers.</summary>
@@ -86,11 +87,11 @@ internal static class CandidateTimes
     {
         double start = model.Times[0];
         double unit = Math.Min(step, Hour);
-        bool isKept = start % Quarter == 0 || model.Times.Contains(start + step);
+        bool IsKept() => start % Quarter == 0 || model.Times.Contains(start + step);
         return model.Labels.Kind switch
         {
             TimeType.Date => Math.Ceiling(start),
-            TimeType.Datetime => isKept ? start : unit * Math.Ceiling(start / unit),
+            TimeType.Datetime => IsKept() ? start : unit * Math.Ceiling(start / unit),
             _ => 0,
         };
     }

@@ -119,10 +119,11 @@ internal static class CrossSurface
         /// <summary>Adds a subject's measurements to the likelihood, where this curve's scores start.</summary>
         public void AddMeasurements(Visits visits, int subject, ScoreLikelihood likelihood, int first)
         {
+            Domain domain = model.Domain;
             for (int row = visits.Offsets[subject]; row < visits.Offsets[subject + 1]; row++)
             {
                 // Only a grid of the user's own can be meant to leave visits out.
-                if (model.Source?.Options.Grid is not null && !model.Covers(visits.Times[row])) continue;
+                if (model.Source?.Options.Grid is not null && !domain.Covers(visits.Times[row])) continue;
                 Place place = Grids.Locate(model.Times, visits.Times[row]);
                 double[] loadings = Vectors.Tabulate(Rank, k => place.Of(Factor.Row(k)));
                 double residual = visits.Values[row] - place.Of(model.Process.Mean);

@@ -25,6 +25,9 @@ internal sealed record ModelGrid(double[] Times, GridKind Kind)
     private const int ManyTimes = 400;
     private const double SubjectsIfManyTimes = 20;
 
+    /// <summary>Whether the pilot's visits chose it, so that its kind tells if they keep a protocol.</summary>
+    public bool FollowsPilot { get; init; }
+
     public static ModelGrid Choose(Pilot pilot, FitOptions options, Job job)
     {
         if (options.Grid is { } given)
@@ -35,7 +38,7 @@ internal sealed record ModelGrid(double[] Times, GridKind Kind)
         }
         if (options.GridSize is { } size) return new ModelGrid(Even(pilot, size), GridKind.Even);
         ModelGrid grid = OfProtocol(pilot, job) ?? ForScattered(pilot);
-        if (grid.Times.Length <= Limits.GridPoints) return grid;
+        if (grid.Times.Length <= Limits.GridPoints) return grid with { FollowsPilot = true };
         throw new InputException($"The pilot has {grid.Times.Length} times, and a model at most {Limits.GridPoints}. "
             + "Pass grid= with fewer.");
     }

@@ -8,15 +8,13 @@ internal static class PilotCoverage
 {
     public static Coverage Of(Pilot pilot, ModelGrid grid, Job job)
     {
-        bool isOwn = grid.Kind is GridKind.Nominal or GridKind.Shared or GridKind.Refined;
         Visits visits = pilot.Visits;
         double[] seen = visits.FindDistinctTimes(job);
-        Period[] gaps = grid.Kind == GridKind.Shared
-            ? PilotGaps.AmongSharedTimes(visits, job)
-            : PilotGaps.Find(visits, grid.Times, job);
+        var pilotGaps = new PilotGaps(visits, job);
+        Period[] gaps = grid.Kind == GridKind.Shared ? pilotGaps.AmongSharedTimes() : pilotGaps.Find(grid.Times);
         double[]? retention = visits.IsComplete
             ? null
-            : PilotRetention.Estimate(visits, KeptTimes(pilot, isOwn ? grid : null, job), grid.Times, job);
+            : PilotRetention.Estimate(visits, KeptTimes(pilot, grid, pilotGaps, job), grid.Times, job);
         return new Coverage(grid.Kind, new Period(seen[0], seen[^1]), gaps, retention);
     }
 
@@ -24,15 +22,16 @@ internal static class PilotCoverage
     public static Coverage OfStored(FitSource source, double[] grid)
     {
         GridKind chosen = grid.SequenceEqual(source.Pilot.Visits.DistinctTimes) ? GridKind.Shared : GridKind.Even;
-        return Of(source.Pilot, new ModelGrid(grid, source.Options.Grid is null ? chosen : GridKind.Given), new Job());
+        GridKind kind = source.Options.Grid is null ? chosen : GridKind.Given;
+        return Of(source.Pilot, new ModelGrid(grid, kind) { FollowsPilot = kind == GridKind.Shared }, new Job());
     }
 
     /// <summary>The times that the subjects have in common, whatever the model's; null if there are none.</summary>
-    private static double[]? KeptTimes(Pilot pilot, ModelGrid? known, Job job)
+    private static double[]? KeptTimes(Pilot pilot, ModelGrid grid, PilotGaps gaps, Job job)
     {
-        ModelGrid? protocol = known ?? ModelGrid.OfProtocol(pilot, job);
+        ModelGrid? protocol = grid.FollowsPilot ? grid : ModelGrid.OfProtocol(pilot, job);
         if (protocol?.Kind == GridKind.Nominal) return protocol.Times;
         if (protocol?.Kind != GridKind.Shared) return null;
-        return PilotGaps.WithoutStrayTimes(pilot.Visits, job) is [_, _, ..] kept ? kept : protocol.Times;
+        return gaps.WithoutStrayTimes() is [_, _, ..] kept ? kept : protocol.Times;
     }
 }

@@ -21,14 +21,16 @@ internal sealed class Domain(Model model)
         model.Coverage is { GridKind: GridKind.Nominal, Range: var range } ? grid.With(range) : grid;
 
     /// <summary>Nominal times stand for the visits around them, but not for a stray one over a step away.</summary>
-    private Period Covered =>
-        Observed.Within(new Period(2 * grid.From - model.Times[1], 2 * grid.To - model.Times[^2]));
+    private Period Covered => Observed.Within(WithinAStep);
 
     private Period Reached =>
         Observed.With(new Period(grid.From - Overhang * model.Span, grid.To + Overhang * model.Span));
 
     /// <summary>The grid, and what is as good as its ends: a pilot that starts at 0.0001 has seen time 0.</summary>
     public Period NearGrid => new(grid.From - Nearness * model.Span, grid.To + Nearness * model.Span);
+
+    /// <summary>The grid, and one more of its steps at each end.</summary>
+    public Period WithinAStep => new(2 * grid.From - model.Times[1], 2 * grid.To - model.Times[^2]);
 
     public bool Covers(double time) => Covered.Contains(time, model.TimeTolerance);
 

@@ -122,8 +122,6 @@ public sealed record Model
         return Grids.Interpolate(values, Grids.Locate(sourceGrid, Times));
     }
 
-    internal bool Covers(double time) => Domain.Covers(time);
-
     internal void RequireSameKindOfTime(Pilot data)
     {
         if (data.Labels.Kind == Labels.Kind) return;

@@ -3,7 +3,7 @@ using OptDes.Pilots;
 
 namespace OptDes.Models;
 
-/// <summary>The digits of a time that a model's grid warrants. The bindings print by the same rule.</summary>
+/// <summary>The digits of a time that a model's grid warrants. The bindings print at least as many.</summary>
 internal static class PrintedTimes
 {
     private const int ShortDigits = 4;

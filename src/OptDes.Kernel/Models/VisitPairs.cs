@@ -10,13 +10,14 @@ internal static class VisitPairs
     public static Matrix Count(Model model, Job job)
     {
         Visits visits = model.RequireSource("Counting pairs of visits").Pilot.Visits;
+        Domain domain = model.Domain;
         var counts = new Matrix(model.GridSize, model.GridSize);
         for (int first = 0, end; first < visits.Subjects; first = end)
         {
             // Subjects with the same times sit side by side, and are counted at once.
             double[] times = visits.TimesOf(first).ToArray();
             for (end = first + 1; end < visits.Subjects && visits.TimesOf(end).SequenceEqual(times);) end++;
-            var cells = times.Where(model.Covers).CountBy(time => Grids.Nearest(model.Times, time)).ToArray();
+            var cells = times.Where(domain.Covers).CountBy(time => Grids.Nearest(model.Times, time)).ToArray();
             foreach ((int row, int inRow) in cells)
             {
                 job.Checkpoint();

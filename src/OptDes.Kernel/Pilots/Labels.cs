@@ -13,7 +13,7 @@ public sealed record Labels
     private const double Day = 24 * Hour;
 
     /// <summary>Dates this far from 1970 are still within .NET's calendar.</summary>
-    private const double CalendarDays = 7e5;
+    internal const double CalendarDays = 7e5;
 
     /// <summary>The name of the subject column.</summary>
     public string Id { get; init; } = "id";

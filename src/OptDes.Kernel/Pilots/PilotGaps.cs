@@ -28,7 +28,7 @@ internal sealed class PilotGaps
     private readonly double range;
     private readonly int mostStrays;
 
-    private PilotGaps(Visits visits, Job job)
+    public PilotGaps(Visits visits, Job job)
     {
         double[] seen = visits.FindDistinctTimes(job);
         range = seen[^1] - seen[0];
@@ -40,27 +40,21 @@ internal sealed class PilotGaps
     }
 
     /// <summary>Open intervals, in order. One that holds the first or the last visit runs on past it.</summary>
-    /// <param name="visits">The pilot's.</param>
     /// <param name="grid">
     /// The model's. A time that many visits are nearest to is in no gap, even if all came late.
     /// </param>
-    /// <param name="job">Cancellation.</param>
-    public static Period[] Find(Visits visits, double[] grid, Job job) =>
-        [.. new PilotGaps(visits, job).LongGaps(grid)];
+    public Period[] Find(double[] grid)
+    {
+        double[] kept = WellAttended(grid);
+        IEnumerable<Period> gaps = Joined(ThinStretches()).Select(WithoutEdges).SelectMany(gap => Cut(gap, kept));
+        return [.. gaps.Where(gap => LengthOf(gap.From, gap.To) >= Shortest)];
+    }
 
     /// <summary>Where subjects share their times, one that next to nobody shares is a gap too, however short.</summary>
-    public static Period[] AmongSharedTimes(Visits visits, Job job)
-    {
-        var pilot = new PilotGaps(visits, job);
-        return [.. Joined(pilot.LongGaps([]).Concat(pilot.AroundStrayTimes()))];
-    }
+    public Period[] AmongSharedTimes() => [.. Joined(Find([]).Concat(AroundStrayTimes()))];
 
     /// <summary>The shared times, but for those that next to nobody shares.</summary>
-    public static double[] WithoutStrayTimes(Visits visits, Job job)
-    {
-        var pilot = new PilotGaps(visits, job);
-        return [.. visits.DistinctTimes.Where((_, i) => !pilot.IsStray(i + 1))];
-    }
+    public double[] WithoutStrayTimes() => [.. times[1..^1].Where((_, i) => !IsStray(i + 1))];
 
     /// <summary>Less a rounding, so that ten equal steps are gaps in any unit of time.</summary>
     private double Shortest => ShortestGap * range - Grids.Tolerance(times);
@@ -111,15 +105,6 @@ internal sealed class PilotGaps
         long[] counts = new long[grid.Length];
         for (int i = 1; i < times.Length; i++) counts[Grids.Nearest(grid, times[i])] += upTo[i] - upTo[i - 1];
         return [.. grid.Where((_, j) => counts[j] > mostStrays)];
-    }
-
-    private IEnumerable<Period> LongGaps(double[] grid)
-    {
-        double[] kept = WellAttended(grid);
-        return Joined(ThinStretches())
-            .Select(WithoutEdges)
-            .SelectMany(gap => Cut(gap, kept))
-            .Where(gap => LengthOf(gap.From, gap.To) >= Shortest);
     }
 
     private bool IsStray(int time) =>

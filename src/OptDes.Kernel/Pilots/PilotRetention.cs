@@ -21,7 +21,6 @@ internal static class PilotRetention
     /// <param name="job">Cancellation.</param>
     public static double[]? Estimate(Visits visits, double[]? protocol, double[] grid, Job job)
     {
-        if (visits.IsComplete) return null;
         double[] seen = visits.FindDistinctTimes(job);
         double[] times = protocol ?? Grids.Even(seen[0], seen[^1], ScatteredOccasions);
         var occasions = new Occasions(visits, times, job);

@@ -15,7 +15,7 @@ internal static class MissedVisits
     private const int MostSampled = 1000;
 
     /// <summary>
-    /// Their probabilities sum to 1. They stand in dictionary order, so neighbours have their first visits in common.
+    /// Their probabilities sum to 1. All but a sample stand in dictionary order, so neighbours share first visits.
     /// </summary>
     public static IReadOnlyList<VisitPattern> Patterns(int points, double attendance)
     {

@@ -1,4 +1,5 @@
 using OptDes.Designs;
+using OptDes.Models;
 using OptDes.Numerics;
 
 namespace OptDes.Validation;
@@ -10,6 +11,7 @@ internal static class Matching
     public static double[]? Nearest(Model model, ReadOnlySpan<double> visits, ReadOnlySpan<double> times)
     {
         double tolerance = model.TimeTolerance;
+        Domain domain = model.Domain;
         int[] taken = new int[times.Length];
         double[] matched = new double[times.Length];
         for (int k = 0; k < times.Length; k++)
@@ -18,8 +20,8 @@ internal static class Matching
             int before = after - 1;
             while (before >= 0 && taken.AsSpan(0, k).Contains(before)) before--;
             while (after < visits.Length && taken.AsSpan(0, k).Contains(after)) after++;
-            double early = Distance(model, visits, before, times[k]);
-            double late = Distance(model, visits, after, times[k]);
+            double early = Distance(domain, visits, before, times[k]);
+            double late = Distance(domain, visits, after, times[k]);
             double miss = Math.Min(early, late);
             if (miss > tolerance && miss > model.MatchingDistance(times[k])) return null;
             taken[k] = early <= late + tolerance ? before : after;
@@ -39,14 +41,14 @@ internal static class Matching
         if (included.Zip(included.Skip(1)).Any(pair => pair.Second - pair.First < leastGap)) return null;
         bool IsNearAllowed(double time) =>
             Math.Abs(time - allowed[Grids.Nearest(allowed, time)]) <= model.MatchingDistance(time);
-        double[] usable = [.. visits.ToArray().Distinct().Where(model.Covers).Where(IsNearAllowed)];
+        double[] usable = [.. visits.ToArray().Distinct().Where(model.Domain.Covers).Where(IsNearAllowed)];
         return AllowedTimes.Of(usable, included, problem.Options, model.TimeTolerance);
     }
 
     /// <summary>Infinite if there is no such visit in the model's domain.</summary>
-    private static double Distance(Model model, ReadOnlySpan<double> visits, int visit, double time)
+    private static double Distance(Domain domain, ReadOnlySpan<double> visits, int visit, double time)
     {
-        bool exists = visit >= 0 && visit < visits.Length && model.Covers(visits[visit]);
+        bool exists = visit >= 0 && visit < visits.Length && domain.Covers(visits[visit]);
         return exists ? Math.Abs(visits[visit] - time) : double.PositiveInfinity;
     }
 }

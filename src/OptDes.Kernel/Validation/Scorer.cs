@@ -11,6 +11,7 @@ internal sealed class Scorer(DesignProblem problem, Pilot test, Job job)
     private const int SubjectsPerCheckpoint = 64;
 
     private readonly Model model = problem.Model;
+    private readonly Domain domain = problem.Model.Domain;
     private Predictor? curve;
     private Predictor? response;
     private Predictor? responseCurve;
@@ -33,7 +34,7 @@ internal sealed class Scorer(DesignProblem problem, Pilot test, Job job)
     {
         Model model = design.Problem.Model;
         model.RequireSameKindOfTime(test);
-        int outside = test.Visits.Times.Count(time => !model.Covers(time));
+        int outside = test.Visits.Count - test.Visits.Times.Count(model.Domain.Covers);
         if (outside > 0)
         {
             job.Warn($"{outside} of the {test.Visits.Count} test measurements lie outside the model's domain, "
@@ -75,10 +76,8 @@ internal sealed class Scorer(DesignProblem problem, Pilot test, Job job)
     /// <summary>1 for each time within a grid, and 0 for the others.</summary>
     private static double[] Within(double[] grid, ReadOnlySpan<double> times)
     {
-        double tolerance = Grids.Tolerance(grid);
-        var domain = new Period(grid[0], grid[^1]);
         double[] weights = new double[times.Length];
-        for (int j = 0; j < times.Length; j++) weights[j] = domain.Contains(times[j], tolerance) ? 1 : 0;
+        for (int j = 0; j < times.Length; j++) weights[j] = Grids.Covers(grid, times[j]) ? 1 : 0;
         return weights;
     }
 
@@ -107,7 +106,7 @@ internal sealed class Scorer(DesignProblem problem, Pilot test, Job job)
     {
         ReadOnlySpan<double> times = test.Visits.TimesOf(subject);
         if (!times.SequenceEqual(located.Times)) located = (times.ToArray(), model.Process.SitesAt(times));
-        double[] weights = Array.ConvertAll(located.Times, time => model.Covers(time) ? 1.0 : 0);
+        double[] weights = Array.ConvertAll(located.Times, time => domain.Covers(time) ? 1.0 : 0);
         for (int j = 0; j < weights.Length; j++)
         {
             if (Relevance is not null) weights[j] *= located.Sites[j].Place.Of(Relevance);

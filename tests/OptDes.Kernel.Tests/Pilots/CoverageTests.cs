@@ -112,7 +112,7 @@ public class CoverageTests
     public void ScatteredVisitsSeldomShowAGap()
     {
         bool Finds(int seed) =>
-            PilotGaps.Find(Draw(5 << seed % 5, seed, random => Scattered(random, 5)), [], new Job()) is not [];
+            new PilotGaps(Draw(5 << seed % 5, seed, random => Scattered(random, 5)), new Job()).Find([]) is not [];
 
         Assert.InRange(Enumerable.Range(0, 500).Count(Finds), 0, 5);
     }
@@ -128,7 +128,7 @@ public class CoverageTests
             .Concat(subject++ == 0 ? [4, 14] : [])
             .Select(time => time * unit));
 
-        Period[] gaps = PilotGaps.Find(visits, [], new Job());
+        Period[] gaps = new PilotGaps(visits, new Job()).Find([]);
 
         Known.Close([2, 6, 10], [gaps[0].From / unit, gaps[0].To / unit, gaps[1].From / unit], 0.1);
         Assert.True(gaps is [_, var last] && last.To > 14 * unit);
@@ -140,7 +140,7 @@ public class CoverageTests
         int subject = 0;
         Visits visits = Draw(40, 1, _ => subject++ == 0 ? Fine.Append(4.1) : Fine);
 
-        Assert.Equal([new Period(Fine[20], Fine[21])], PilotGaps.AmongSharedTimes(visits, new Job()));
+        Assert.Equal([new Period(Fine[20], Fine[21])], new PilotGaps(visits, new Job()).AmongSharedTimes());
     }
 
     [Fact]
@@ -149,7 +149,7 @@ public class CoverageTests
         double[] nominal = [0, 5, 10];
         Visits visits = Draw(30, 1, random => nominal.Select(time => time + 0.1 + 0.1 * random.NextDouble()));
 
-        Known.Close([5, 10], PilotGaps.Find(visits, nominal, new Job()).Select(gap => gap.To));
+        Known.Close([5, 10], new PilotGaps(visits, new Job()).Find(nominal).Select(gap => gap.To));
     }
 
     [Fact]

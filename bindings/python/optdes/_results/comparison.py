@@ -21,7 +21,6 @@ class Comparison(Result):
     ----------
     names, times
         "design", "even", "random" (the median random design) and the user's own; and the times of each.
-        "even" and "random" are missing if the constraints leave no room for them.
     rmse, error_ratio, rmse_without
         The error of each in the target's units, that error over the design's, and the error with no measurement.
         A blend of targets has only the ratio.

@@ -76,7 +76,7 @@ internal sealed class WindowSide
         double[] grid = problem.Model.Times;
         double tolerance = problem.Model.TimeTolerance;
         if (options.Include.Any(included => Math.Abs(included - time) <= tolerance)) return time;
-        if (time < 2 * grid[0] - grid[1] || time > 2 * grid[^1] - grid[^2]) return time;
+        if (!problem.Model.Domain.WithinAStep.Contains(time, 0)) return time;
 
         // Time runs backwards for the earlier side, so that the limit is always the least of some later times.
         Period Mirrored(Period period) => sign < 0 ? new Period(-period.To, -period.From) : period;

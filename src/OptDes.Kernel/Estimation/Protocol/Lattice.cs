@@ -15,9 +15,6 @@ internal sealed record Lattice(double[] Steps, double Penalty)
     private const double Month = Year / 12;
     private const double Year = 365.25;
 
-    /// <summary>Dates this far from 1970 are still within .NET's calendar.</summary>
-    private const double CalendarDays = 7e5;
-
     // Judgements, not tuned: for units that go well together, and for those that do not, such as weeks in years.
     private const double Common = 1;
     private const double Rare = 6;
@@ -70,7 +67,7 @@ internal sealed record Lattice(double[] Steps, double Penalty)
     public double After(double origin, double offset)
     {
         double months = offset / Month;
-        if (!FollowsCalendar || !double.IsInteger(months) || Math.Abs(origin) + Math.Abs(offset) > CalendarDays)
+        if (!FollowsCalendar || !double.IsInteger(months) || Math.Abs(origin) + Math.Abs(offset) > Labels.CalendarDays)
             return origin + offset;
         return (DateTime.UnixEpoch.AddDays(origin).AddMonths((int)months) - DateTime.UnixEpoch).TotalDays;
     }

@@ -7,8 +7,8 @@ namespace OptDes.Validation;
 /// <summary>The mean R² of a design over a bootstrap's replicates.</summary>
 /// <param name="sketches">The replicates' criteria.</param>
 /// <param name="retention">The share still in the study at each site.</param>
-/// <param name="absences">The attendance.</param>
-internal sealed class Bagging(CriterionSketch[] sketches, double[] retention, Absences absences) : ICriterion
+/// <param name="patterns">Those of a whole design, which is all that the exchange evaluates.</param>
+internal sealed class Bagging(CriterionSketch[] sketches, double[] retention, VisitPattern[] patterns) : ICriterion
 {
     // The counted work of one sketch's R². An estimate, not set by a benchmark: it only bounds the search's time.
     private const double WorkPerSketch = 2000;
@@ -25,7 +25,8 @@ internal sealed class Bagging(CriterionSketch[] sketches, double[] retention, Ab
             Starts = [design, .. replicates.Select(replicate => replicate.Sites)],
             Stage = "bagging",
         };
-        var bagging = new Bagging(sketches, problem.Absences.RetentionAt(allowed.Times), problem.Absences);
+        Absences absences = problem.Absences;
+        var bagging = new Bagging(sketches, absences.RetentionAt(allowed.Times), [.. absences.Patterns(design.Length)]);
         SearchResult result = Searcher.Run(bagging, allowed.Rule(design.Length), settings, job);
         job.Checkpoint();
         return result.Sites;
@@ -35,7 +36,7 @@ internal sealed class Bagging(CriterionSketch[] sketches, double[] retention, Ab
     {
         double sum = 0;
         int[] ordered = [.. sites.ToArray().Order()];
-        foreach (VisitPattern pattern in absences.Patterns(ordered.Length))
+        foreach (VisitPattern pattern in patterns)
         {
             int[] attended = Array.ConvertAll(pattern.Attended, visit => ordered[visit]);
             double[] staying = Array.ConvertAll(attended, site => retention[site]);
@@ -46,5 +47,5 @@ internal sealed class Bagging(CriterionSketch[] sketches, double[] retention, Ab
     }
 
     public double Cost(int points) =>
-        (double)absences.Patterns(points).Count() * sketches.Length * (WorkPerSketch + WorkPerPair * points * points);
+        (double)patterns.Length * sketches.Length * (WorkPerSketch + WorkPerPair * points * points);
 }
