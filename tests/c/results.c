@@ -48,6 +48,32 @@ static void check_dropout(const optdes_model *model) {
     REFUSED(optdes_windows(model, 2, times, "{\"share\": 0.9, \"error\": 0.1}", NULL, &design), "not both");
 }
 
+/* Only a fit has an error to correct for. */
+static void check_correction(const optdes_model *given) {
+    enum { SUBJECTS = 12, TIMES = 6 };
+    double times[TIMES], values[SUBJECTS * TIMES], r2, corrected, rmse, corrected_rmse;
+    for (int j = 0; j < TIMES; j++) times[j] = j;
+    for (int k = 0; k < SUBJECTS * TIMES; k++) values[k] = sin(k / TIMES + 0.5 * (k % TIMES)) + 0.3 * sin(k * k);
+    optdes_pilot *pilot;
+    optdes_model *model;
+    optdes_result *design;
+    OK(optdes_pilot_from_matrix(SUBJECTS, TIMES, times, values, NULL, NULL, NULL, &pilot));
+    OK(optdes_fit(pilot, NULL, NULL, &model));
+    OK(optdes_design(model, 2, NULL, NULL, &design));
+    OK(optdes_result_number(design, "r2", &r2));
+    OK(optdes_result_number(design, "rmse", &rmse));
+    OK(optdes_result_number(design, "corrected_r2", &corrected));
+    OK(optdes_result_number(design, "corrected_rmse", &corrected_rmse));
+    CHECK(0.5 < corrected && corrected < r2 && corrected_rmse > rmse);
+    optdes_result_free(design);
+    optdes_model_free(model);
+    optdes_pilot_free(pilot);
+
+    OK(optdes_design(given, 2, NULL, NULL, &design));
+    CHECK(!optdes_result_find(design, "corrected_r2"));
+    optdes_result_free(design);
+}
+
 /* The kernel pads its rows; C must see none of that. */
 static void check_matrices_are_row_major(void) {
     double grid[] = {0, 1, 2}, covariance[] = {4, 0, 0, 0, 1, 0, 0, 0, 9}, noise = 1, values[] = {5, 2, 10, 4};
@@ -117,6 +143,7 @@ int main(void) {
 
     check_reading(model);
     check_dropout(model);
+    check_correction(model);
     check_columns_are_matched(model);
     check_matrices_are_row_major();
     check_round_trips();

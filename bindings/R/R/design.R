@@ -44,6 +44,8 @@
 #'     visits; `complete_r2`, that for a subject who comes to every visit;
 #'   * `rmse` and `rmse_without`, the target's root mean squared error in the units of the data, with the design and
 #'     with no measurement. For a curve the mean is also taken over time. A blend of targets has neither;
+#'   * `corrected_r2` and `corrected_rmse`, what to expect on new subjects. They allow for the error of a fit to a
+#'     pilot of this size, so a model that was made from its parts, or stored by OptDes 0.1, has neither;
 #'   * `retention`, the share still seen at each time, if it was given or the pilot shows attrition. Then `dropout` has
 #'     its `source`, its `curve` on the model's grid, the `r2` and `rmse` to expect with it, and whether the design's
 #'     own `r2` has `counted` it;

@@ -18,9 +18,10 @@
 #'     for the response;
 #'   * `eigenvalues`, `eigenfunctions`: computed when asked for, and orthonormal under the trapezoid rule;
 #'   * `labels`: the names of the data's columns;
-#'   * after a fit, `details` (what the estimator chose), `warnings`, `response_curve`, `data` (the pilot itself, for
-#'     cross-validation, updating and the bootstrap) and `pilot`. That has counts of what was read and dropped, and
-#'     `grid_kind` (`"given"`, `"shared"`, `"nominal"`, `"even"` or `"refined"`);
+#'   * after a fit, `details` (what the estimator chose), `warnings`, `response_curve`, `uncertainty` (as in a model
+#'     file), `data` (the pilot itself, for cross-validation, updating and the bootstrap) and `pilot`. That has counts
+#'     of what was read and dropped, and `grid_kind`
+#'     (`"given"`, `"shared"`, `"nominal"`, `"even"` or `"refined"`);
 #'   * `follow_up`, after a fit: with attrition, `retention` on the grid; the `range` of the visits; and `gaps`, a row
 #'     for each stretch with next to none. These last two are plain numbers: days for dates, and seconds for date-times
 #'     and durations.

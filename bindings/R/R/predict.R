@@ -1,7 +1,7 @@
 #' Recover curves and predict responses
 #'
 #' Best linear prediction: from a design's measurements, or from any measurements at any times, with standard errors
-#' and pointwise bands. The bands treat the model as known.
+#' and pointwise bands. The bands of a fitted model include the error of the fit.
 #'
 #' @param object A design or a model.
 #' @param values A matrix with a row per subject and a column per design time, or one subject's values. `NA` marks a

@@ -11,6 +11,7 @@ print.optdes_design <- function(x, ...) {
     c("rmse", sprintf("%s in %s (%s with no measurement)", show_errors(x$rmse), error_name(x),
                       show_errors(x$rmse_without))),
     c("R\u00b2", paste0(show_r2(x$r2), sprintf(" (adjusted %.4f)", x$adjusted_r2))),
+    c("new subjects", corrected(x)),
     c("allowing for", sprintf("%s; R\u00b2 %.4f for a subject who comes to every visit", losses(x), x$complete_r2)),
     c("still seen", joined(percent(x$retention, "%.0f"))),
     c("with dropout", sprintf("%s, if subjects leave as they did in the pilot", figures(ignored$rmse, ignored$r2))),
@@ -26,6 +27,11 @@ print.optdes_design <- function(x, ...) {
 
 figures <- function(rmse, r2) {
   joined(c(sprintf("rmse %s", show_errors(rmse)), sprintf("R\u00b2 %.4f", r2)))
+}
+
+# What to expect beyond the pilot.
+corrected <- function(design) {
+  sprintf("%s, corrected for the error of the fit", figures(design$corrected_rmse, design$corrected_r2))
 }
 
 verdict <- function(design) {

@@ -42,7 +42,7 @@ print_model <- function(model, more = list()) {
       c("grid", show_grid(model)),
       c("gaps", show_gaps(model)),
       c("still seen", if (!is.null(model$follow_up$retention)) show_follow_up(model)),
-      c("noise variance", show_range(model$noise_variance)),
+      c("noise variance", show_noise(model)),
       c("response", if (!is.null(model$response_variance)) show_response(model)),
       c("response curve", if (!is.null(curve)) paste0(curve$labels$value, ", at ", counted(length(curve$grid), "time")))
     ),
@@ -88,7 +88,14 @@ show_dropped <- function(pilot) {
   ))
 }
 
+show_noise <- function(model) {
+  interval <- model$details$noise_interval
+  of <- if (length(model$noise_variance) > 1) " of its mean" else ""
+  paste0(show_range(model$noise_variance), sprintf(" (95%% interval%s %.2g to %.2g)", of, interval[1], interval[2]))
+}
+
 show_response <- function(model) {
   paste0(sprintf("%s: mean %.4g, variance %.4g", model$labels$response, model$response_mean, model$response_variance),
-         if (!is.null(model$pilot)) paste(", known for", counted(model$pilot$responses, "subject")))
+         if (!is.null(model$pilot)) paste(", known for", counted(model$pilot$responses, "subject")),
+         if (!is.null(model$response_needs_noise)) "; it shares the noise of the measurements")
 }

@@ -9,6 +9,7 @@ print.optdes_size_choice <- function(x, ...) {
     column("p", c(x$p, "all")),
     column("R\u00b2", show_r2(c(x$r2, x$full_r2))),
     column("rmse", show_errors(c(x$rmse, x$full_rmse))),
+    column("corrected R\u00b2", show_r2(unlist(lapply(x$designs, `[[`, "corrected_r2")))),
     column("R\u00b2 with dropout", show_r2(unlist(lapply(x$designs, function(design) ignored_dropout(design)$r2)))),
     column("proven", ifelse(sizes$proven, "yes", "no")),
     column(x$model$labels$time, show_each(sizes$times, x$model))
@@ -30,6 +31,7 @@ print.optdes_earliest <- function(x, ...) {
     c("rmse", sprintf("%s in %s, against %s by %s", show_errors(design$rmse), error_name(design),
                       show_errors(x$rmse[last]), latest)),
     c("R\u00b2", sprintf("%.4f, against %.4f by %s", design$r2, x$r2[[last]], latest)),
+    c("new subjects", corrected(design)),
     c("allowing for", losses(design)),
     c("target", design$target)
   )

@@ -91,6 +91,8 @@ A list of class \code{optdes_design}:
 visits; \code{complete_r2}, that for a subject who comes to every visit;
 \item \code{rmse} and \code{rmse_without}, the target's root mean squared error in the units of the data, with the design and
 with no measurement. For a curve the mean is also taken over time. A blend of targets has neither;
+\item \code{corrected_r2} and \code{corrected_rmse}, what to expect on new subjects. They allow for the error of a fit to a
+pilot of this size, so a model that was made from its parts, or stored by OptDes 0.1, has neither;
 \item \code{retention}, the share still seen at each time, if it was given or the pilot shows attrition. Then \code{dropout} has
 its \code{source}, its \code{curve} on the model's grid, the \code{r2} and \code{rmse} to expect with it, and whether the design's
 own \code{r2} has \code{counted} it;

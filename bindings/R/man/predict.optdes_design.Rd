@@ -49,7 +49,7 @@ saved by OptDes 0.1.0 it is absent); \code{level}, \code{type},
 }
 \description{
 Best linear prediction: from a design's measurements, or from any measurements at any times, with standard errors
-and pointwise bands. The bands treat the model as known.
+and pointwise bands. The bands of a fitted model include the error of the fit.
 }
 \examples{
 model <- fit_pilot(simulate_pilot(100, seed = 1), response = "response")

@@ -160,7 +160,7 @@ def test_a_pilot_with_dropout(answer, run):
     write("leaving.csv", data)
     design, found = optdes.design(data, 3, retention="pilot"), answer("leaving.csv -p 3 --retention pilot")
     best, = found["designs"]
-    for name in "r2", "complete_r2", "rmse", "rmse_without":
+    for name in "r2", "complete_r2", "rmse", "rmse_without", "corrected_r2", "corrected_rmse":
         assert best[name] == getattr(design, name)
     assert best["dropout"] == {"source": "pilot", "counted": True, "r2": design.r2, "rmse": design.rmse}
     assert [row["error_ratio"] for row in best["comparison"]] == design.compare().error_ratio.tolist()

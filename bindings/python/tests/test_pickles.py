@@ -27,6 +27,13 @@ observe = OBSERVER["observe"]
 # one processor's BLAS, so a test of its own holds it to the curves.
 del EXPECTED["v1/pipeline-with-method"]["answers"]
 
+# What a refit gives is the estimator's, and the likelihood's prior has changed. A test of its own holds these two to
+# the pilot that they store.
+for refit in "update", "cross_validate", "bootstrap":
+    del EXPECTED["v1/model-likelihood-response"]["answers"][refit]
+for refit in "update", "updated model":
+    del EXPECTED["v1/design-likelihood"]["answers"][refit]
+
 pytestmark = pytest.mark.filterwarnings("ignore::optdes.OptDesWarning")
 
 
@@ -91,6 +98,22 @@ def test_a_stored_method_recovers_the_curves_of_its_design():
     recovery = load("v1/pipeline-with-method")[0]
     expected = EXPECTED["v1/design-given-ridge"]["answers"]["recover"]
     assert_holds(recovery.transform(OBSERVER["waves"](1, 2)).tolist(), expected, "v1/pipeline-with-method")
+
+
+def test_a_stored_likelihood_model_refits_as_a_new_fit_of_its_pilot_does():
+    stored, design = load("v1/model-likelihood-response"), load("v1/design-likelihood")
+    data = {name: stored._fields[f"data.{name}"] for name in ("offsets", "times", "values", "responses")}
+    subjects = np.repeat(np.arange(len(data["responses"])), np.diff(data["offsets"]).astype(int))
+    rows = {"id": subjects, "time": data["times"], "value": data["values"], "response": data["responses"][subjects]}
+    anew = optdes.fit(rows, response="response", grid=stored._fields.get("data.options.grid"),
+                      seed=int(stored._fields["data.options.seed"]))
+    assert anew.pilot["measurements"] == stored.pilot["measurements"]
+    batch = OBSERVER["batch"](stored)
+    for updated in stored.update(**batch), design.update(**batch).model:
+        assert np.array_equal(updated.covariance, anew.update(**batch).covariance)
+    assert stored.cross_validate(2, folds=2).ape == anew.cross_validate(2, folds=2).ape
+    assert stored.bootstrap(2, replicates=4).design.r2 == stored.design(2).r2
+    assert stored.design(2).corrected_r2 is design.corrected_r2 is None
 
 
 def test_what_was_stored_without_errors_has_none_and_can_be_asked_again():

@@ -14,6 +14,9 @@ public sealed record Design
     /// </summary>
     private const double LeastUnexplained = 1e-14;
 
+    /// <summary>Most designs are steps of a larger search, and are never asked for it.</summary>
+    private readonly Lazy<(double R2, double? Rmse)?> corrected;
+
     internal Design(DesignProblem problem, double[] times, double r2, Job job)
     {
         Problem = problem;
@@ -21,6 +24,7 @@ public sealed record Design
         R2 = Math.Clamp(r2, 0, 1);
         CompleteR2 = problem.Absences.AreNone ? R2 : Math.Max(R2, problem.CompleteR2(times, job));
         Dropout = ExpectedDropout(job);
+        corrected = new(() => problem.Corrected(times, new Job(1)));
     }
 
     /// <summary>The measurement times.</summary>
@@ -41,6 +45,15 @@ public sealed record Design
 
     /// <summary>The same with no measurement.</summary>
     public double? RmseWithout => Problem.Factor.RmseAt(0);
+
+    /// <summary>
+    /// The R² to expect of this design's predictions on new subjects, given the size of the pilot. It is at least 0.
+    /// Null for a model that was made from its parts, or stored without its uncertainty.
+    /// </summary>
+    public double? CorrectedR2 => corrected.Value?.R2;
+
+    /// <summary>The error to expect on new subjects. Null where that R² is, and for a blend.</summary>
+    public double? CorrectedRmse => corrected.Value?.Rmse;
 
     /// <summary>Null unless the options have a retention, or the pilot lost a tenth of its subjects.</summary>
     public Dropout? Dropout { get; }

@@ -11,6 +11,7 @@ namespace OptDes.Designs;
 internal sealed class DesignProblem
 {
     private AllowedTimes? allowed;
+    private Correction? correction;
 
     public DesignProblem(Model model, DesignOptions options, Job job)
     {
@@ -140,5 +141,21 @@ internal sealed class DesignProblem
         return Math.Min(1, Conditioning.On(Process, sites, Factor.At(sites, job).Transposed(), job).ExplainedVariance);
     }
 
-    public Predictor PredictorOf(Target target, Job job) => new(Process, target.OutcomeIn(Regularised), job);
+    /// <summary>What to expect of a schedule on new subjects; null for a model without uncertainty.</summary>
+    public (double R2, double? Rmse)? Corrected(double[] times, Job job)
+    {
+        if (correction is null && NewSubjects.Of(Model, Options.NoiseVariance, job) is { } subjects)
+            correction = new Correction(Target, subjects);
+        return correction?.Of(this, times, job);
+    }
+
+    public Predictor PredictorOf(Target target, Job job) =>
+        new(Process, target.OutcomeIn(Regularised), job) { ErrorOfFit = new(() => ErrorOfFit(target, job)) };
+
+    private PredictionError? ErrorOfFit(Target target, Job job)
+    {
+        if (NewSubjects.Of(Model, Options.NoiseVariance, job) is not { } subjects) return null;
+        Model predictive = subjects.Predictive;
+        return new PredictionError(predictive.Process, target.OutcomeIn(predictive), subjects.BandInflation);
+    }
 }

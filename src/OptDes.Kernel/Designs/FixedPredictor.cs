@@ -1,5 +1,6 @@
 using OptDes.Models;
 using OptDes.Numerics;
+using OptDes.Targets;
 
 namespace OptDes.Designs;
 
@@ -44,19 +45,22 @@ internal sealed class FixedPredictor
     public int Outcomes => coefficients.Columns;
 
     /// <summary>The R² of these coefficients if the truth is another model on the same grid.</summary>
-    public double R2Under(DesignProblem truth, Job job)
+    public double R2Under(DesignProblem truth, Job job) => R2Under(truth.Process, truth.Factor, job);
+
+    /// <summary>The same, from the truth's process and its target's factor.</summary>
+    public double R2Under(CurveProcess truth, TargetFactor trueFactor, Job job)
     {
         // The coefficients are for this model's scaled outcomes, so the truth's covariances are put on that scale.
-        Matrix cross = truth.Factor.At(centre, scaledAs: problem.Factor, job).Transposed();
-        double[] ratios = truth.Factor.SquaredScaleRatios(problem.Factor);
+        Matrix cross = trueFactor.At(centre, scaledAs: problem.Factor, job).Transposed();
+        double[] ratios = trueFactor.SquaredScaleRatios(problem.Factor);
         Matrix weighted = coefficients.Copy().ScaleColumns(ratios);
         double covariation = Vectors.Dot(weighted.Data, cross.Data);
 
         // The measurements' second moments about this model's mean, and the error in the target's mean.
-        double[] shifts = Array.ConvertAll(centre, site => truth.Process.MeanAt(site) - process.MeanAt(site));
-        Matrix moments = truth.Process.MeasurementCovariance(centre, job).AddOuter(1, shifts, shifts);
+        double[] shifts = Array.ConvertAll(centre, site => truth.MeanAt(site) - process.MeanAt(site));
+        Matrix moments = truth.MeasurementCovariance(centre, job).AddOuter(1, shifts, shifts);
         double squares = Vectors.Dot(expected.Moments(ratios).Products.Data, moments.Data);
-        double[] bias = problem.Factor.MeansLess(truth.Factor);
+        double[] bias = problem.Factor.MeansLess(trueFactor);
         double squaredBias = bias.Zip(ratios, (error, ratio) => ratio * error * error).Sum();
         return 2 * covariation - squares - 2 * Vectors.Dot(weighted.TransposeTimes(shifts), bias) - squaredBias;
     }

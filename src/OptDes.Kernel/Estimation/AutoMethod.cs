@@ -1,4 +1,3 @@
-using OptDes.Numerics;
 using OptDes.Pilots;
 using OptDes.Runtime;
 
@@ -11,11 +10,6 @@ internal static class AutoMethod
     // benchmarks/estimators_study.py and estimators_data.py repeat.
     private const int AmpleSubjects = 2;
     private const int AmpleSubjectsWithResponse = 5;
-
-    // The test of rank. The number of subjects is a judgement, not tuned. A smaller eigenvalue, relative to the
-    // largest, is rounding error.
-    private const int ProbedSubjects = 64;
-    private const double NegligibleEigenvalue = 1e-12;
 
     /// <summary>The estimator that the options name, or else the one that suits the pilot.</summary>
     public static IEstimator Resolve(Pilot pilot, FitOptions options)
@@ -31,20 +25,6 @@ internal static class AutoMethod
         long times = visits.DistinctTimes.Length;
         bool isFine = times > LikelihoodConstants.LargestBasis && times <= Limits.GridPoints && visits.IsComplete;
         bool isAmple = visits.Subjects >= (hasResponse ? AmpleSubjectsWithResponse : AmpleSubjects) * times;
-        return isFine && (isAmple || HasLowRank(visits)) ? EstimationMethod.Sample : EstimationMethod.Likelihood;
-    }
-
-    /// <summary>
-    /// Whether the curves are exact mixtures of a few shapes, without noise. A prior could only add false ones.
-    /// </summary>
-    private static bool HasLowRank(Visits visits)
-    {
-        int count = Math.Min(visits.Subjects, ProbedSubjects);
-        int[] probed = [.. Enumerable.Range(0, count).Select(i => (int)((long)i * visits.Subjects / count))];
-        var job = new Job(1);
-        var table = SubjectTable.Of(visits.Select(probed), visits.DistinctTimes, job);
-        double[] eigenvalues = Spectrum.OfGram(table.Residuals, job).Values;
-        int rank = eigenvalues.Count(value => value > NegligibleEigenvalue * eigenvalues[0]);
-        return rank <= (count - 1) / 2;
+        return isFine && isAmple ? EstimationMethod.Sample : EstimationMethod.Likelihood;
     }
 }

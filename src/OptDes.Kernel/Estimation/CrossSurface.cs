@@ -9,7 +9,10 @@ namespace OptDes.Estimation;
 /// The cross-covariance of two curves on the same subjects, each dense or sparse. EM fits the joint covariance of their
 /// leading standardised scores, which is positive semi-definite by construction.
 /// </summary>
-internal static class CrossSurface
+/// <param name="Fitted">cov(X(t), Y(s)), with a row for each t.</param>
+/// <param name="Shrunk">Its posterior mean.</param>
+/// <param name="Subjects">Those who have both curves.</param>
+internal sealed record CrossSurface(Matrix Fitted, Matrix Shrunk, int Subjects)
 {
     // Judgements, not tuned: no benchmark has a response curve.
     private const int PredictorComponents = 15;
@@ -24,12 +27,12 @@ internal static class CrossSurface
     /// <summary>The least noise variance, relative to the curve's. It keeps the precisions finite.</summary>
     private const double LeastNoise = 1e-6;
 
-    /// <summary>cov(X(t), Y(s)), with a row for each t.</summary>
-    public static Matrix Estimate(Model x, Visits xVisits, Model y, Visits yVisits, Job job)
+    public static CrossSurface Estimate(Model x, Visits xVisits, Model y, Visits yVisits, Job job)
     {
         var predictor = new TruncatedCurve(x, PredictorComponents, job);
         var response = new TruncatedCurve(y, ResponseComponents, job);
-        if (predictor.Rank == 0 || response.Rank == 0) return new Matrix(x.GridSize, y.GridSize);
+        if (predictor.Rank == 0 || response.Rank == 0)
+            return new CrossSurface(new(x.GridSize, y.GridSize), new(x.GridSize, y.GridSize), xVisits.Subjects);
         int size = predictor.Rank + response.Rank;
         int subjects = Math.Min(xVisits.Subjects, MostSubjects);
         ScoreLikelihood[] likelihoods = Workers.Map(job, subjects, i =>
@@ -54,7 +57,41 @@ internal static class CrossSurface
         Matrix xy = Matrix.Tabulate(first, response.Rank, (i, j) => joint[i, first + j]);
         Matrix yy = Matrix.Tabulate(response.Rank, response.Rank, (i, j) => joint[first + i, first + j]);
         Matrix correlation = Products.Multiply(InverseRoot(xx, job), Products.Multiply(xy, InverseRoot(yy, job)));
-        return Products.TransposeMultiply(predictor.Factor, Products.Multiply(correlation, response.Factor), job);
+        Matrix Surface(Matrix ofScores) =>
+            Products.TransposeMultiply(predictor.Factor, Products.Multiply(ofScores, response.Factor), job);
+
+        double[] seen = SeenShares(likelihoods);
+        var errors = Matrix.Tabulate(first, response.Rank, (i, j) => 1 / (subjects * seen[i] * seen[first + j]));
+        var sizes = Matrix.Tabulate(first, response.Rank, (i, j) => predictor.Shares[i] * response.Shares[j]);
+
+        // The prior and the whitening have shrunk the fitted correlations, so the posterior starts from those without.
+        double ofPrior = PriorWeight / (subjects + PriorWeight);
+        double[] scales = Array.ConvertAll(joint.Diagonal(), variance => 1 / Math.Sqrt(variance - ofPrior));
+        Matrix observed = xy.ScaleRows(scales.AsSpan(..first)).ScaleColumns(scales.AsSpan(first..));
+        Matrix shrunk = SparseCorrelations.PosteriorMean(observed, errors, sizes);
+        return new CrossSurface(Surface(correlation), Surface(shrunk), xVisits.Subjects);
+    }
+
+    /// <summary>The means' errors are taken to be related as one subject's curves are.</summary>
+    /// <param name="own">That of Y alone.</param>
+    public ResponseUncertainty Uncertainty(Uncertainty own)
+    {
+        static double[] Variances(Matrix factor) =>
+            Vectors.Tabulate(factor.Columns, j => Vectors.SquaredNorm(factor.Column(j)));
+
+        Matrix cross = Shrunk.Copy().Scale(1 + 1.0 / Subjects);
+        return new ResponseUncertainty(own.Mean, Variances(own.Factor), Variances(own.MeanError), cross);
+    }
+
+    /// <summary>The share of each score's variance that an average subject's measurements explain.</summary>
+    private static double[] SeenShares(ScoreLikelihood[] likelihoods)
+    {
+        var identity = Matrix.Identity(likelihoods[0].Linear.Length);
+        ScoreLikelihood[] some = [.. likelihoods.Where((_, i) => i % (1 + likelihoods.Length / SubjectsPerTask) == 0)];
+        double[] shares = Vectors.Filled(identity.Rows, 1);
+        foreach (ScoreLikelihood one in some)
+            Vectors.AddScaled(shares, -1.0 / some.Length, Inverse(one.Precision.Copy().Add(1, identity)).Diagonal());
+        return Array.ConvertAll(shares, share => Math.Max(share, LeastNoise));
     }
 
     /// <summary>(νI + Σᵢ E[zzᵀ | measurements]) / (n + ν), with ν the prior's weight.</summary>
@@ -109,11 +146,16 @@ internal static class CrossSurface
             this.model = model;
             Spectrum all = Components.Of(model.Process, job);
             Factor = all.Leading(components).Factor();
+            Shares = [.. all.Values.Take(components).Select(value => value / all.Values[0])];
             double dropped = all.Values.Skip(components).Sum() / model.Span;
             noise = Math.Max(model.DefaultRidge + dropped, LeastNoise * model.MeanVariance);
         }
 
         public Matrix Factor { get; }
+
+        /// <summary>Each component's variance over the first's.</summary>
+        public double[] Shares { get; }
+
         public int Rank => Factor.Rows;
 
         /// <summary>Adds a subject's measurements to the likelihood, where this curve's scores start.</summary>

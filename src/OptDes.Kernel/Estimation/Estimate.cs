@@ -23,6 +23,9 @@ internal sealed record Estimate(double[] Mean, Matrix Factor, double NoiseVarian
     /// <summary>What it adds beyond that for the scalar response, to guard against the error in C.</summary>
     public double ExtraResponseRidge { get; init; }
 
+    /// <summary>Null unless the problem needs it and the estimator can tell it.</summary>
+    public Uncertainty? Uncertainty { get; init; }
+
     public Tuning? Tuning { get; init; }
 
     /// <summary>In the user's units, unlike all else.</summary>

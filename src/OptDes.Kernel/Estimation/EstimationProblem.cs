@@ -15,6 +15,9 @@ internal sealed record EstimationProblem(Visits Visits, double[]? Responses, dou
     /// <summary>Whether the grid is a protocol's nominal times, so that every visit belongs to one of them.</summary>
     public bool IsNominal { get; init; }
 
+    /// <summary>False for a refit, whose figures are not reported.</summary>
+    public bool NeedsUncertainty { get; init; }
+
     /// <summary>The noise variance, if it is not to be estimated.</summary>
     public double? NoiseVariance { get; init; }
 

@@ -21,7 +21,8 @@ internal static class ModelFitter
         PilotChecks.RequireEnough(pilot);
         var grid = ModelGrid.Choose(pilot, options, job);
         PilotChecks.WarnIfThin(pilot, grid.Times, job);
-        Model model = FitCurve(new FitSource(pilot, options, null), AutoMethod.Resolve(pilot, options), grid, job);
+        var source = new FitSource(pilot, options, null);
+        Model model = FitCurve(source, AutoMethod.Resolve(pilot, options), grid, withUncertainty: true, job);
         model = model with { Coverage = PilotCoverage.Of(pilot, grid, job) };
         if (pilot.ResponseCurve is not null) model = WithResponseCurve(model, null, job);
         return model with { Warnings = [.. job.Warnings] };
@@ -34,14 +35,14 @@ internal static class ModelFitter
         PilotChecks.RequireEnough(pilot);
         source = source with { Pilot = pilot, Tuning = reuseTuning ? source.Tuning : null };
         var grid = new ModelGrid(model.Times, model.GridKind);
-        Model refitted = FitCurve(source, Estimators.Of(model.EstimationMethod), grid, job);
+        Model refitted = FitCurve(source, Estimators.Of(model.EstimationMethod), grid, withUncertainty: false, job);
 
         // Every refit must pose the same problem: the same allowed times, and the same retention.
         refitted = refitted with { Coverage = model.Coverage };
         return pilot.ResponseCurve is null ? refitted : WithResponseCurve(refitted, model.ResponseCurve?.Times, job);
     }
 
-    private static Model FitCurve(FitSource source, IEstimator estimator, ModelGrid grid, Job job)
+    private static Model FitCurve(FitSource source, IEstimator estimator, ModelGrid grid, bool withUncertainty, Job job)
     {
         job.Report("fitting");
         Pilot pilot = CopiedRows.Remove(source.Pilot, job);
@@ -49,10 +50,11 @@ internal static class ModelFitter
             ? NoiseFromDifferences.OfRawCurves(pilot.Visits)
             : source.Options.NoiseVariance;
         EstimationProblem problem = Standardise(source with { Pilot = pilot }, grid.Times, knownNoise, job);
-        problem = problem with { IsNominal = grid.Kind == GridKind.Nominal };
+        problem = problem with { IsNominal = grid.Kind == GridKind.Nominal, NeedsUncertainty = withUncertainty };
         Estimate estimate = Truncate(estimator.Fit(problem, job), problem.Grid, source.Options, job);
 
         Units units = problem.ValueUnits;
+        Units responseUnits = pilot.Responses is { } responses ? Units.Of(responses) : Units.Standard;
         double[] noise = knownNoise is { } known
             ? [known]
             : Array.ConvertAll(estimate.NoiseByTime ?? [estimate.NoiseVariance], variance => variance * units.Variance);
@@ -62,10 +64,11 @@ internal static class ModelFitter
         {
             EstimationMethod = estimator.Method,
             Labels = pilot.Labels,
-            Response = estimate.Response is { } response ? Restore(response, units, Units.Of(pilot.Responses!)) : null,
+            Response = estimate.Response is { } response ? Restore(response, units, responseUnits) : null,
             ResponseNeedsNoise = estimate.ResponseNeedsNoise,
             PilotSummary = PilotSummary.Of(source.Pilot),
             Details = estimate.Details,
+            Uncertainty = withUncertainty ? FitUncertainty.Of(estimate, problem, responseUnits, job) : null,
             Source = source with { Tuning = estimate.Tuning },
         };
         double checksum = model.MeanVariance + model.Process.Mean.Sum() + (model.Response?.CrossCovariance.Sum() ?? 0);
@@ -143,11 +146,14 @@ internal static class ModelFitter
         IEstimator estimator = AutoMethod.Resolve(second, plain with { EstimationMethod = options.EstimationMethod });
         if (estimator.NeedsDensePilot && !second.Visits.IsDense) estimator = AutoMethod.Resolve(second, plain);
         ModelGrid grid = times is null ? ModelGrid.Choose(second, plain, job) : new ModelGrid(times, GridKind.Given);
-        Model own = FitCurve(new FitSource(second, plain, null), estimator, grid, job);
+        Model own = FitCurve(new FitSource(second, plain, null), estimator, grid, model.Uncertainty is not null, job);
 
-        Matrix cross = CrossSurface.Estimate(model, pilot.Visits.Select(measured), own, second.Visits, job);
+        var surface = CrossSurface.Estimate(model, pilot.Visits.Select(measured), own, second.Visits, job);
         double[] variances = own.Process.Covariance.Diagonal();
-        var response = new CurveResponse(own.Times, own.Process.Mean, variances, cross, second.Labels);
-        return model with { ResponseCurve = response };
+        var response = new CurveResponse(own.Times, own.Process.Mean, variances, surface.Fitted, second.Labels);
+        Uncertainty? uncertainty = model.Uncertainty is { } curves
+            ? curves with { ResponseCurve = surface.Uncertainty(own.Uncertainty!) }
+            : null;
+        return model with { ResponseCurve = response, Uncertainty = uncertainty };
     }
 }

@@ -41,6 +41,11 @@ internal sealed class SampleEstimator : IEstimator
         Place[] places = Grids.Locate(table.Times, problem.Grid);
         Matrix factor = Roughness.InterpolateFactor(signal.Factor(), table.Times, places);
         var estimate = new Estimate(Grids.Interpolate(table.Mean, places), factor, cellNoise / table.NoiseFactor);
+        if (problem.NeedsUncertainty && table.Present is null)
+        {
+            var uncertainty = new SampleUncertainty(table, observed, cellNoise);
+            estimate = estimate with { Uncertainty = uncertainty.OnGrid(problem, job) };
+        }
         if (problem.Responses is null) return estimate;
 
         // fdapace keeps the part of the cross-covariance that goes with the noise.

@@ -49,7 +49,8 @@ public static class ModelFile
     private static Fields FieldsOf(Model model)
     {
         // The lowest version that holds the model, so that older releases read all that they can.
-        var fields = new Fields { ["format"] = Format, ["version"] = model.Coverage is null ? 1 : Version };
+        int version = model is { Coverage: null, Uncertainty: null } ? 1 : Version;
+        var fields = new Fields { ["format"] = Format, ["version"] = version };
         foreach ((string name, object value) in ModelFields.WithoutData(model).All) fields[name] = value;
         return fields;
     }

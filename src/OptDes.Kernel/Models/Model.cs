@@ -71,6 +71,9 @@ public sealed record Model
 
     internal FitSource? Source { get; init; }
 
+    /// <summary>Null for a model made from its parts, stored by version 0.1, or refitted within a call.</summary>
+    internal Uncertainty? Uncertainty { get; init; }
+
     /// <summary>Null for a model made from its parts, or read from a file of version 1.</summary>
     internal Coverage? Coverage { get; init; }
 

@@ -69,6 +69,15 @@ internal sealed class Matrix
         return result;
     }
 
+    /// <summary>These rows, and then the other's.</summary>
+    public Matrix Above(Matrix other)
+    {
+        var both = new Matrix(Rows + other.Rows, Columns);
+        Data.CopyTo(both.Data, 0);
+        other.Data.CopyTo(both.Data, Data.Length);
+        return both;
+    }
+
     public Matrix Transposed()
     {
         const int Tile = 32;

@@ -72,6 +72,12 @@ internal static unsafe class Vectors
         return result;
     }
 
+    public static double[] Centred(double[] numbers)
+    {
+        double mean = numbers.Average();
+        return Array.ConvertAll(numbers, number => number - mean);
+    }
+
     public static double[] Filled(int count, double value)
     {
         double[] result = new double[count];

@@ -6,7 +6,7 @@ namespace OptDes.Pilots;
 internal sealed class Visits(int[] offsets, double[] times, double[] values)
 {
     /// <summary>The share of the subject × time table that a dense pilot fills.</summary>
-    private const double DenseFilling = 0.6;
+    public const double DenseFilling = 0.6;
 
     /// <summary>Sorting more times than this may outlast the time between checkpoints.</summary>
     private const int UninterruptedSort = 1 << 20;
@@ -52,6 +52,14 @@ internal sealed class Visits(int[] offsets, double[] times, double[] values)
             ValuesOf(subjects[i]).CopyTo(keptValues.AsSpan(starts[i]));
         }
         return new Visits(starts, keptTimes, keptValues);
+    }
+
+    /// <summary>Evenly spaced subjects with about so many visits in all, or everyone if that is no more.</summary>
+    public Visits EvenPart(int visits)
+    {
+        if (Count <= visits) return this;
+        int kept = (int)Math.Ceiling((double)Subjects * visits / Count);
+        return Select([.. Enumerable.Range(0, kept).Select(i => (int)((long)i * Subjects / kept))]);
     }
 
     /// <summary>As <see cref="Select"/>, where the index after the last gives a subject without visits.</summary>

@@ -47,7 +47,8 @@ internal sealed class Conditioning
     public Matrix MeanProducts(double[] retention, double[]? weights, Job job)
     {
         Matrix weighted = weights is null ? whitened : whitened.Copy().ScaleColumns(weights);
-        double Entry(int k, int l) => retention[Math.Max(k, l)] * Vectors.Dot(weighted.Row(k), whitened.Row(l));
+        Matrix products = Products.Multiply(weighted, whitened.Transposed(), job);
+        double Entry(int k, int l) => retention[Math.Max(k, l)] * products[k, l];
         Matrix half = Cholesky.SolveUpper(lower, Matrix.Tabulate(lower.Rows, lower.Rows, Entry), job);
         return Cholesky.SolveUpper(lower, half.Transposed(), job);
     }

@@ -32,7 +32,7 @@ public sealed record PredictionBands
     {
     }
 
-    /// <summary>The chance that a band covers the truth, under the model.</summary>
+    /// <summary>The chance that a band covers the truth. For a fitted model it counts the error of the fit.</summary>
     public required double Level { get; init; }
 
     /// <summary>The standard deviation of each prediction's error.</summary>

@@ -15,6 +15,9 @@ internal sealed class Predictor(CurveProcess process, Outcome outcome, Job job)
     /// <summary>That of the last subject, since the next is often seen at the same times.</summary>
     private Regression? last;
 
+    /// <summary>Where there is none, the bands take the model as true.</summary>
+    public Lazy<PredictionError?>? ErrorOfFit { get; init; }
+
     public double[] Predict(ReadOnlySpan<double> times, ReadOnlySpan<double> values)
     {
         double[] prediction = new double[outcome.Count];
@@ -38,7 +41,7 @@ internal sealed class Predictor(CurveProcess process, Outcome outcome, Job job)
             if (i % SubjectsPerCheckpoint == 0) job.Checkpoint();
             Regression regression = RegressionAt(visits.TimesOf(i));
             Predict(regression, visits.ValuesOf(i), values.Row(i));
-            if (errors is not null) regression.StandardErrors.CopyTo(errors.Row(i));
+            if (errors is not null) regression.StandardErrors.Value.CopyTo(errors.Row(i));
         }
         if (!Array.TrueForAll(values.Data, double.IsFinite))
             throw new InputException("The measurements are far too large for this model. Check their units.");
@@ -108,11 +111,15 @@ internal sealed class Predictor(CurveProcess process, Outcome outcome, Job job)
         Require.Between(times.Length, 0, Limits.GridPoints, "The number of measurements of one subject");
         Site[] sites = process.SitesAt(times);
         var conditioning = Conditioning.On(process, sites, outcome.CovarianceAt(sites), job);
-        double[] errors = Array.ConvertAll(conditioning.ResidualVariances(outcome.Variance), Math.Sqrt);
         double[] means = Array.ConvertAll(sites, process.MeanAt);
-        last = new Regression(times.ToArray(), means, conditioning.Coefficients(job), errors);
+        Matrix coefficients = conditioning.Coefficients(job);
+        double[] Variances() => ErrorOfFit?.Value?.Variances(sites, coefficients, means, outcome.Mean, job)
+            ?? conditioning.ResidualVariances(outcome.Variance);
+        var errors = new Lazy<double[]>(() => Array.ConvertAll(Variances(), Math.Sqrt));
+        last = new Regression(times.ToArray(), means, coefficients, errors);
         return last;
     }
 
-    private sealed record Regression(double[] Times, double[] Means, Matrix Coefficients, double[] StandardErrors);
+    private sealed record Regression(
+        double[] Times, double[] Means, Matrix Coefficients, Lazy<double[]> StandardErrors);
 }

@@ -24,13 +24,16 @@ internal sealed class TargetFactor
     /// <summary>The numbers with a positive scale, which make the rows of F.</summary>
     private readonly (int Outcome, int Number)[] rows;
 
-    public TargetFactor(Target target, Model model)
+    /// <param name="target">The target.</param>
+    /// <param name="model">The model.</param>
+    /// <param name="scaledAs">The same target in another model, whose variance is the one to explain.</param>
+    public TargetFactor(Target target, Model model, TargetFactor? scaledAs = null)
     {
         (PlainTarget Target, double Weight)[] parts = [.. target.Parts()];
         Require.Between(parts.Length, 1, Limits.BlendedTargets, "The number of targets in a blend");
         grid = model.Times;
         outcomes = Array.ConvertAll(parts, part => part.Target.OutcomeIn(model));
-        scales = [.. outcomes.Zip(parts, (outcome, part) => ScalesOf(outcome, part.Weight))];
+        scales = scaledAs?.scales ?? [.. outcomes.Zip(parts, (outcome, part) => ScalesOf(outcome, part.Weight))];
         List<(int, int)> counted = [];
         for (int k = 0; k < outcomes.Length; k++)
         {
@@ -97,6 +100,12 @@ internal sealed class TargetFactor
     /// <summary>For each row of F, its number's mean less that in another model, on this factor's scale.</summary>
     public double[] MeansLess(TargetFactor other) =>
         ForEachRow((k, i) => scales[k][i] * (outcomes[k].Mean[i] - other.outcomes[k].Mean[i]));
+
+    /// <summary>
+    /// The sum over the rows of F of its number's variance less that in another model, on this scale.
+    /// </summary>
+    public double VarianceBeyond(TargetFactor other) => ForEachRow(
+        (k, i) => Math.Pow(scales[k][i], 2) * (outcomes[k].Variance[i] - other.outcomes[k].Variance[i])).Sum();
 
     /// <summary>For each row of the other's F, the square of this factor's scale over the other's.</summary>
     public double[] SquaredScaleRatios(TargetFactor other) =>

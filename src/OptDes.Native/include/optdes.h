@@ -167,6 +167,7 @@ OPTDES_API optdes_status optdes_model_update(const optdes_model *model, const op
  *   pilot.range            the times of the first visit and the last
  *   pilot.retention        G shares still in the study, if the pilot shows that subjects left
  *   pilot.gaps             a row (from, to) for each stretch with next to no visits; one at an end runs on past it
+ *   uncertainty.*   that of a fit, as in a model file
  *   details.*   what the estimator chose: bandwidths, convergence, the deviance and the like
  *   warnings.*  from the fit
  *   data.{offsets, times, values, responses, ...}   the pilot: subject i has rows offsets[i] to offsets[i + 1].
@@ -226,6 +227,8 @@ OPTDES_API void optdes_model_free(optdes_model *model);
  *   r2           the mean over dropout and missed visits; complete_r2 is that of a subject who comes to every visit
  *   rmse, rmse_without   the target's error in its own units, with the design and with no measurement. For a curve it
  *                is the root of the weighted mean over time. A blend has no such fields, here or in any result
+ *   corrected_r2, corrected_rmse   what to expect on new subjects, allowing for the error of the fit. Only a model with
+ *                uncertainty.* has them
  *   bound        no allowed design has a higher R²
  *   stop_reason  "proven", "heuristic" (no proof was sought), "budget", "time_limit", "cancelled" or "given"
  *   adjusted_r2  1 - (1 - r2)(n - 1)/(n - p - 1), for a fitted model with n > p + 1
@@ -279,7 +282,7 @@ OPTDES_API optdes_status optdes_review(const optdes_model *model, int64_t p, con
 /* ---- Prediction ----
  * Options
  *   type   "trajectory" (default); "response"; "response_curve"; or "target", for an integral, derivative or value
- *   level  of the pointwise bands (default 0.95)
+ *   level  of the pointwise bands (default 0.95), which for a fitted model include the error of the fit
  * Fields: values, standard_errors, lower, upper (n x the size of grid for curves, n for numbers); grid (for curves);
  * level; quantity ("trajectory", "response", "response_curve", "integral", "derivative" or "value"). */
 

@@ -22,16 +22,4 @@ public class AutoMethodTests
         Assert.Equal(expected, AutoMethod.Choose(Cases.Dense(subjects, grid, 0.1), hasResponse));
         Assert.Equal(EstimationMethod.Likelihood, AutoMethod.Choose(incomplete, hasResponse));
     }
-
-    [Theory]
-    [InlineData(0, EstimationMethod.Sample)]
-    [InlineData(1e-3, EstimationMethod.Likelihood)]
-    public void CurvesOfExactlyLowRankGoToTheSampleCovariance(double noise, EstimationMethod expected)
-    {
-        double[] grid = Grids.Even(0, 1, 100);
-        var random = new RandomStream(0, 0);
-        var values = Matrix.Tabulate(20, grid.Length, (i, j) => Math.Sin(i + 3 * grid[j]) + noise * random.Gaussian());
-
-        Assert.Equal(expected, AutoMethod.Choose(Pilot.FromMatrix(grid, values.View.Span).Visits, hasResponse: false));
-    }
 }

@@ -70,6 +70,20 @@ public class StoredModelTests
         Assert.Contains(words, Known.Refusal(() => Read(file.ToJsonString())));
     }
 
+    [Theory]
+    [InlineData("mean", "[1]", "mean has 1 values but needs 11")]
+    [InlineData("noise_variance", "[-1]", "must not be negative")]
+    [InlineData("covariance_factor", "[[1, 2]]", "Each row of covariance_factor has 2 values")]
+    [InlineData("mean_factor", "null", "'mean_factor' is missing")]
+    [InlineData("response", "null", "'response.cross_covariance' is missing")]
+    public void ADamagedUncertaintyIsRefused(string key, string value, string words)
+    {
+        JsonNode file = JsonNode.Parse(Pilot.Fit(new() { Method = "sample" }).ToJson())!;
+        file["uncertainty"]![key] = JsonNode.Parse(value);
+
+        Assert.Contains(words, Known.Refusal(() => Read(file.ToJsonString())));
+    }
+
     [Fact]
     public void AModelStoredWithItsPilotButNoFollowUpGetsItBack()
     {

@@ -56,12 +56,14 @@ public class ObjectiveTests
         Visits visits = Cases.Mixed(fewTimes);
         var basis = CurveBasis.For(visits, job);
         var pilot = ReducedPilot.Of(visits, basis, job);
-        var given = new Population(new double[basis.Size], Matrix.Identity(basis.Size), []) { Jitter = 0.02 };
-        var noise = new NoiseFamily(basis, null, Varies: true);
-        double[] point = Perturb(Hyperparameters.Start.Pack());
+        double[] mean = Array.ConvertAll(basis.Nodes, time => Math.Sin(4 * time));
+        var level = MeanLevel.Of(visits, basis, mean);
+        var family = new PriorFamily(basis, VisitPace.Of(visits, basis.Nodes), level) { HasUnresolved = true };
+        var noise = new NoiseFamily(basis, level, null, NoiseForm.Free);
+        double[] point = Perturb(Hyperparameters.Starts.First().Pack());
         point[0] += logInflation;
 
-        var objective = new PriorObjective(pilot, new PriorFamily(basis), given, noise, job);
+        var objective = new PriorObjective(pilot, new PriorModel(family, noise, mean, Jitter: 0.02), job);
         Cases.AssertGradientMatchesDifferences(objective, point);
     }
 
@@ -80,11 +82,11 @@ public class ObjectiveTests
             double[] responses = Vectors.Tabulate(visits.Subjects, i => i == 2 ? double.NaN : random.Gaussian());
             pilot = pilot.WithResponses(responses);
         }
-        var prior = CovariancePrior.Around(Cases.RandomCovariance(size, random), Matrix.Identity(size), job);
+        var prior = CovariancePrior.Around(Cases.RandomCovariance(size, random), Matrix.Identity(size), 10, job);
         Regression? regression = hasResponse
             ? new Regression(0, new double[size], 0.3, Cases.RandomCovariance(size, random))
             : null;
-        double[] noise = Vectors.Tabulate(size, j => 0.1 + 0.01 * j);
+        var noise = new NodeVariance(Vectors.Tabulate(size, j => 0.1 + 0.01 * j), Vectors.Filled(size, 0.02));
         var priors = new Priors(prior, Cases.RandomCovariance(size, random), noise, Jitter: 0.03);
         var start = new PopulationParameters(new double[size], Matrix.Identity(size), regression);
 
@@ -100,12 +102,13 @@ public class ObjectiveTests
         const int Weight = 5;
         Visits visits = Cases.Dense(Subjects, Grids.Even(0, 1, Size), 0.3);
         Matrix centre = Cases.RandomCovariance(Size, random);
-        CovariancePrior prior = CovariancePrior.Around(centre, Matrix.Identity(Size), job) with
+        CovariancePrior prior = CovariancePrior.Around(centre, Matrix.Identity(Size), Subjects, job) with
         {
             PriorWeights = new PriorWeights(Weight, Weight),
             LeastWeights = new double[Size],
         };
-        var priors = new Priors(prior, new Matrix(Size, Size), Vectors.Filled(Size, 1e-12), Jitter: 0);
+        var noise = new NodeVariance(Vectors.Filled(Size, 1e-12), new double[Size]);
+        var priors = new Priors(prior, new Matrix(Size, Size), noise, Jitter: 0);
         var pilot = ReducedPilot.Of(visits, CurveBasis.For(visits, job), job);
         var start = new PopulationParameters(new double[Size], Matrix.Identity(Size));
         (PopulationParameters fitted, Minimum minimum) = new PopulationFit(pilot, priors, start, job).Run(1e-11, 500);

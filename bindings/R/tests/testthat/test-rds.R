@@ -22,6 +22,11 @@ difference <- function(found, expected, where) {
 
 for (release in releases) {
   expected <- readRDS(file.path(release, "expected.rds"))
+  # What a refit gives is the estimator's, and the likelihood's prior has changed. A test below holds these two to the
+  # pilot that they store.
+  for (name in intersect(names(expected), c("model-likelihood-response", "design-likelihood"))) {
+    expected[[name]]$answers[c("update", "cross_validate", "bootstrap", "updated_model")] <- NULL
+  }
 
   test_that(paste("every file of", basename(release), "has its expected values"), {
     expect_setequal(list.files(release, "[.]rds$"), paste0(c("expected", names(expected)), ".rds"))
@@ -46,6 +51,21 @@ test_that("a stored default ridge follows an update", {
   design <- readRDS(file.path(folder, "v1", "design-default-ridge.rds"))
   review <- quietly(observer$with_batch(update, design, design$model))
   expect_identical(review$best$ridge, review$model$default_ridge)
+})
+
+test_that("a stored likelihood model refits as a new fit of its pilot does", {
+  stored <- readRDS(file.path(folder, "v1", "model-likelihood-response.rds"))
+  design <- readRDS(file.path(folder, "v1", "design-likelihood.rds"))
+  data <- stored$data
+  id <- rep(seq_along(data$responses), diff(data$offsets))
+  rows <- data.frame(id = id, time = data$times, value = data$values, response = data$responses[id])
+  anew <- quietly(fit_pilot(rows, response = "response", grid = data$options$grid, seed = as.double(data$options$seed)))
+  updated <- function(object) quietly(observer$with_batch(update, object, stored))
+  expect_identical(updated(stored)$covariance, updated(anew)$covariance)
+  expect_identical(updated(design)$model$covariance, updated(anew)$covariance)
+  held_out <- function(model) quietly(cross_validate(model, 2, folds = 2, seed = 0))$ape
+  expect_identical(held_out(stored), held_out(anew))
+  expect_null(quietly(optimal_design(stored, 2))$corrected_r2)
 })
 
 test_that("every class with a method is stored", {

@@ -18,6 +18,7 @@ from .study import Study
 _LEGEND = """\
 rmse is the root mean square error in a subject's target, in the target's own units.
 R² is the share of the target's variation between subjects that the measurements explain.
+The corrected figures are those to expect on new subjects, given the size of the pilot.
 "even" is evenly spaced times, and "random" the median of random schedules."""
 
 
@@ -85,7 +86,7 @@ def _pilot(model: Model) -> dict[str, Any] | None:
 def _design(comparison: Comparison) -> dict[str, Any]:
     design, model = comparison.design, comparison.model
     names = ("r2", "adjusted_r2", "target", "ridge", "search", "proven", "bound", "stop_reason", "complete_r2", "rmse",
-             "rmse_without")
+             "rmse_without", "corrected_r2", "corrected_rmse")
     return {"p": len(design.times), "times": _times(model, design._times),
             **{name: getattr(design, name) for name in names},
             "retention": None if design.retention is None else design.retention.tolist(),

@@ -25,7 +25,7 @@ def describe(model: ModelState, full: bool, with_warnings: bool = True) -> str:
         ("grid", _grid(model)),
         ("gaps", _gaps(model)),
         ("still seen", _follow_up(model, pilot["retention"]) if "retention" in pilot else None),
-        ("noise variance", show_range(fields["noise_variance"])),
+        ("noise variance", _noise(fields)),
         ("response", _response(fields)),
         ("response curve", _response_curve(part(fields, "response_curve"))),
     ]
@@ -74,12 +74,22 @@ def _dropped(pilot: Mapping[str, Any]) -> str | None:
     return ", ".join(count(pilot[field], noun) + why for field, noun, why in kinds if pilot[field]) or None
 
 
+def _noise(fields: Fields) -> str:
+    noise = show_range(fields["noise_variance"])
+    if "details.noise_interval" not in fields:
+        return noise
+    lower, upper = fields["details.noise_interval"]
+    of = "" if np.ndim(fields["noise_variance"]) == 0 else " of its mean"
+    return f"{noise} (95% interval{of} {lower:.2g} to {upper:.2g})"
+
+
 def _response(fields: Fields) -> str | None:
     if "response_variance" not in fields:
         return None
     moments = f"mean {fields['response_mean']:.4g}, variance {fields['response_variance']:.4g}"
     known = f", known for {count(fields['pilot.responses'], 'subject')}" if "pilot.responses" in fields else ""
-    return f"{fields['labels.response']}: {moments}{known}"
+    shared = "; it shares the noise of the measurements" if "response_needs_noise" in fields else ""
+    return f"{fields['labels.response']}: {moments}{known}{shared}"
 
 
 def _response_curve(curve: Fields) -> str | None:

@@ -45,6 +45,9 @@ class Design(Result):
     rmse, rmse_without
         The target's root mean square error in its own units, with the design and with no measurement. For a curve,
         the mean is over time too. None for a blend of targets.
+    corrected_r2, corrected_rmse
+        The R² and the error to expect on new subjects. Unlike r2 and rmse, they allow for the error of a fit to a pilot
+        of this size. None for a model that was made from its parts, or stored by OptDes 0.1.
     retention
         The share of subjects still seen at each time: as given, or else as in the pilot. None without dropout.
     rounded
@@ -90,6 +93,8 @@ class Design(Result):
     rounded: Times | None = None
     _dropout: Fields | None = None
     _rounded: Fields | None = None
+    corrected_r2: float | None = None
+    corrected_rmse: float | None = None
 
     @staticmethod
     def _of(model: Model, fields: Fields, options: Options) -> Design:
@@ -101,7 +106,8 @@ class Design(Result):
             {**options, "ridge": fields["ridge"]}, _is_default_ridge(model, fields, options.get("ridge")),
             complete_r2=fields["complete_r2"], rmse=fields.get("rmse"), rmse_without=fields.get("rmse_without"),
             retention=dropout.get("retention"), rounded=model._scale.decode(rounded["times"]) if rounded else None,
-            _dropout=dropout or None, _rounded=rounded or None)
+            _dropout=dropout or None, _rounded=rounded or None,
+            corrected_r2=fields.get("corrected_r2"), corrected_rmse=fields.get("corrected_rmse"))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__({"complete_r2": state["r2"], **state})

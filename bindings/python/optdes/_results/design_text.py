@@ -29,6 +29,7 @@ def describe(design: Design, exact_search: str) -> str:
         (model.labels["time"], model._show(*design._times)),
         ("rmse", _error(design)),
         ("R²", f"{design.r2:.4f}{adjusted}"),
+        ("new subjects", corrected(design)),
         ("allowing for", counted and f"{counted}; R² {design.complete_r2:.4f} for a subject who comes to every visit"),
         ("still seen", None if design.retention is None else _shares(design.retention)),
         ("with dropout", f"{_figures(ignored)}, if subjects leave as they did in the pilot" if ignored else None),
@@ -39,6 +40,14 @@ def describe(design: Design, exact_search: str) -> str:
         ("future noise", None if noise is None else show_range(noise)),
         ("search", None if given else f"{design.search.replace('_', ' ')}: {_verdict(design, exact_search)}"),
     ])
+
+
+def corrected(design: Design) -> str | None:
+    """What to expect beyond the pilot."""
+    if design.corrected_r2 is None:
+        return None
+    error = {} if design.corrected_rmse is None else {"rmse": design.corrected_rmse}
+    return f"{_figures({'r2': design.corrected_r2, **error})}, corrected for the error of the fit"
 
 
 def losses(design: Design) -> str | None:

@@ -12,7 +12,7 @@ from .._base.text import column_table, listing, show_error, show_errors, show_r2
 from .._base.types import Fields, Floats, Options, Times
 from .._native.fields import part, parts
 from .design import Design
-from .design_text import allowances, ignored_dropout, losses, quantity
+from .design_text import allowances, corrected, ignored_dropout, losses, quantity
 from .drawing import plots
 from .owners import Model
 from .result import Result, frame
@@ -84,6 +84,7 @@ class SizeChoice(Result):
         """rivals are further columns, with the errors of other schedules."""
         first = self.designs[0]
         ignored = [dropout["r2"] for dropout in map(ignored_dropout, self.designs) if dropout]
+        corrected_r2s = [design.corrected_r2 for design in self.designs if design.corrected_r2 is not None]
         chosen = "" if self.chosen_p is None else f"; chosen: p = {self.chosen_p}"
         title = ", ".join([f"Best design of each size ({first.target})", *allowances(first)])
         sizes = column_table(title + chosen, [
@@ -91,6 +92,7 @@ class SizeChoice(Result):
             ("R²", show_r2s([*self.r2, self.full_r2])),
             ("rmse", show_errors(self.rmse, self.full_rmse)),
             *rivals,
+            ("corrected R²", show_r2s(corrected_r2s) or None),
             ("R² with dropout", show_r2s(ignored) or None),
             ("proven", ["yes" if design.proven else "no" for design in self.designs]),
             (self.model.labels["time"], [self.model._show(*design._times) for design in self.designs]),
@@ -157,6 +159,7 @@ class Earliest(Result):
             (self.model.labels["time"], show(*self.design._times)),
             ("rmse", self._error()),
             ("R²", f"{self.design.r2:.4f}, against {self.r2[-1]:.4f} by {show(self._ends[-1])}"),
+            ("new subjects", corrected(self.design)),
             ("allowing for", losses(self.design)),
             ("target", self.design.target),
         ])

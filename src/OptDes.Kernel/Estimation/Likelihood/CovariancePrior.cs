@@ -18,13 +18,14 @@ internal readonly record struct PriorWeights(double Leading, double Trailing);
 /// <param name="Leading">How far each component counts as a leading one, from 0 to 1.</param>
 /// <param name="LeastWeights">
 /// What is added to νⱼ. Without it, a component on which the pilot has no information would grow to fit the noise.
+/// It is 0 for one that is seen without noise.
 /// </param>
 internal sealed record CovariancePrior(Matrix Loadings, double[] Leading, double[] LeastWeights)
 {
     public PriorWeights PriorWeights { get; init; }
 
-    /// <summary>The prior about Ψ, for a pilot with this information H at Ψ.</summary>
-    public static CovariancePrior Around(Matrix covariance, Matrix information, Job job)
+    /// <summary>The prior about Ψ, for so many subjects with this information H at Ψ.</summary>
+    public static CovariancePrior Around(Matrix covariance, Matrix information, double subjects, Job job)
     {
         // Rotating a Cholesky factor keeps the smallest components accurate.
         Matrix lower = Cholesky.Factor(covariance);
@@ -35,9 +36,9 @@ internal sealed record CovariancePrior(Matrix Loadings, double[] Leading, double
         double[] leading = Array.ConvertAll(
             components.Values,
             variance => 1 - 1 / (1 + Math.Pow(Math.Max(0, variance) / halfway, LeadingSteepness)));
-        double[] leastWeights = Array.ConvertAll(
-            EffectiveSubjects(loadings, information),
-            subjects => UnidentifiedWeight / (1 + Math.Pow(subjects / UnidentifiedSubjects, 2)));
+        double LeastWeight(double effective) => UnidentifiedWeight * Math.Max(0, 1 - effective / subjects)
+            / (1 + Math.Pow(effective / UnidentifiedSubjects, 2));
+        double[] leastWeights = Array.ConvertAll(EffectiveSubjects(loadings, information), LeastWeight);
         return new CovariancePrior(loadings, leading, leastWeights);
     }
 
@@ -90,15 +91,41 @@ internal sealed record CovariancePrior(Matrix Loadings, double[] Leading, double
         };
     }
 
+    /// <summary>
+    /// The relative factor after one step of EM. With S the expected sum of squares of the subjects' components, Uⱼ is
+    /// row j of the inverse Cholesky factor of (S + νⱼI) / (n + νⱼ).
+    /// </summary>
+    public Matrix EmStep(Matrix relativeFactor, Matrix covarianceGradient, double subjects, Job job)
+    {
+        Matrix factor = Factor(relativeFactor);
+        Matrix whitened = Products.Multiply(factor, Products.Multiply(covarianceGradient, factor.Transposed()));
+        whitened.Scale(-1).AddToDiagonal(subjects);
+
+        // Rounding can leave the sums of the vanishing components negative.
+        Spectrum spectrum = Spectrum.Of(whitened.Symmetrise(), job).Above(0);
+        Matrix squares = Products.Gram(Products.Multiply(spectrum.Factor(), relativeFactor.Transposed()));
+        double[] weights = Weights();
+        var inverse = new Matrix(weights.Length, weights.Length);
+        for (int j = 0; j < weights.Length; j++)
+        {
+            Matrix block = squares.Block(j + 1, j + 1);
+            block.AddToDiagonal(weights[j]);
+            Matrix lower = Cholesky.Factor(block.Scale(1 / (subjects + weights[j])));
+            var last = Matrix.Tabulate(j + 1, 1, (k, _) => k == j ? 1 : 0);
+            Cholesky.SolveUpper(lower, last).Column(0).CopyTo(inverse.Row(j));
+        }
+        return Cholesky.Inverse(inverse);
+    }
+
     /// <summary>n·h for each row of a factor: the pilot's information on that component, in subjects.</summary>
-    private static double[] EffectiveSubjects(Matrix factor, Matrix information)
+    public static double[] EffectiveSubjects(Matrix factor, Matrix information)
     {
         Matrix product = Products.Multiply(factor, information);
         return Vectors.Tabulate(factor.Rows, j => Math.Max(0, Vectors.Dot(product.Row(j), factor.Row(j))));
     }
 
     /// <summary>νⱼ, which passes geometrically from the trailing weight to the leading one.</summary>
-    private double[] Weights()
+    public double[] Weights()
     {
         double ratio = PriorWeights.Leading / PriorWeights.Trailing;
         return Vectors.Tabulate(

@@ -41,9 +41,11 @@ internal sealed class CurveBasis
         double visitsPerSubject = visits.Cells / (double)visits.Subjects;
         int size = Math.Min(affordable, Math.Max(byVisits, (int)(SplinesPerSubjectVisit * visitsPerSubject)));
         return times.Length <= Math.Max(size, AffordableBasis)
-            ? new CurveBasis(times, null)
+            ? Saturated(times)
             : Splines(visits.Times, times, size);
     }
+
+    public static CurveBasis Saturated(double[] times) => new(times, null);
 
     /// <summary>b(t), by de Boor's recursion. Times beyond the visits take the value at the nearer end.</summary>
     public BandRow At(double time)
@@ -100,8 +102,9 @@ internal sealed class CurveBasis
             knots[k + Degree] = Grids.Locate(cumulative, cumulative[^1] * k / intervals).Of(edges);
         for (int k = 1; k <= Degree; k++)
         {
-            knots[Degree - k] = knots[Degree] - k * (knots[Degree + 1] - knots[Degree]);
-            knots[size + k] = knots[size] + k * (knots[size] - knots[size - 1]);
+            // Repeated knots make the first coefficient the value at the start, which may be the same for all.
+            knots[Degree - k] = knots[Degree];
+            knots[size + k] = knots[size];
         }
 
         // The nodes are the Greville abscissae.

@@ -17,6 +17,9 @@ internal sealed class FineDetail
     private const double ScoreRidge = 1;
     private const double StandardDeviations = 2;
 
+    /// <summary>Scores are not quite orthogonal, so a sweep that explains most of the residuals is repeated.</summary>
+    private const int MostSweeps = 8;
+
     /// <summary>Keeps the splines' Gram matrix invertible.</summary>
     private const double Nugget = 1e-9;
 
@@ -27,14 +30,14 @@ internal sealed class FineDetail
     private readonly Matrix splines;
 
     private readonly Matrix gramFactor;
-    private readonly double degreesOfFreedom;
 
     // For each measurement, the number of its time and what the fit so far leaves of it.
     private readonly int[] columns;
     private readonly double[] residuals;
 
-    /// <summary>The mean square of what neither the basis nor the detail so far can express.</summary>
-    private double residualVariance;
+    // The sum of squares of what neither the basis nor the detail so far can express, and its degrees of freedom.
+    private double residualSquares;
+    private double degreesOfFreedom;
 
     private FineDetail(Visits visits, ReducedPilot pilot, CurveBasis basis, Job job)
     {
@@ -43,10 +46,12 @@ internal sealed class FineDetail
         splines = basis.Curves(Matrix.Identity(basis.Size), visits.DistinctTimes);
         gramFactor = Cholesky.Factor(Products.Gram(splines.Transposed(), job).Add(Nugget, Matrix.Identity(basis.Size)));
         degreesOfFreedom = pilot.ResidualDegreesOfFreedom.Sum();
-        residualVariance = pilot.ResidualSquares.Sum() / degreesOfFreedom;
+        residualSquares = pilot.ResidualSquares.Sum();
         columns = new int[visits.Count];
         residuals = new double[visits.Count];
     }
+
+    private double ResidualVariance => residualSquares / degreesOfFreedom;
 
     public static bool AppliesTo(Visits visits, CurveBasis basis) => visits.IsDense && !basis.IsSaturated;
 
@@ -64,16 +69,21 @@ internal sealed class FineDetail
         Matrix scores = components.PosteriorMeans();
         var detail = new FineDetail(visits, pilot, basis, job);
         detail.FillResiduals(basis, meanCoefficients, scores, components.Loadings);
-        double varianceBefore = detail.residualVariance;
+        double varianceBefore = detail.ResidualVariance;
 
         Place[] places = Grids.Locate(visits.DistinctTimes, problem.Grid);
         double[] mean = [.. smooth.Mean];
-        detail.AddTo(mean, places, Vectors.Filled(visits.Subjects, 1));
         Matrix factor = smooth.Factor.Copy();
         int count = Math.Min(Math.Min(MostComponents, basis.Size), visits.Subjects / 2);
-        for (int k = 0; k < count; k++) detail.AddTo(factor.Row(k), places, scores.Column(k));
+        for (int sweep = 0; sweep < MostSweeps; sweep++)
+        {
+            double before = detail.ResidualVariance;
+            detail.AddTo(mean, places, Vectors.Filled(visits.Subjects, 1), sweep == 0);
+            for (int k = 0; k < count; k++) detail.AddTo(factor.Row(k), places, scores.Column(k), sweep == 0);
+            if (!(detail.ResidualVariance < before / 2)) break;
+        }
 
-        double remainingShare = varianceBefore > 0 ? detail.residualVariance / varianceBefore : 1;
+        double remainingShare = varianceBefore > 0 ? detail.ResidualVariance / varianceBefore : 1;
         double level = Math.Max(NoiseFloor, smooth.NoiseVariance * remainingShare);
         double[]? noise = detail.NoiseByTime(level, places);
         return new Estimate(mean, factor, noise?.Average() ?? level) { NoiseByTime = noise };
@@ -99,24 +109,26 @@ internal sealed class FineDetail
     }
 
     /// <summary>Moves the detail that goes with one score from the residuals to a function on the grid.</summary>
-    private void AddTo(Span<double> function, Place[] grid, double[] score)
+    private void AddTo(Span<double> function, Place[] grid, double[] score, bool isFirstSweep)
     {
         job.Checkpoint();
         (double[] detail, double[] weights) = Regress(score);
+        double[] products = Vectors.Tabulate(detail.Length, j => detail[j] * (weights[j] + ScoreRidge));
         Vectors.AddScaled(detail, -1, splines.TransposeTimes(Cholesky.Solve(gramFactor, splines.Times(detail))));
 
         double dimensions = splines.Columns - splines.Rows;
         double chiSquare = dimensions + StandardDeviations * Math.Sqrt(2 * dimensions);
         double unitVariance = weights.Average(weight => weight / ((weight + ScoreRidge) * (weight + ScoreRidge)));
-        double byChance = residualVariance * unitVariance * chiSquare;
+        double byChance = ResidualVariance * unitVariance * chiSquare;
         double squares = Vectors.SquaredNorm(detail);
         if (!(squares > byChance)) return;
         double keptShare = 1 - byChance / squares;
         Vectors.Scale(detail, keptShare);
         Vectors.AddScaled(function, 1, Grids.Interpolate(detail, grid));
 
-        double explained = Enumerable.Range(0, detail.Length).Sum(j => weights[j] * detail[j] * detail[j]);
-        residualVariance = Math.Max(0, residualVariance - explained / keptShare / degreesOfFreedom);
+        double explained = 2 * Vectors.Dot(detail, products) - detail.Zip(weights, (d, weight) => weight * d * d).Sum();
+        residualSquares = Math.Max(0, residualSquares - explained);
+        if (isFirstSweep) degreesOfFreedom = Math.Max(1, degreesOfFreedom - keptShare * dimensions);
         for (int i = 0; i < score.Length; i++)
         {
             for (int row = visits.Offsets[i]; row < visits.Offsets[i + 1]; row++)

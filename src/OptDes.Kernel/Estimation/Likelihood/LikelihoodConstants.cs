@@ -16,7 +16,7 @@ internal static class LikelihoodConstants
     /// <summary>A spline basis has this many functions times the fourth root of the number of visits.</summary>
     public const double SplinesPerRootVisits = 5.5;
 
-    public const int FewestSplines = 8;
+    public const int FewestSplines = 24;
     public const int MostSplinesByVisits = 40;
 
     /// <summary>It has more if that is fewer than this many for each visit of an average subject.</summary>
@@ -34,6 +34,9 @@ internal static class LikelihoodConstants
 
     public const int FewestTuningSubjects = 200;
     public const int MostTuningSubjects = 2000;
+
+    /// <summary>The pace of the visits and the spread about the mean are read from about this many.</summary>
+    public const int ProfileVisits = 20_000;
 
     // The prior covariance Ψ and the jitter δ. Set on the tuning studies.
 
@@ -55,13 +58,21 @@ internal static class LikelihoodConstants
     /// <summary>Noise counts as constant unless its largest variance is this many times its least.</summary>
     public const double VaryingNoiseRatio = 2.5;
 
-    /// <summary>Noise that changes with time is a candidate only if it lowers the objective by this much.</summary>
-    public const double VaryingNoiseGain = 18;
+    /// <summary>Noise that grows with the level is a candidate only if it lowers the objective by this much.</summary>
+    public const double LevelNoiseGain = 2;
+
+    /// <summary>And noise that changes freely with time only by this much more.</summary>
+    public const double FreeNoiseGain = 18;
 
     /// <summary>
-    /// It is kept only if it lowers the held-out deviance by this much, having been fitted to those subjects too.
+    /// Either must lower the held-out deviance, and the second by this much, having been fitted to those subjects too.
     /// </summary>
-    public const double VaryingNoiseHeldOutGain = 4;
+    public const double FreeNoiseHeldOutGain = 4;
+
+    /// <summary>
+    /// A response shares the measurements' noise only if that lowers its marginal deviance by this much.
+    /// </summary>
+    public const double SharedNoiseGain = 8;
 
     // The prior on the mean. Set on the tuning studies.
 
@@ -75,7 +86,7 @@ internal static class LikelihoodConstants
     /// The mean may depart from smoothness as a subject does, with this multiple of Σ. Otherwise a sharp peak in the
     /// mean would be smoothed away, and return as variance.
     /// </summary>
-    public const double MeanDeviationScale = 0.1;
+    public const double MeanDeviationScale = 0.2;
 
     /// <summary>The prior on the variance of the differences is flat in this power of it.</summary>
     public const double MeanFlatPower = 0.25;
@@ -105,6 +116,28 @@ internal static class LikelihoodConstants
     public static readonly double[] TrailingWeights = [256, 48, 8, 1, 0.05];
 
     public static readonly double[] LeadingWeights = [128, 24, 4, 0.7];
+
+    /// <summary>
+    /// The trailing weights tried next, for as long as the last was the best. The prior then all but vanishes, as it
+    /// must where the curves are mixtures of a few shapes, without noise.
+    /// </summary>
+    public static readonly double[] VanishingWeights = [5e-3, 1e-4, 1e-6];
+
+    /// <summary>Below this weight a fit starts with EM, for Σ may have to shrink by orders of magnitude.</summary>
+    public const double VanishingWeight = 0.02;
+
+    /// <summary>
+    /// Below this trailing weight the leading one is the same, since any more would add false shapes.
+    /// </summary>
+    public const double VanishedWeight = 1e-3;
+
+    public const int MostEmSteps = 10;
+
+    /// <summary>
+    /// The tolerance is then at least this for each coefficient of each subject. What EM leaves to gain lies in
+    /// directions whose variance is near rounding error.
+    /// </summary>
+    public const double VanishingTolerance = 0.02;
 
     /// <summary>The median of a log-normal hyperprior, which decides where the folds cannot.</summary>
     public static readonly PriorWeights MedianWeights = new(Leading: 8, Trailing: 32);

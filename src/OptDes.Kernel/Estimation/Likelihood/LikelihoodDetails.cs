@@ -28,4 +28,10 @@ public sealed record LikelihoodDetails : FitDetails
     /// whose fit warned that it has none.
     /// </summary>
     public double? Deviance { get; init; }
+
+    /// <summary>
+    /// The two ends of a 95% posterior interval for the noise variance, averaged over time. It is wide where the pilot
+    /// cannot tell noise from quick variation. Null if the noise was given, or the model was stored without it.
+    /// </summary>
+    public (double Lower, double Upper)? NoiseInterval { get; init; }
 }

@@ -1,3 +1,4 @@
+using OptDes.Models;
 using OptDes.Numerics;
 using OptDes.Pilots;
 using static OptDes.Estimation.LikelihoodConstants;
@@ -10,6 +11,9 @@ namespace OptDes.Estimation;
 /// </summary>
 internal sealed class LikelihoodEstimator : IEstimator
 {
+    /// <summary>The t quantile for 95% from about ten independent draws.</summary>
+    private const double NoiseIntervalDeviations = 2.25;
+
     public EstimationMethod Method => EstimationMethod.Likelihood;
     public bool NeedsDensePilot => false;
     public bool Shrinks => true;
@@ -21,54 +25,46 @@ internal sealed class LikelihoodEstimator : IEstimator
         var basis = CurveBasis.For(problem.Visits, job);
         var pilot = ReducedPilot.Of(problem.Visits, basis, job);
         ReducedPilot sample = TuningSample(pilot, problem.Seed);
-        (FittedPriors tuned, PriorWeights weights) = Tune(problem, sample, basis, job);
-        Priors priors = tuned.Priors.WithWeights(weights);
-        PopulationParameters parameters = tuned.Start;
+        var priorFit = new PriorFit(problem, sample, basis, job);
+        (FittedPriors tuned, PriorWeights weights) = Tune(problem, priorFit, sample, job);
 
-        Minimum Minimise(ReducedPilot data, double tolerance)
-        {
-            var fit = new PopulationFit(data, priors, parameters, job);
-            (parameters, Minimum minimum) = fit.Run(tolerance, MostIterations);
-            return minimum;
-        }
-
-        // An initial fit tells how smooth the mean and the regression are. The final one moves everything together.
         job.Report("maximising the likelihood");
-        if (sample != pilot) Minimise(sample, sample.Tolerance(InitialTolerance));
-        Minimum initial = Minimise(pilot, pilot.Tolerance(InitialTolerance));
-        (Matrix meanPenalty, double[] mean) =
-            MeanPrior.Choose(pilot, basis, priors.PopulationAt(parameters), MeanDeviationScale, job);
-        priors = priors with { MeanPenalty = meanPenalty };
-        parameters = parameters with { Mean = mean };
-        ReducedPilot joint = pilot;
-        if (problem.Responses is { } responses)
+        var solver = new LikelihoodSolver(problem, pilot, sample, basis, weights, job);
+        (PenalisedFit fit, Estimate estimate) = solver.Estimate(tuned);
+        if (!fit.Converged)
         {
-            Regression regression = ResponsePrior.Fit(pilot, responses, basis, priors.PopulationAt(parameters), job);
-            parameters = parameters with { Regression = regression };
-            joint = pilot.WithResponses(responses);
-        }
-        Minimum final = Minimise(joint, pilot.Tolerance(FinalTolerance));
-        int iterations = initial.Iterations + final.Iterations;
-        if (!final.Converged)
-        {
-            job.Warn($"The likelihood had not converged after {iterations} iterations. "
+            job.Warn($"The likelihood had not converged after {fit.Iterations} iterations. "
                 + "Compare the design with that of method 'smooth'.");
         }
-
-        Population curve = priors.PopulationAt(parameters with { Regression = null });
-        return OnGrid(problem, pilot, basis, curve, parameters.Regression, job) with
+        var details = new LikelihoodDetails
         {
-            Tuning = new LikelihoodTuning(tuned.Hyperparameters, weights),
-            Details = new LikelihoodDetails
-            {
-                Converged = final.Converged,
-                Iterations = iterations,
-                BasisSize = basis.Size,
-                LeadingPriorWeight = weights.Leading,
-                TrailingPriorWeight = weights.Trailing,
-                Deviance = ReportedDeviance(pilot, curve, problem.ValueUnits, job),
-            },
+            Converged = fit.Converged,
+            Iterations = fit.Iterations,
+            BasisSize = basis.Size,
+            LeadingPriorWeight = weights.Leading,
+            TrailingPriorWeight = weights.Trailing,
+            Deviance = ReportedDeviance(pilot, fit.Curve, problem.ValueUnits, job),
         };
+        estimate = estimate with { Tuning = new LikelihoodTuning(tuned.Hyperparameters, weights), Details = details };
+        if (!problem.NeedsUncertainty) return estimate;
+
+        job.Report("drawing from the posterior");
+        (FittedPriors averaged, double logNoiseDeviation) = priorFit.Average(tuned.Hyperparameters, problem.Seed);
+        Uncertainty uncertainty = solver.Uncertainty(averaged, estimate.ResponseNeedsNoise);
+        if (problem.NoiseVariance is null)
+            details = details with { NoiseInterval = NoiseInterval(estimate, uncertainty, logNoiseDeviation, problem) };
+        return estimate with { Uncertainty = uncertainty, Details = details };
+    }
+
+    /// <summary>That of a log-normal posterior, in the user's units, and widened to hold the estimate.</summary>
+    private static (double Lower, double Upper) NoiseInterval(
+        Estimate estimate, Uncertainty uncertainty, double logDeviation, EstimationProblem problem)
+    {
+        double median = uncertainty.Noise.Average() * Math.Exp(-logDeviation * logDeviation / 2);
+        double factor = Math.Exp(NoiseIntervalDeviations * logDeviation);
+        double lower = Math.Min(median / factor, estimate.NoiseVariance);
+        double upper = Math.Max(median * factor, estimate.NoiseVariance);
+        return (lower * problem.ValueUnits.Variance, upper * problem.ValueUnits.Variance);
     }
 
     /// <summary>Minus twice the log-likelihood of the measurements, in the user's units, without the jitter.</summary>
@@ -91,55 +87,21 @@ internal sealed class LikelihoodEstimator : IEstimator
     }
 
     private static (FittedPriors Priors, PriorWeights Weights) Tune(
-        EstimationProblem problem, ReducedPilot sample, CurveBasis basis, Job job)
+        EstimationProblem problem, PriorFit fit, ReducedPilot sample, Job job)
     {
-        var noise = new NoiseFamily(basis, problem.NoiseVariance, Varies: problem.NoiseVariance is null);
-        if (noise.Varies && FineDetail.AppliesTo(problem.Visits, basis))
-            noise = noise with { Varies = false, Shape = NoiseShape.AtNodes(sample) };
-        var fit = new PriorFit(sample, basis, noise, job);
-        if (problem.Tuning is LikelihoodTuning earlier)
-            return (fit.Refit(earlier.Hyperparameters), earlier.PriorWeights);
-
+        if (problem.Tuning is LikelihoodTuning({ } earlier, var weights)) return (fit.Refit(earlier), weights);
         (FittedPriors constant, FittedPriors? varying) = fit.Fit();
+        if (problem.Tuning is LikelihoodTuning stored) return (varying ?? constant, stored.PriorWeights);
+
         var folds = new Folds(problem.Visits, FoldCount, problem.Seed);
         var underConstant = new Shrinkage(sample, folds, constant, job).Choose();
         if (varying is null) return (constant, underConstant.Weights);
 
         // A peak of variance that Ψ cannot follow looks like a peak of noise, until Σ is free to take it.
         var underVarying = new Shrinkage(sample, folds, varying, job).Choose();
-        return underVarying.HeldOutDeviance < underConstant.HeldOutDeviance - VaryingNoiseHeldOutGain
+        double gain = varying.Hyperparameters.NoiseForm == NoiseForm.Free ? FreeNoiseHeldOutGain : 0;
+        return underVarying.HeldOutDeviance < underConstant.HeldOutDeviance - gain
             ? (varying, underVarying.Weights)
             : (constant, underConstant.Weights);
-    }
-
-    private static Estimate OnGrid(
-        EstimationProblem problem,
-        ReducedPilot pilot,
-        CurveBasis basis,
-        Population curve,
-        Regression? regression,
-        Job job)
-    {
-        var components = new PrincipalScores(pilot, basis, curve, job);
-        double[] mean = basis.Curve(curve.Mean, problem.Grid);
-        double[] noise = Grids.Interpolate(curve.Noise, Grids.Locate(basis.Nodes, problem.Grid));
-        var estimate = new Estimate(mean, basis.Curves(components.Loadings, problem.Grid), noise.Average())
-        {
-            NoiseByTime = curve.Noise.Max() > curve.Noise.Min() ? noise : null,
-        };
-        if (FineDetail.AppliesTo(problem.Visits, basis))
-            estimate = FineDetail.Add(estimate, problem, pilot, basis, curve.Mean, components, job);
-        if (problem.NoiseVariance is { } known)
-        {
-            double excess = Math.Max(0, estimate.NoiseVariance - known);
-            estimate = estimate with { NoiseVariance = known, ExtraRidge = excess };
-        }
-        if (regression is null) return estimate;
-
-        // The response is the components' effects plus independent noise, so the joint covariance cannot be indefinite.
-        double[] effects = components.Loadings.Times(regression.Slopes);
-        double[] cross = estimate.Factor.TransposeTimes(effects);
-        double variance = Vectors.SquaredNorm(effects) + regression.ResidualVariance;
-        return estimate with { Response = new ScalarResponse(cross, regression.Intercept, variance) };
     }
 }

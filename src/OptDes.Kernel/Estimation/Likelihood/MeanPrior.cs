@@ -15,17 +15,12 @@ internal static class MeanPrior
 
     /// <summary>
     /// The penalty P, and the mean that is best under it, with the rest of the population as it is.
-    /// The prior covariance P⁻¹ of the mean includes deviationScale · Σ.
+    /// The prior covariance P⁻¹ of the mean includes a multiple of Σ.
     /// </summary>
     public static (Matrix Penalty, double[] Mean) Choose(
-        ReducedPilot pilot, CurveBasis basis, Population population, double deviationScale, Job job)
+        ReducedPilot pilot, CurveBasis basis, Population population, Job job)
     {
-        // The deviance is mᵀHm − 2mᵀs plus a constant, where s is the score at m = 0.
-        Deviance deviance = Deviance.Of(pilot, population, job, withInformation: true);
-        Matrix information = deviance.Information!;
-        double[] score = information.Times(population.Mean);
-        Vectors.AddScaled(score, -0.5, deviance.MeanGradient);
-
+        (Matrix information, double[] score) = NormalEquations(pilot, population, job);
         Matrix penalty = Matrix.Identity(basis.Size).Scale(MeanVaguePrecision);
         Matrix lower = Cholesky.Factor(information.Copy().Add(1, penalty));
         double[] unsmoothed = Cholesky.Solve(lower, score);
@@ -33,8 +28,18 @@ internal static class MeanPrior
 
         Matrix differences = Differences(basis.Nodes);
         penalty.Add(SmoothingParameter(differences, unsmoothed, lower, job), Products.Gram(differences));
-        if (deviationScale > 0) penalty = AddCovariance(penalty, population.Covariance.Copy().Scale(deviationScale));
+        penalty = AddCovariance(penalty, population.Covariance.Copy().Scale(MeanDeviationScale));
         return (penalty, Cholesky.Solve(Cholesky.Factor(information.Add(1, penalty)), score));
+    }
+
+    /// <summary>H and s, with which the deviance is mᵀHm − 2mᵀs plus a constant.</summary>
+    public static (Matrix Information, double[] Score) NormalEquations(
+        ReducedPilot pilot, Population population, Job job)
+    {
+        Deviance deviance = Deviance.Of(pilot, population, job, withInformation: true);
+        double[] score = deviance.Information!.Times(population.Mean);
+        Vectors.AddScaled(score, -0.5, deviance.MeanGradient);
+        return (deviance.Information, score);
     }
 
     private static Matrix Differences(double[] nodes)

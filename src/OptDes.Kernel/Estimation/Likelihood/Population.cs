@@ -2,7 +2,7 @@ using OptDes.Numerics;
 
 namespace OptDes.Estimation;
 
-/// <summary>The distribution N(m, Σ) of a subject's coefficients θ, and the noise variance σ² at each node.</summary>
+/// <summary>The distribution N(m, Σ) of a subject's coefficients θ, and the variance about them at each node.</summary>
 internal sealed record Population(double[] Mean, Matrix Covariance, double[] Noise)
 {
     /// <summary>
@@ -28,9 +28,9 @@ internal sealed record PopulationParameters(double[] Mean, Matrix RelativeFactor
 /// <summary>All that is settled before the penalised likelihood is maximised.</summary>
 /// <param name="Covariance">The prior on Σ.</param>
 /// <param name="MeanPenalty">P.</param>
-/// <param name="Noise">σ² at each node.</param>
+/// <param name="NodeVariance">σ², and what the basis cannot resolve.</param>
 /// <param name="Jitter">δ.</param>
-internal sealed record Priors(CovariancePrior Covariance, Matrix MeanPenalty, double[] Noise, double Jitter)
+internal sealed record Priors(CovariancePrior Covariance, Matrix MeanPenalty, NodeVariance NodeVariance, double Jitter)
 {
     public Priors WithWeights(PriorWeights weights) =>
         this with { Covariance = Covariance with { PriorWeights = weights } };
@@ -39,7 +39,8 @@ internal sealed record Priors(CovariancePrior Covariance, Matrix MeanPenalty, do
     public Population PopulationAt(PopulationParameters at)
     {
         Matrix covariance = Products.Gram(Covariance.Factor(at.RelativeFactor));
-        if (at.Regression is not { } regression) return new Population(at.Mean, covariance, Noise) { Jitter = Jitter };
+        double[] noise = NodeVariance.Total;
+        if (at.Regression is not { } regression) return new Population(at.Mean, covariance, noise) { Jitter = Jitter };
         int size = covariance.Rows;
         double[] cross = covariance.Times(regression.Slopes);
         var joint = new Matrix(size + 1, size + 1);
@@ -50,6 +51,6 @@ internal sealed record Priors(CovariancePrior Covariance, Matrix MeanPenalty, do
             joint[size, j] = cross[j];
         }
         joint[size, size] = Vectors.Dot(cross, regression.Slopes) + regression.ResidualVariance;
-        return new Population([.. at.Mean, regression.Intercept], joint, Noise) { Jitter = Jitter };
+        return new Population([.. at.Mean, regression.Intercept], joint, noise) { Jitter = Jitter };
     }
 }

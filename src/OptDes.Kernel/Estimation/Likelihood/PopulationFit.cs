@@ -1,4 +1,5 @@
 using OptDes.Numerics;
+using static OptDes.Estimation.LikelihoodConstants;
 
 namespace OptDes.Estimation;
 
@@ -11,7 +12,14 @@ internal sealed class PopulationFit(ReducedPilot pilot, Priors priors, Populatio
 
     public (PopulationParameters Parameters, Minimum Minimum) Run(double tolerance, int mostIterations)
     {
-        Minimum minimum = Minimiser.Run(this, Pack(start), tolerance, mostIterations, job);
+        bool vanishes = priors.Covariance.PriorWeights.Trailing < VanishingWeight;
+        PopulationParameters from = vanishes && start.Regression is null ? AfterEm() : start;
+        if (vanishes) tolerance = Math.Max(tolerance, VanishingTolerance * pilot.Subjects * size);
+        Minimum minimum = Minimiser.Run(this, Pack(from), tolerance, mostIterations, job);
+
+        // So near a singular Σ the gradient is partly rounding error, and a search that finds no way down has ended.
+        if (vanishes && double.IsFinite(minimum.Value) && minimum.Iterations < mostIterations)
+            minimum = minimum with { Converged = true };
         return (Unpack(minimum.Point), minimum);
     }
 
@@ -82,6 +90,29 @@ internal sealed class PopulationFit(ReducedPilot pilot, Priors priors, Populatio
     }
 
     private static int Triangle(int rows) => rows * (rows + 1) / 2;
+
+    /// <summary>Steps for the mean and for Σ in turn, while each pair gains more than one for every subject.</summary>
+    private PopulationParameters AfterEm()
+    {
+        double Objective(PopulationParameters at) => Evaluate(Pack(at), new double[size + Triangle(size)]);
+
+        PopulationParameters current = start;
+        double objective = Objective(current);
+        for (int step = 0; step < MostEmSteps && double.IsFinite(objective); step++)
+        {
+            (Matrix information, double[] score) = MeanPrior.NormalEquations(pilot, priors.PopulationAt(current), job);
+            double[] mean = Minimiser.Inverse(information.Add(1, priors.MeanPenalty))(score);
+            PopulationParameters next = current with { Mean = mean };
+            Matrix gradient = Deviance.Of(pilot, priors.PopulationAt(next), job).CovarianceGradient;
+            Matrix factor = priors.Covariance.EmStep(next.RelativeFactor, gradient, pilot.Subjects, job);
+            next = next with { RelativeFactor = factor };
+            double gain = objective - Objective(next);
+            if (gain > 0) current = next;
+            if (!(gain > pilot.Subjects)) break;
+            objective -= gain;
+        }
+        return current;
+    }
 
     /// <summary>The information on the coefficients, with the response as one more measurement of them.</summary>
     private Matrix OnCoefficients(Matrix jointInformation, double[] slopes)

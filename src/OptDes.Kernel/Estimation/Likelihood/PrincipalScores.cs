@@ -62,6 +62,9 @@ internal sealed class PrincipalScores
     /// <summary>β with βᵀ(θ − m) = effectsᵀz.</summary>
     public double[] Slopes(double[] effects) => Cholesky.Solve(lower, Loadings.TransposeTimes(effects));
 
+    /// <summary>The same for a unit effect of each component, in a column each.</summary>
+    public Matrix SlopesOfEffects() => Cholesky.Solve(lower, Loadings.Transposed());
+
     /// <summary>Passes on each solved cohort, with the row of its first member and the number of members.</summary>
     private void ForEachCohort(Action<CohortSolver, int, int> use)
     {

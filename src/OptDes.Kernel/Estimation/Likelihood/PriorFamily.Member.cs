@@ -34,7 +34,7 @@ internal sealed partial class PriorFamily
             this.family = family;
             size = family.nodes.Length;
             frequency = RadiansPerUnit * parameters[Frequency];
-            double[] logSpeeds = Polynomial(family.atGaps, parameters.AsSpan(Warp, WarpDegree));
+            double[] logSpeeds = family.warpFunctions.TransposeTimes(parameters.AsSpan(Warp..));
             gaps = Vectors.Tabulate(size - 1, j => (family.nodes[j + 1] - family.nodes[j]) * Math.Exp(logSpeeds[j]));
             warped = new double[size];
             for (int j = 1; j < size; j++) warped[j] = warped[j - 1] + gaps[j - 1];
@@ -47,13 +47,18 @@ internal sealed partial class PriorFamily
             lagDerivatives = new double[pairs * Terms];
             phaseDerivatives = new double[pairs];
             Covariance = new Matrix(size, size);
-            Fill(StandardDeviations(parameters));
+            double[] deviations = StandardDeviations(parameters);
+            Fill(deviations);
+            Unresolved = family.HasUnresolved ? UnresolvedVariances(deviations) : new double[size];
         }
 
         public Matrix Covariance { get; }
 
-        /// <summary>The gradient by the parameters of a function whose gradient by Ψ is given.</summary>
-        public double[] Chain(Matrix covarianceGradient)
+        /// <summary>At each node, the variance of the rough term that the basis cannot express.</summary>
+        public double[] Unresolved { get; }
+
+        /// <summary>The gradient by the parameters of a function whose gradients by those two are given.</summary>
+        public double[] Chain(Matrix covarianceGradient, double[] unresolvedGradient)
         {
             double[] gradient = new double[Count];
             double[] byWarpedTime = new double[size];
@@ -82,16 +87,10 @@ internal sealed partial class PriorFamily
                     byWarpedTime[k] -= byLag;
                 }
             }
+            if (family.HasUnresolved) ChainUnresolved(unresolvedGradient, byLogDeviation, gradient);
             ChainStandardDeviations(byLogDeviation, gradient);
             ChainWarp(byWarpedTime, gradient);
             return gradient;
-        }
-
-        private static double[] Polynomial(Matrix chebyshev, ReadOnlySpan<double> coefficients)
-        {
-            double[] sum = new double[chebyshev.Columns];
-            for (int d = 0; d < coefficients.Length; d++) Vectors.AddScaled(sum, coefficients[d], chebyshev.Row(d));
-            return sum;
         }
 
         private static double Flush(double correlation) => correlation < NegligibleCorrelation ? 0 : correlation;
@@ -99,14 +98,15 @@ internal sealed partial class PriorFamily
         /// <summary>aₖ, for each node in turn.</summary>
         private double[] StandardDeviations(double[] parameters)
         {
-            double[] common = Polynomial(family.atNodes, parameters.AsSpan(Common, CommonDegree));
+            double[] common = family.commonFunctions.TransposeTimes(parameters.AsSpan(Common..Own));
             double[] deviations = new double[size * Terms];
             for (int term = 0; term < Terms; term++)
             {
-                double[] own = Polynomial(family.atNodes, parameters.AsSpan(Own + term * OwnDegree, OwnDegree));
+                double[] own = family.ownFunctions.TransposeTimes(parameters.AsSpan(Own + term * OwnDegree, OwnDegree));
                 for (int j = 0; j < size; j++)
                     deviations[j * Terms + term] = Math.Exp(parameters[Levels + term] + common[j] + own[j]);
             }
+            for (int j = 0; j < size; j++) deviations[j * Terms + MeanMultiple] *= family.height[j];
             return deviations;
         }
 
@@ -115,11 +115,37 @@ internal sealed partial class PriorFamily
             for (int term = 0; term < Terms; term++)
             {
                 foreach (double atNode in byLogDeviation.Row(term)) gradient[Levels + term] += atNode;
-                double[] byDegree = family.atNodes.Times(byLogDeviation.Row(term).ToArray());
-                Vectors.AddScaled(gradient.AsSpan(Common, CommonDegree), 1, byDegree);
-                Vectors.AddScaled(gradient.AsSpan(Own + term * OwnDegree, OwnDegree), 1, byDegree);
+                double[] byNode = byLogDeviation.Row(term).ToArray();
+                Vectors.AddScaled(gradient.AsSpan(Common..Own), 1, family.commonFunctions.Times(byNode));
+                Span<double> own = gradient.AsSpan(Own + term * OwnDegree, OwnDegree);
+                Vectors.AddScaled(own, 1, family.ownFunctions.Times(byNode));
             }
         }
+
+        /// <summary>
+        /// A share of the variance of the rough term's change over a gap, which is 2a² · gap / length.
+        /// </summary>
+        private double[] UnresolvedVariances(double[] deviations) => Vectors.Tabulate(size, j =>
+        {
+            double variance = Math.Pow(deviations[j * Terms + OrnsteinUhlenbeck], 2);
+            return UnresolvedBySplines * 2 * variance * gaps[GapAt(j)] * rates[OrnsteinUhlenbeck];
+        });
+
+        private void ChainUnresolved(double[] unresolvedGradient, Matrix byLogDeviation, double[] gradient)
+        {
+            const int Term = OrnsteinUhlenbeck;
+            for (int j = 0; j < size; j++)
+            {
+                double byLogarithm = Unresolved[j] * unresolvedGradient[j];
+                byLogDeviation[Term, j] += 2 * byLogarithm;
+                gradient[LengthScaleOf(Term)] -= byLogarithm * (1 - family.shortest[Term] * rates[Term]);
+                for (int d = 0; d < WarpDegree; d++)
+                    gradient[Warp + d] += byLogarithm * family.warpFunctions[d, GapAt(j)];
+            }
+        }
+
+        /// <summary>The gap after a node, or before the last.</summary>
+        private int GapAt(int node) => Math.Min(node, size - 2);
 
         /// <summary>A longer gap moves every later node.</summary>
         private void ChainWarp(double[] byWarpedTime, double[] gradient)
@@ -128,13 +154,13 @@ internal sealed partial class PriorFamily
             for (int j = size - 2; j >= 0; j--)
             {
                 byGap += byWarpedTime[j + 1];
-                for (int d = 0; d < WarpDegree; d++) gradient[Warp + d] += byGap * gaps[j] * family.atGaps[d, j];
+                for (int d = 0; d < WarpDegree; d++) gradient[Warp + d] += byGap * gaps[j] * family.warpFunctions[d, j];
             }
         }
 
         /// <summary>
         /// With u the lag over the length scale, ρ is 1, exp(−u²/2) cos(frequency · lag), (1 + √3u) exp(−√3u), exp(−u)
-        /// and exp(−u²/2). The plain exponentials are built up as products, gap by gap.
+        /// and twice exp(−u²/2). The plain exponentials are built up as products, gap by gap.
         /// </summary>
         private void Fill(double[] deviations)
         {
@@ -174,12 +200,15 @@ internal sealed partial class PriorFamily
                     value[OrnsteinUhlenbeck] *= markovDecay;
                     derivative[OrnsteinUhlenbeck] = -rates[OrnsteinUhlenbeck] * value[OrnsteinUhlenbeck];
 
-                    u = rates[SquaredExponential] * lag;
-                    value[SquaredExponential] *= Flush(Math.Exp(-u * u / 2));
-                    derivative[SquaredExponential] = -rates[SquaredExponential] * u * value[SquaredExponential];
+                    for (int term = SquaredExponential; term < Terms; term++)
+                    {
+                        u = rates[term] * lag;
+                        value[term] *= Flush(Math.Exp(-u * u / 2));
+                        derivative[term] = -rates[term] * u * value[term];
+                    }
 
-                    double sum = value[Intercept] + value[DampedCosine] + value[Matern]
-                        + value[OrnsteinUhlenbeck] + value[SquaredExponential];
+                    double sum = 0;
+                    foreach (double part in value) sum += part;
                     Covariance[j, k] = sum;
                     Covariance[k, j] = sum;
                 }

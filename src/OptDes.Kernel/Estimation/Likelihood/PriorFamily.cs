@@ -3,10 +3,10 @@ using OptDes.Numerics;
 namespace OptDes.Estimation;
 
 /// <summary>
-/// The covariances that an estimate is shrunk towards: Ψ(s, t) = Σₖ aₖ(s) aₖ(t) ρₖ(|w(s) − w(t)|). The five terms are a
-/// random intercept, a damped cosine, and Matérn-3/2, Ornstein-Uhlenbeck and squared-exponential processes.
-/// Each log aₖ is a level, plus a polynomial that all terms have in common, plus one of its own. The time warp w has
-/// a polynomial as the logarithm of its speed.
+/// The covariances that an estimate is shrunk towards: Ψ(s, t) = Σₖ aₖ(s) aₖ(t) ρₖ(|w(s) − w(t)|). The six terms are a
+/// random intercept, a damped cosine, Matérn-3/2, Ornstein-Uhlenbeck and squared-exponential processes, and a slowly
+/// changing multiple of the mean's height. Each log aₖ is a level, plus a profile that all terms have in common, plus a
+/// polynomial of its own. The time warp w has a polynomial as the logarithm of its speed against the visits' pace.
 /// </summary>
 internal sealed partial class PriorFamily
 {
@@ -16,7 +16,8 @@ internal sealed partial class PriorFamily
     private const int Matern = 2;
     private const int OrnsteinUhlenbeck = 3;
     private const int SquaredExponential = 4;
-    private const int Terms = 5;
+    private const int MeanMultiple = 5;
+    private const int Terms = 6;
 
     // The degrees, the hyperpriors and the shortest length scales were set on the tuning studies
     // (see LikelihoodConstants).
@@ -25,66 +26,99 @@ internal sealed partial class PriorFamily
     private const int WarpDegree = 4;
     private const double RadiansPerUnit = 3;
 
-    private static readonly Normal[] Hyperpriors =
+    /// <summary>The common profile has powers of the mean's level and of the time since the start.</summary>
+    private const int CommonPowers = 2;
+
+    /// <summary>Keeps the logarithm of the time since the start finite, yet lets curves start from one value.</summary>
+    private const double AgeAtStart = 0.002;
+
+    private static readonly Hyperprior[] Hyperpriors =
     [
         // The level of each term's log standard deviation.
         new(-0.7, 1.5),
         new(-0.7, 1.5),
-        new(-1.2, 2),
         new(-2, 2),
-        new(-1.5, 2),
+        new(-1.5, 1.5),
+        new(-2.5, 2),
+        new(-1.5, 1.5),
 
         // The logarithm of each length scale, beyond its shortest. The intercept has none.
         new(Math.Log(0.25), 1),
         new(Math.Log(0.25), 1),
-        new(Math.Log(0.3), 1.5),
+        new(Math.Log(0.3), 1),
         new(Math.Log(0.05), 1),
+        new(Math.Log(0.3), 1),
 
         // The cosine's frequency.
         new(0, 2),
 
-        // The coefficients of the common polynomial, of each term's own, and of the warp's.
-        .. Enumerable.Range(1, CommonDegree).Select(degree => new Normal(0, 0.6 / Math.Pow(degree, 1.5))),
-        .. Enumerable.Range(0, Terms * OwnDegree).Select(k => new Normal(0, 0.2 / (k % OwnDegree + 1))),
-        .. Enumerable.Range(1, WarpDegree).Select(degree => new Normal(0, 0.3 / degree)),
+        // The coefficients of the common profile, of each term's own polynomial, and of the warp's.
+        .. Enumerable.Repeat(new Hyperprior(0, 0.25), CommonPowers),
+        .. Enumerable.Range(1, CommonDegree).Select(degree => new Hyperprior(0, 0.6 / Math.Pow(degree, 1.5))),
+        .. Enumerable.Range(0, Terms * OwnDegree).Select(k => new Hyperprior(0, 0.2 / (k % OwnDegree + 1))),
+        .. Enumerable.Range(1, WarpDegree).Select(degree => new Hyperprior(0, 0.3 / degree)),
     ];
 
+    /// <summary>
+    /// The objective has a minimum near each harmonic, so the optimiser starts from the best of these.
+    /// </summary>
+    private static readonly double[] StartFrequencies = [1, 2, 3, 4, 5, 6, 8];
+
     /// <summary>For each term, the length scale below which it would pass for noise, in steps between times.</summary>
-    private static readonly double[] ShortestInSteps = [0, 1, 1.5, 3, 0.8];
+    private static readonly double[] ShortestInSteps = [0, 1.5, 2, 3, 1.2, 1.5];
 
     private const double LongestStep = 0.2;
-    private const double SplineStep = 0.01;
+    private const double ShortestSplineStep = 0.01;
+
+    /// <summary>
+    /// The variance that splines miss of a rough curve, over that of its change between two nodes. For Brownian motion
+    /// the best splines miss 0.10, and those whose coefficients are its values 0.23.
+    /// </summary>
+    private const double UnresolvedBySplines = 0.15;
 
     // Where each group of parameters starts.
     private const int Levels = 0;
     private const int LengthScales = Levels + Terms;
     private const int Frequency = LengthScales + Terms - 1;
     private const int Common = Frequency + 1;
-    private const int Own = Common + CommonDegree;
+    private const int Own = Common + CommonPowers + CommonDegree;
     private const int Warp = Own + Terms * OwnDegree;
     public const int Count = Warp + WarpDegree;
 
     private readonly double[] nodes;
+    private readonly double[] height;
     private readonly double[] shortest;
 
-    // Chebyshev polynomials of degree 1 and up, one to a row, at the nodes and halfway between them.
-    private readonly Matrix atNodes;
-    private readonly Matrix atGaps;
+    // The functions of each profile, one to a row: at the nodes, and for the warp halfway between them.
+    private readonly Matrix commonFunctions;
+    private readonly Matrix ownFunctions;
+    private readonly Matrix warpFunctions;
 
-    public PriorFamily(CurveBasis basis)
+    public PriorFamily(CurveBasis basis, VisitPace pace, MeanLevel level)
     {
-        nodes = basis.Nodes;
-        double step = basis.IsSaturated ? Math.Min(1.0 / nodes.Length, LongestStep) : SplineStep;
-        shortest = Array.ConvertAll(ShortestInSteps, steps => steps * step);
-        atNodes = Matrix.Tabulate(CommonDegree, nodes.Length, (d, j) => basis.Chebyshev(d + 1, j));
-        atGaps = Matrix.Tabulate(WarpDegree, nodes.Length - 1, (d, j) => basis.Chebyshev(d + 1, j + 0.5));
+        nodes = pace.Times;
+        height = level.Height;
+        double step = basis.IsSaturated ? 1.0 / nodes.Length : Math.Max(ShortestSplineStep, pace.ShortWait);
+        shortest = Array.ConvertAll(ShortestInSteps, steps => steps * Math.Min(step, LongestStep));
+
+        double[] logAge = Vectors.Centred(Array.ConvertAll(nodes, time => Math.Log(time - nodes[0] + AgeAtStart)));
+        double[][] logarithms = [level.LogLevel, logAge];
+        commonFunctions = Matrix.Tabulate(
+            CommonPowers + CommonDegree,
+            nodes.Length,
+            (k, j) => k < CommonPowers ? logarithms[k][j] : basis.Chebyshev(k - CommonPowers + 1, j));
+        ownFunctions = Matrix.Tabulate(OwnDegree, nodes.Length, (d, j) => basis.Chebyshev(d + 1, j));
+        warpFunctions = Matrix.Tabulate(WarpDegree, nodes.Length - 1, (d, j) => basis.Chebyshev(d + 1, j + 0.5));
     }
 
-    /// <summary>The hyperpriors' means, but for the frequency, whose gradient would be zero there.</summary>
-    public static double[] Start => Vectors.Tabulate(Count, k => k == Frequency ? 1 : Hyperpriors[k].Mean);
+    /// <summary>Whether the rough term goes on between the nodes. Otherwise that variation counts as noise.</summary>
+    public bool HasUnresolved { get; init; }
 
-    /// <summary>The second derivative of <see cref="Penalty"/>.</summary>
-    public static double PenaltyHessian(int parameter) => 2 / Hyperpriors[parameter].Variance;
+    /// <summary>The hyperpriors' means, but for the frequency, whose gradient would be zero there.</summary>
+    public static IEnumerable<double[]> Starts => StartFrequencies.Select(
+        frequency => Vectors.Tabulate(Count, k => k == Frequency ? frequency : Hyperpriors[k].Mean));
+
+    public static Hyperprior HyperpriorOf(int parameter) => Hyperpriors[parameter];
 
     /// <summary>Minus twice the log density of the hyperpriors, up to a constant. Adds its gradient.</summary>
     public static double Penalty(double[] parameters, double[] gradient)
@@ -92,9 +126,8 @@ internal sealed partial class PriorFamily
         double sum = 0;
         for (int k = 0; k < Count; k++)
         {
-            double deviation = parameters[k] - Hyperpriors[k].Mean;
-            gradient[k] += PenaltyHessian(k) * deviation;
-            sum += PenaltyHessian(k) * deviation * deviation / 2;
+            gradient[k] += Hyperpriors[k].Gradient(parameters[k]);
+            sum += Hyperpriors[k].Penalty(parameters[k]);
         }
         return sum;
     }
@@ -102,9 +135,4 @@ internal sealed partial class PriorFamily
     public Member At(double[] parameters) => new(this, parameters);
 
     private static int LengthScaleOf(int term) => LengthScales + term - DampedCosine;
-
-    private readonly record struct Normal(double Mean, double StandardDeviation)
-    {
-        public double Variance => StandardDeviation * StandardDeviation;
-    }
 }

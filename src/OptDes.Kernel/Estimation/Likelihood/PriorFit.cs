@@ -1,4 +1,5 @@
 using OptDes.Numerics;
+using OptDes.Pilots;
 using static OptDes.Estimation.LikelihoodConstants;
 
 namespace OptDes.Estimation;
@@ -7,63 +8,122 @@ namespace OptDes.Estimation;
 internal sealed record FittedPriors(Priors Priors, PopulationParameters Start, Hyperparameters Hyperparameters);
 
 /// <summary>Fits the prior covariance Ψ and the noise, in turn with the mean, by marginal likelihood.</summary>
-internal sealed class PriorFit(ReducedPilot pilot, CurveBasis basis, NoiseFamily noise, Job job)
+internal sealed class PriorFit
 {
-    private readonly PriorFamily family = new(basis);
-    private double[] mean = new double[basis.Size];
-    private double jitter;
+    private readonly Visits visits;
+    private readonly ReducedPilot pilot;
+    private readonly CurveBasis basis;
+    private readonly VisitPace pace;
+    private readonly Job job;
+    private readonly double? knownNoise;
+    private readonly double[]? noiseShape;
+    private readonly bool noiseMayVary;
+    private readonly bool mayBeUnresolved;
+    private PriorModel model;
+
+    /// <param name="problem">The visits, and any known noise.</param>
+    /// <param name="pilot">The subjects to fit.</param>
+    /// <param name="basis">Their basis.</param>
+    /// <param name="job">Threads and cancellation.</param>
+    public PriorFit(EstimationProblem problem, ReducedPilot pilot, CurveBasis basis, Job job)
+    {
+        this.pilot = pilot;
+        this.basis = basis;
+        this.job = job;
+        visits = problem.Visits.EvenPart(ProfileVisits);
+        pace = VisitPace.Of(visits, basis.Nodes);
+        knownNoise = problem.NoiseVariance;
+        bool hasResiduals = FineDetail.AppliesTo(problem.Visits, basis);
+        noiseMayVary = knownNoise is null && !hasResiduals;
+        mayBeUnresolved = !basis.IsSaturated && !hasResiduals;
+        noiseShape = knownNoise is null && hasResiduals ? NoiseShape.AtNodes(pilot) : null;
+        model = ModelAbout(new double[basis.Size], jitter: 0);
+        model = ModelAbout(ChooseMean(model.PopulationAt(Hyperparameters.Starts.First())).Mean, jitter: 0);
+    }
 
     /// <summary>The priors with constant noise; and those with noise that changes, if that is clearly better.</summary>
     public (FittedPriors Constant, FittedPriors? Varying) Fit()
     {
-        mean = ChooseMean(PopulationAt(Hyperparameters.Start)).Mean;
-        Hyperparameters initial = Minimise(Hyperparameters.Start, noise.Varies).At;
-        (Hyperparameters free, double freeObjective) = Refine(initial, noise.Varies);
-        if (!noise.Varies) return (PriorsAt(free), null);
+        // Constant noise comes first, so that Ψ has taken what it can of any peak of variance.
+        Hyperparameters start = Hyperparameters.Starts.MinBy(Objective)!;
+        Candidate constant = Refine(Minimise(start, NoiseForm.Constant).At, NoiseForm.Constant);
+        if (!noiseMayVary) return (PriorsAt(constant.At), null);
 
-        Hyperparameters flattened = free with { Noise = noise.Flatten(free.Noise) };
-        (Hyperparameters constant, double constantObjective) = Minimise(flattened, noiseVaries: false);
-        double[] variances = noise.Variances(free.Noise);
-        bool clearlyVaries = constantObjective > freeObjective + VaryingNoiseGain
-            && variances.Max() > VaryingNoiseRatio * variances.Min();
-        return (PriorsAt(constant), clearlyVaries ? PriorsAt(free) : null);
+        start = constant.At with { Noise = NoiseFamily.StartByLevel(constant.At.Noise) };
+        Candidate byLevel = Minimise(start, NoiseForm.ByLevel);
+        Candidate free = Minimise(byLevel.At, NoiseForm.Free);
+        double simpler = Math.Min(constant.Objective, byLevel.Objective);
+        if (free.Objective < simpler - FreeNoiseGain && NoiseVaries(free.At))
+            return (PriorsAt(constant.At), PriorsAt(free.At));
+        bool grows = byLevel.Objective < constant.Objective - LevelNoiseGain
+            && NoiseFamily.GrowsWithLevel(byLevel.At.Noise)
+            && NoiseVaries(byLevel.At);
+        return (PriorsAt(constant.At), grows ? PriorsAt(byLevel.At) : null);
     }
 
-    /// <summary>Starts from an earlier fit, and keeps its kind of noise.</summary>
-    public FittedPriors Refit(Hyperparameters earlier) =>
-        PriorsAt(Refine(earlier, noiseVaries: !NoiseFamily.IsConstant(earlier.Noise)).At);
+    /// <summary>Starts from an earlier fit, and keeps its form of noise.</summary>
+    public FittedPriors Refit(Hyperparameters earlier) => PriorsAt(Refine(earlier, earlier.NoiseForm).At);
+
+    /// <summary>
+    /// The priors of the posterior mean of Ψ and of the noise, and the spread of the noise's logarithm.
+    /// </summary>
+    public (FittedPriors Priors, double LogNoiseDeviation) Average(Hyperparameters mode, long seed)
+    {
+        // What the estimate calls constant noise may still follow the level, or be the curves' own between the nodes.
+        NoiseForm form = noiseMayVary && mode.NoiseForm == NoiseForm.Constant ? NoiseForm.ByLevel : mode.NoiseForm;
+        Matrix meanPenalty = ChooseMean(model.PopulationAt(mode)).Penalty;
+        var family = new PriorFamily(basis, pace, model.Noise.Level) { HasUnresolved = mayBeUnresolved };
+        var posterior = new PriorPosterior(pilot, model.With(form) with { Family = family }, meanPenalty, job);
+        (PriorMoments average, double logNoiseDeviation) = posterior.Summarise(mode, seed);
+        return (PriorsOf(average, mode), logNoiseDeviation);
+    }
 
     /// <summary>Settles the jitter and the mean, and minimises under them.</summary>
-    private (Hyperparameters At, double Objective) Refine(Hyperparameters start, bool noiseVaries)
+    private Candidate Refine(Hyperparameters start, NoiseForm form)
     {
-        jitter = ChooseJitter(PopulationAt(start));
-        mean = ChooseMean(PopulationAt(start)).Mean;
-        return Minimise(start, noiseVaries);
+        model = model with { Jitter = ChooseJitter(model.PopulationAt(start)) };
+        model = ModelAbout(ChooseMean(model.PopulationAt(start)).Mean, model.Jitter);
+        return Minimise(start, form);
     }
 
-    private (Hyperparameters At, double Objective) Minimise(Hyperparameters start, bool noiseVaries)
+    private Candidate Minimise(Hyperparameters start, NoiseForm form)
     {
-        NoiseFamily allowed = noise with { Varies = noiseVaries };
-        var objective = new PriorObjective(pilot, family, PopulationAt(start), allowed, job);
+        var objective = new PriorObjective(pilot, model.With(form), job);
         Minimum minimum = Minimiser.Run(objective, start.Pack(), pilot.Tolerance(PriorTolerance), PriorIterations, job);
-        return (Hyperparameters.Unpack(minimum.Point), minimum.Value);
+        return new Candidate(Hyperparameters.Unpack(minimum.Point), minimum.Value);
     }
 
-    private Population PopulationAt(Hyperparameters at) =>
-        new(mean, family.At(at.Covariance).Covariance, noise.Variances(at.Noise)) { Jitter = jitter };
+    private double Objective(Hyperparameters at) =>
+        Deviance.ValueOf(pilot, model.PopulationAt(at), job)
+        + PriorFamily.Penalty(at.Covariance, new double[PriorFamily.Count]);
 
-    private FittedPriors PriorsAt(Hyperparameters at)
+    private bool NoiseVaries(Hyperparameters at)
     {
-        Population population = PopulationAt(at);
+        double[] variances = model.Noise.Variances(at.Noise);
+        return variances.Max() > VaryingNoiseRatio * variances.Min();
+    }
+
+    private PriorModel ModelAbout(double[] mean, double jitter)
+    {
+        var level = MeanLevel.Of(visits, basis, mean);
+        var noise = new NoiseFamily(basis, level, knownNoise, NoiseForm.Constant) { Shape = noiseShape };
+        return new PriorModel(new PriorFamily(basis, pace, level), noise, mean, jitter);
+    }
+
+    private FittedPriors PriorsAt(Hyperparameters at) => PriorsOf(model.MomentsAt(at), at);
+
+    private FittedPriors PriorsOf(PriorMoments moments, Hyperparameters at)
+    {
+        Population population = model.PopulationOf(moments);
         (Matrix meanPenalty, double[] bestMean) = ChooseMean(population);
         Matrix information = Deviance.Of(pilot, population, job, withInformation: true).Information!;
-        var covariancePrior = CovariancePrior.Around(population.Covariance, information, job);
-        var priors = new Priors(covariancePrior, meanPenalty, population.Noise, jitter);
+        var covariancePrior = CovariancePrior.Around(population.Covariance, information, pilot.Subjects, job);
+        var priors = new Priors(covariancePrior, meanPenalty, moments.NodeVariance, model.Jitter);
         return new FittedPriors(priors, new PopulationParameters(bestMean, Matrix.Identity(basis.Size)), at);
     }
 
     private (Matrix Penalty, double[] Mean) ChooseMean(Population population) =>
-        MeanPrior.Choose(pilot, basis, population, deviationScale: 0, job);
+        MeanPrior.Choose(pilot, basis, population, job);
 
     /// <summary>
     /// δ: what lifts the least variance at any time to a part of the mean variance of a measurement given the others.
@@ -80,4 +140,6 @@ internal sealed class PriorFit(ReducedPilot pilot, CurveBasis basis, NoiseFamily
         double least = population.Noise.Select((variance, j) => variance + population.Covariance[j, j]).Min();
         return Math.Max(0, LeastVarianceRatio * sum / pilot.Measurements - least);
     }
+
+    private sealed record Candidate(Hyperparameters At, double Objective);
 }

@@ -3,16 +3,6 @@ using static OptDes.Estimation.LikelihoodConstants;
 
 namespace OptDes.Estimation;
 
-/// <summary>The parameters of the <see cref="PriorFamily"/> and of the <see cref="NoiseFamily"/>.</summary>
-internal sealed record Hyperparameters(double[] Covariance, double[] Noise)
-{
-    public static Hyperparameters Start => new(PriorFamily.Start, NoiseFamily.Start);
-
-    public static Hyperparameters Unpack(double[] point) => new(point[..PriorFamily.Count], point[PriorFamily.Count..]);
-
-    public double[] Pack() => [.. Covariance, .. Noise];
-}
-
 /// <summary>
 /// The deviance at Σ = Ψ plus the penalties of the hyperpriors, as a function of the <see cref="Hyperparameters"/>.
 /// </summary>
@@ -26,9 +16,7 @@ internal sealed class PriorObjective : IObjective
     private const double Damping = 2;
 
     private readonly ReducedPilot pilot;
-    private readonly PriorFamily family;
-    private readonly Population given;
-    private readonly NoiseFamily noise;
+    private readonly PriorModel model;
     private readonly Job job;
 
     /// <summary>BᵀB per measurement: its inner product with Ψ is the mean variance that Ψ implies.</summary>
@@ -36,28 +24,36 @@ internal sealed class PriorObjective : IObjective
 
     private readonly double observedVariance;
 
-    /// <summary>Keeps the mean and the jitter of the given population.</summary>
-    public PriorObjective(ReducedPilot pilot, PriorFamily family, Population given, NoiseFamily noise, Job job)
+    public PriorObjective(ReducedPilot pilot, PriorModel model, Job job)
     {
         this.pilot = pilot;
-        this.family = family;
-        this.given = given;
-        this.noise = noise;
+        this.model = model;
         this.job = job;
 
         // With V = I, the deviance is the sum of squares and the information is BᵀB.
-        var whiteNoise = new Population(given.Mean, new Matrix(pilot.Size, pilot.Size), Vectors.Filled(pilot.Size, 1));
+        var whiteNoise = new Population(model.Mean, new Matrix(pilot.Size, pilot.Size), Vectors.Filled(pilot.Size, 1));
         Deviance squares = Deviance.Of(pilot, whiteNoise, job, withInformation: true);
         meanGram = squares.Information!.Scale(1.0 / pilot.Measurements);
         observedVariance = squares.Value / pilot.Measurements + NoiseFloor;
     }
 
+    private PriorObjective(PriorObjective other, double[] mean)
+    {
+        pilot = other.pilot;
+        model = other.model with { Mean = mean };
+        job = other.job;
+        meanGram = other.meanGram;
+        observedVariance = other.observedVariance;
+    }
+
+    public PriorObjective WithMean(double[] mean) => new(this, mean);
+
     public double Evaluate(double[] point, double[] gradient)
     {
         if (!Array.TrueForAll(point, entry => Math.Abs(entry) < LargestParameter)) return double.PositiveInfinity;
         var at = Hyperparameters.Unpack(point);
-        PriorFamily.Member prior = family.At(at.Covariance);
-        Deviance deviance = Deviance.Of(pilot, PopulationAt(prior.Covariance, at), job);
+        PriorFamily.Member prior = model.Family.At(at.Covariance);
+        Deviance deviance = Deviance.Of(pilot, model.PopulationOf(model.MomentsOf(prior, at)), job);
 
         // On smooth dense curves the many small components decide the fit, and would accept any size for the large.
         double implied = Vectors.Dot(meanGram.Data, prior.Covariance.Data);
@@ -65,9 +61,9 @@ internal sealed class PriorObjective : IObjective
         double weight = ImpliedVarianceWeight * pilot.Measurements;
         Matrix covarianceGradient = deviance.CovarianceGradient.Add(2 * weight * excess / implied, meanGram);
 
-        prior.Chain(covarianceGradient).CopyTo(gradient, 0);
+        prior.Chain(covarianceGradient, deviance.NoiseGradient).CopyTo(gradient, 0);
         double covariancePenalty = PriorFamily.Penalty(at.Covariance, gradient);
-        double noisePenalty = noise.Penalty(at.Noise, deviance, gradient.AsSpan(PriorFamily.Count));
+        double noisePenalty = model.Noise.Penalty(at.Noise, deviance, gradient.AsSpan(PriorFamily.Count));
         return deviance.Value + weight * excess * excess + covariancePenalty + noisePenalty;
     }
 
@@ -75,25 +71,22 @@ internal sealed class PriorObjective : IObjective
     public Func<double[], double[]> Preconditioner(double[] point)
     {
         var at = Hyperparameters.Unpack(point);
-        Matrix prior = family.At(at.Covariance).Covariance;
-        Deviance deviance = Deviance.Of(pilot, PopulationAt(prior, at), job, withInformation: true);
+        Population population = model.PopulationAt(at);
+        Deviance deviance = Deviance.Of(pilot, population, job, withInformation: true);
         var products = new Matrix[PriorFamily.Count];
         var hessian = new Matrix(point.Length, point.Length);
         for (int a = 0; a < products.Length; a++)
         {
             double[] moved = [.. at.Covariance];
             moved[a] += Step;
-            Matrix derivative = family.At(moved).Covariance.Add(-1, prior).Scale(1 / Step);
+            Matrix derivative = model.Family.At(moved).Covariance.Add(-1, population.Covariance).Scale(1 / Step);
             products[a] = Products.Multiply(deviance.Information!, derivative);
             Matrix transposed = products[a].Transposed();
             for (int b = 0; b <= a; b++)
                 hessian[a, b] = Vectors.Dot(transposed.Data, products[b].Data) / pilot.Subjects;
-            hessian[a, a] += PriorFamily.PenaltyHessian(a) + Damping;
+            hessian[a, a] += PriorFamily.HyperpriorOf(a).Hessian + Damping;
         }
-        noise.FillHessian(at.Noise, deviance, hessian, PriorFamily.Count);
+        model.Noise.FillHessian(at.Noise, deviance, hessian, PriorFamily.Count);
         return Minimiser.Inverse(hessian);
     }
-
-    private Population PopulationAt(Matrix covariance, Hyperparameters at) =>
-        given with { Covariance = covariance, Noise = noise.Variances(at.Noise) };
 }

@@ -21,10 +21,12 @@ internal sealed class Shrinkage(ReducedPilot pilot, Folds folds, FittedPriors fi
     public (PriorWeights Weights, double HeldOutDeviance) Choose()
     {
         Choice trailing = Search(
-            TrailingWeights,
+            [.. TrailingWeights, .. VanishingWeights],
             MedianWeights.Trailing,
             weight => new PriorWeights(Math.Min(MedianWeights.Leading, weight), weight),
             [.. splits.Select(_ => fitted.Start)]);
+        if (trailing.Weight < VanishedWeight)
+            return (new PriorWeights(trailing.Weight, trailing.Weight), trailing.Deviance);
         Choice leading = Search(
             LeadingWeights,
             MedianWeights.Leading,
@@ -60,12 +62,13 @@ internal sealed class Shrinkage(ReducedPilot pilot, Folds folds, FittedPriors fi
         for (int k = 0; k < candidates.Length; k++)
         {
             job.Report("choosing the shrinkage", (double)tried / (TrailingWeights.Length + LeadingWeights.Length));
-            tried++;
+            if (candidates[k] > VanishingWeight) tried++;
             (fits, double heldOut) = CrossValidate(fitted.Priors.WithWeights(weightsFor(candidates[k])), fits);
             double hyperprior = Math.Pow(Math.Log(candidates[k] / median), 2) / LogWeightVariance;
             deviances[k] = heldOut / FoldDispersion + hyperprior;
             if (deviances[k] == deviances.Min()) best = fits;
-            if (!(deviances[k] <= deviances.Min() + HeldOutCutoff)) break;
+            double cutoff = candidates.ElementAtOrDefault(k + 1) > VanishingWeight ? HeldOutCutoff : 0;
+            if (!(deviances[k] <= deviances.Min() + cutoff)) break;
         }
         double[] logarithms = [.. candidates.Select(weight => Math.Log(weight))];
         double geometricMean = Math.Exp(Vectors.Dot(ModelAveraging.Weights(deviances), logarithms));

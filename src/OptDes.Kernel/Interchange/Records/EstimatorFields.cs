@@ -10,6 +10,9 @@ internal static class EstimatorFields
     /// <summary>The covariance's parameters, then the noise's, then the two prior weights.</summary>
     private const int LikelihoodTuningLength = PriorFamily.Count + NoiseFamily.Count + 2;
 
+    /// <summary>That of version 0.1, whose prior had other parameters.</summary>
+    private const int OldLikelihoodTuningLength = 48;
+
     public static Fields? Of(FitDetails? details) => details switch
     {
         SmoothDetails smooth => new Fields { ["bandwidths"] = smooth.Bandwidths.ToArray() },
@@ -20,6 +23,7 @@ internal static class EstimatorFields
             ["basis_size"] = likelihood.BasisSize,
             ["prior_weights"] = new[] { likelihood.LeadingPriorWeight, likelihood.TrailingPriorWeight },
             ["deviance"] = likelihood.Deviance,
+            ["noise_interval"] = likelihood.NoiseInterval is var (lower, upper) ? new[] { lower, upper } : null,
         },
         OtherDetails other => other.Fields,
         _ => null,
@@ -35,7 +39,7 @@ internal static class EstimatorFields
     public static double[]? Pack(Tuning? tuning) => tuning switch
     {
         SmoothTuning smooth => smooth.ToArray(),
-        LikelihoodTuning(var parameters, var weights) => [.. parameters.Pack(), weights.Leading, weights.Trailing],
+        LikelihoodTuning(var start, var weights) => [.. start?.Pack() ?? [], weights.Leading, weights.Trailing],
         _ => null,
     };
 
@@ -51,6 +55,9 @@ internal static class EstimatorFields
             (EstimationMethod.Likelihood, [.. double[] parameters, double leading, double trailing])
                 when numbers.Length == LikelihoodTuningLength =>
                 new LikelihoodTuning(Hyperparameters.Unpack(parameters), new(leading, trailing)),
+            (EstimationMethod.Likelihood, [.., double leading, double trailing])
+                when numbers.Length is 2 or OldLikelihoodTuningLength =>
+                new LikelihoodTuning(null, new(leading, trailing)),
             _ => null,
         };
     }
@@ -84,6 +91,7 @@ internal static class EstimatorFields
             LeadingPriorWeight = weights[0],
             TrailingPriorWeight = weights[1],
             Deviance = fields.OptionalNumber("deviance"),
+            NoiseInterval = fields.OptionalVector("noise_interval") is [var lower, var upper] ? (lower, upper) : null,
         };
     }
 

@@ -37,6 +37,7 @@ internal static class ModelFields
         ["cross_covariance"] = model.Response?.CrossCovariance,
         ["covariance"] = model.Process.Covariance,
         ["response_curve"] = model.ResponseCurve is { } curve ? Of(curve) : null,
+        ["uncertainty"] = model.Uncertainty is { } uncertainty ? UncertaintyFields.Of(uncertainty) : null,
     };
 
     /// <summary>From fields that a host has kept. It makes only the checks that are as quick as reading.</summary>
@@ -104,7 +105,7 @@ internal static class ModelFields
         Fields warnings = fields.Part("warnings") ?? new Fields();
         Labels labels = PilotFields.ReadLabels(fields.Part("labels"));
         Fields? pilot = fields.Part("pilot");
-        return parts with
+        Model model = parts with
         {
             EstimationMethod = method,
             Labels = labels,
@@ -116,6 +117,8 @@ internal static class ModelFields
             Details = fields.Part("details") is { } details ? EstimatorFields.ReadDetails(details, method) : null,
             Warnings = [.. warnings.All.Select(field => warnings.Text(field.Key))],
         };
+        if (fields.Part("uncertainty") is not { } uncertainty) return model;
+        return model with { Uncertainty = UncertaintyFields.Read(uncertainty, model) };
     }
 
     private static CurveResponse ReadCurve(Fields fields, Matrix covariance)

@@ -37,6 +37,8 @@ internal static class ResultFields
         ["complete_r2"] = design.CompleteR2,
         ["rmse"] = design.Rmse,
         ["rmse_without"] = design.RmseWithout,
+        ["corrected_r2"] = design.CorrectedR2,
+        ["corrected_rmse"] = design.CorrectedRmse,
         ["dropout"] = design.Dropout is { } dropout ? Of(dropout) : null,
         ["rounded"] = design.Rounded is { } round
             ? new Fields { ["times"] = round.Schedule, ["r2"] = round.R2, ["rmse"] = round.Rmse }

@@ -34,7 +34,8 @@ internal sealed record Replicate(int Number, int[] Sites, double? Optimism, Crit
 
         // A shrunken model is not the population of its own pilot's subjects: under it, resamples would look far too
         // hopeful. Its optimism comes from pilots that are simulated from it.
-        bool simulates = Estimators.Of(model.EstimationMethod).Shrinks && model.ResponseCurve is null;
+        bool canBeDrawn = model is { ResponseCurve: null, ResponseNeedsNoise: false };
+        bool simulates = Estimators.Of(model.EstimationMethod).Shrinks && canBeDrawn;
         Refit? forOptimism = simulates ? null : resampled;
         if (simulates && number < MostSimulated)
             forOptimism = new Refit(problem, Resampling.FromModel(model, random, job), p, job);

@@ -1,0 +1,34 @@
+using OptDes.Models;
+using OptDes.Targets;
+
+namespace OptDes.Designs;
+
+/// <summary>
+/// What a design's own predictor will achieve on new subjects, on average over what the pilot leaves uncertain. The
+/// posterior is given the pilot, so it does not matter that the design was the best of many on that pilot.
+/// </summary>
+internal sealed class Correction
+{
+    private readonly CurveProcess process;
+    private readonly TargetFactor population;
+
+    /// <summary>The predictive moments, as shares of the variance between subjects.</summary>
+    private readonly TargetFactor predictive;
+
+    public Correction(Target target, NewSubjects subjects)
+    {
+        process = subjects.Predictive.Process;
+        population = new TargetFactor(target, subjects.Population);
+        predictive = new TargetFactor(target, subjects.Predictive, scaledAs: population);
+    }
+
+    /// <summary>
+    /// The R², which is 0 where the pilot's mean would do better, and the error, which has no such limit.
+    /// </summary>
+    public (double R2, double? Rmse) Of(DesignProblem problem, double[] times, Job job)
+    {
+        var predictor = new FixedPredictor(problem, [.. times.Order()], job);
+        double r2 = predictor.R2Under(process, predictive, job) - predictive.VarianceBeyond(population);
+        return (Math.Clamp(r2, 0, 1), population.RmseAt(r2));
+    }
+}

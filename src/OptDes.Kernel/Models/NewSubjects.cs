@@ -1,0 +1,46 @@
+using OptDes.Numerics;
+
+namespace OptDes.Models;
+
+/// <summary>
+/// A fitted model's <see cref="Uncertainty"/> as two models, under which its predictors can be judged.
+/// </summary>
+/// <param name="Population">How new subjects differ from each other.</param>
+/// <param name="Predictive">How one differs from the posterior mean, whose own error is added.</param>
+/// <param name="BandInflation">
+/// (n − 1) / (n − 3), the variance of a t distribution, for the error in the overall scale. It cancels in an R².
+/// </param>
+internal sealed record NewSubjects(Model Population, Model Predictive, double BandInflation)
+{
+    /// <summary>Null for a model without uncertainty.</summary>
+    /// <param name="model">The fitted model.</param>
+    /// <param name="futureNoise">The noise variance of another instrument, if any.</param>
+    /// <param name="job">Threads and cancellation.</param>
+    public static NewSubjects? Of(Model model, double[]? futureNoise, Job job)
+    {
+        if (model.Uncertainty is not { } uncertainty) return null;
+        Model With(Matrix covariance, double meanErrorShare)
+        {
+            double[] Variances(ResponseUncertainty of) =>
+                [.. of.Variance.Zip(of.MeanVariance, (between, ofMean) => between + meanErrorShare * ofMean)];
+
+            var process = new CurveProcess(model.Times, uncertainty.Mean, covariance, futureNoise ?? uncertainty.Noise);
+            return new Model(process)
+            {
+                Labels = model.Labels,
+                Coverage = model.Coverage,
+                Response = uncertainty.Response is { } one
+                    ? new ScalarResponse(one.Cross.Column(0), one.Mean[0], Variances(one)[0])
+                    : null,
+                ResponseCurve = (uncertainty.ResponseCurve, model.ResponseCurve) is ({ } curve, { } fitted)
+                    ? new CurveResponse(fitted.Times, curve.Mean, Variances(curve), curve.Cross, fitted.Labels)
+                    : null,
+            };
+        }
+
+        Matrix between = Products.Gram(uncertainty.Factor, job);
+        Matrix predictive = Products.Gram(uncertainty.MeanError, job).Add(1, between);
+        double inflation = 1 + 2.0 / Math.Max(1, (model.PilotSummary?.Subjects ?? long.MaxValue) - 3);
+        return new NewSubjects(With(between, meanErrorShare: 0), With(predictive, meanErrorShare: 1), inflation);
+    }
+}
