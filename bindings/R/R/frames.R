@@ -8,7 +8,7 @@
 #' |---|---|---|
 #' | model | grid time | `time`, `mean`, `variance`, `noise_variance`, and `cross_covariance` with a response |
 #' | design | visit | `visit`, `time`, and `retention` with dropout |
-#' | size choice | size | `p`, `r2`, `proven`, `times` (a list), `rmse` |
+#' | size choice | size | `p`, `r2`, `proven`, `times` (a list), `rmse`, and `corrected_r2` for a fitted model |
 #' | earliest design | end | `end`, `r2`, `rmse` |
 #' | comparison | schedule | `schedule`, `r2`, `efficiency`, `times` (a list), `rmse`, `error_ratio` |
 #' | windows | visit | `time`, `lower`, `upper` |
@@ -37,7 +37,8 @@ as.data.frame.optdes_design <- function(x, ...) {
 #' @export
 as.data.frame.optdes_size_choice <- function(x, ...) {
   new_frame(p = x$p, r2 = x$r2, proven = vapply(x$designs, `[[`, NA, "proven"),
-            times = lapply(x$designs, `[[`, "times"), rmse = x$rmse)
+            times = lapply(x$designs, `[[`, "times"), rmse = x$rmse,
+            corrected_r2 = unlist(lapply(x$designs, `[[`, "corrected_r2")))
 }
 
 #' @rdname optdes-frames

@@ -9,7 +9,7 @@ print.optdes_size_choice <- function(x, ...) {
     column("p", c(x$p, "all")),
     column("R\u00b2", show_r2(c(x$r2, x$full_r2))),
     column("rmse", show_errors(c(x$rmse, x$full_rmse))),
-    column("corrected R\u00b2", show_r2(unlist(lapply(x$designs, `[[`, "corrected_r2")))),
+    column("corrected R\u00b2", show_r2(sizes$corrected_r2)),
     column("R\u00b2 with dropout", show_r2(unlist(lapply(x$designs, function(design) ignored_dropout(design)$r2)))),
     column("proven", ifelse(sizes$proven, "yes", "no")),
     column(x$model$labels$time, show_each(sizes$times, x$model))

@@ -45,7 +45,7 @@ targets has no \code{rmse}.\tabular{lll}{
    result \tab row \tab columns \cr
    model \tab grid time \tab \code{time}, \code{mean}, \code{variance}, \code{noise_variance}, and \code{cross_covariance} with a response \cr
    design \tab visit \tab \code{visit}, \code{time}, and \code{retention} with dropout \cr
-   size choice \tab size \tab \code{p}, \code{r2}, \code{proven}, \code{times} (a list), \code{rmse} \cr
+   size choice \tab size \tab \code{p}, \code{r2}, \code{proven}, \code{times} (a list), \code{rmse}, and \code{corrected_r2} for a fitted model \cr
    earliest design \tab end \tab \code{end}, \code{r2}, \code{rmse} \cr
    comparison \tab schedule \tab \code{schedule}, \code{r2}, \code{efficiency}, \code{times} (a list), \code{rmse}, \code{error_ratio} \cr
    windows \tab visit \tab \code{time}, \code{lower}, \code{upper} \cr

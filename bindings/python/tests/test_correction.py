@@ -19,6 +19,7 @@ def test_every_summary_of_a_fitted_design_has_the_corrected_r2(model):
     sizes, earliest, design = model.choose_p(3), model.earliest(2), model.design(3)
     for result, own in (design, design), (design.summary(), design), (sizes, design), (earliest, earliest.design):
         assert f"{own.corrected_r2:.4f}" in str(result)
+    assert sizes.to_frame()["corrected_r2"].iloc[-1] == design.corrected_r2
     assert "corrected" not in str(optdes.simulation_model().choose_p(2))
     lower, upper = model.details["noise_interval"]
     assert f"(95% interval {lower:.2g} to {upper:.2g})" in str(model)

@@ -22,6 +22,7 @@ def test_a_released_file_opens_whole(name, tmp_path):
     design, expected = model.design(2), DESIGNS[name]
     assert (design.target, [str(time) for time in design.times]) == (expected["target"], expected["times"])
     assert design.r2 == pytest.approx(expected["r2"], abs=1e-10)
+    assert design.corrected_r2 == pytest.approx(expected.get("corrected_r2"), abs=1e-10)
 
 
 def test_every_version_has_a_file(tmp_path):

@@ -141,6 +141,9 @@ public static partial class Designer
     private static DesignProblem Problem(Model model, DesignOptions? options, Job job)
     {
         ArgumentNullException.ThrowIfNull(model);
+
+        // The corrected figures come after a search that may have been cancelled, so their slow part comes first.
+        model.Uncertainty?.Covariances(job);
         return new DesignProblem(model, options ?? new DesignOptions(), job);
     }
 

@@ -12,14 +12,14 @@ internal sealed class Correction
     private readonly CurveProcess process;
     private readonly TargetFactor population;
 
-    /// <summary>The predictive moments, as shares of the variance between subjects.</summary>
+    /// <summary>The predictive moments, as shares of the variance between subjects if there is any.</summary>
     private readonly TargetFactor predictive;
 
     public Correction(Target target, NewSubjects subjects)
     {
         process = subjects.Predictive.Process;
         population = new TargetFactor(target, subjects.Population);
-        predictive = new TargetFactor(target, subjects.Predictive, scaledAs: population);
+        predictive = new TargetFactor(target, subjects.Predictive, scaledAs: population.Varies ? population : null);
     }
 
     /// <summary>
@@ -28,7 +28,9 @@ internal sealed class Correction
     public (double R2, double? Rmse) Of(DesignProblem problem, double[] times, Job job)
     {
         var predictor = new FixedPredictor(problem, [.. times.Order()], job);
-        double r2 = predictor.R2Under(process, predictive, job) - predictive.VarianceBeyond(population);
+        double explained = predictor.R2Under(process, predictive, job);
+        if (!population.Varies) return (0, predictive.RmseAt(explained));
+        double r2 = explained - predictive.VarianceBeyond(population);
         return (Math.Clamp(r2, 0, 1), population.RmseAt(r2));
     }
 }

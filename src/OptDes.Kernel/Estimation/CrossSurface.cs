@@ -27,6 +27,10 @@ internal sealed record CrossSurface(Matrix Fitted, Matrix Shrunk, int Subjects)
     /// <summary>The least noise variance, relative to the curve's. It keeps the precisions finite.</summary>
     private const double LeastNoise = 1e-6;
 
+    // How much of each score is seen is read from about so many subjects, and is never quite 0.
+    private const int ProbedSubjects = 64;
+    private const double LeastSeenShare = 1e-6;
+
     public static CrossSurface Estimate(Model x, Visits xVisits, Model y, Visits yVisits, Job job)
     {
         var predictor = new TruncatedCurve(x, PredictorComponents, job);
@@ -87,11 +91,11 @@ internal sealed record CrossSurface(Matrix Fitted, Matrix Shrunk, int Subjects)
     private static double[] SeenShares(ScoreLikelihood[] likelihoods)
     {
         var identity = Matrix.Identity(likelihoods[0].Linear.Length);
-        ScoreLikelihood[] some = [.. likelihoods.Where((_, i) => i % (1 + likelihoods.Length / SubjectsPerTask) == 0)];
+        ScoreLikelihood[] some = [.. likelihoods.Where((_, i) => i % (1 + likelihoods.Length / ProbedSubjects) == 0)];
         double[] shares = Vectors.Filled(identity.Rows, 1);
         foreach (ScoreLikelihood one in some)
             Vectors.AddScaled(shares, -1.0 / some.Length, Inverse(one.Precision.Copy().Add(1, identity)).Diagonal());
-        return Array.ConvertAll(shares, share => Math.Max(share, LeastNoise));
+        return Array.ConvertAll(shares, share => Math.Max(share, LeastSeenShare));
     }
 
     /// <summary>(νI + Σᵢ E[zzᵀ | measurements]) / (n + ν), with ν the prior's weight.</summary>

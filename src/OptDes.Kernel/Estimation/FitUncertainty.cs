@@ -7,6 +7,14 @@ namespace OptDes.Estimation;
 /// <summary>The uncertainty that goes with an estimate, in the user's units.</summary>
 internal static class FitUncertainty
 {
+    /// <summary>
+    /// The likelihood sees at most this many subjects when it only serves to judge another estimator.
+    /// </summary>
+    private const int MostBorrowedSubjects = LikelihoodConstants.MostTuningSubjects;
+
+    /// <summary>On a finer grid, a shorter factor is not worth the time that it takes to find.</summary>
+    private const int MostCompactedTimes = 256;
+
     public static Uncertainty Of(Estimate estimate, EstimationProblem problem, Units response, Job job)
     {
         Uncertainty standard = estimate.Uncertainty ?? Borrowed(problem, job);
@@ -30,7 +38,24 @@ internal static class FitUncertainty
         problem = problem with { Tuning = null };
         job.Report("finding the uncertainty");
         return (isTable ? new SampleEstimator().Fit(problem, job.Step()).Uncertainty : null)
-            ?? new LikelihoodEstimator().Fit(problem, job.Step()).Uncertainty!;
+            ?? new LikelihoodEstimator().Fit(Thinned(problem), job.Step()).Uncertainty!;
+    }
+
+    private static EstimationProblem Thinned(EstimationProblem problem)
+    {
+        if (problem.Visits.Subjects <= MostBorrowedSubjects) return problem;
+
+        // Those who have a response, and then those with more than one visit, may be few and must not be lost.
+        int[] order = new RandomStream(problem.Seed, 0).Permutation(problem.Visits.Subjects);
+        int[] kept =
+        [
+            .. order.OrderBy(i => problem.Responses is { } known && double.IsNaN(known[i]))
+                .ThenBy(i => problem.Visits.CountOf(i) == 1)
+                .Take(MostBorrowedSubjects)
+                .Order(),
+        ];
+        double[]? responses = problem.Responses is { } all ? Array.ConvertAll(kept, i => all[i]) : null;
+        return problem with { Visits = problem.Visits.Select(kept), Responses = responses };
     }
 
     /// <summary>
@@ -38,7 +63,8 @@ internal static class FitUncertainty
     /// </summary>
     private static Matrix Compact(Matrix factor, Job job)
     {
-        if (factor.Rows > factor.Columns) factor = Cholesky.Pivoted(Products.Gram(factor, job), factor.Columns, job);
+        if (factor.Rows > factor.Columns && factor.Columns <= MostCompactedTimes)
+            factor = Cholesky.Pivoted(Products.Gram(factor, job), factor.Columns, job);
         return factor.Rows > 0 ? factor : new Matrix(1, factor.Columns);
     }
 

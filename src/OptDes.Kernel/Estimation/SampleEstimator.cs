@@ -41,7 +41,7 @@ internal sealed class SampleEstimator : IEstimator
         Place[] places = Grids.Locate(table.Times, problem.Grid);
         Matrix factor = Roughness.InterpolateFactor(signal.Factor(), table.Times, places);
         var estimate = new Estimate(Grids.Interpolate(table.Mean, places), factor, cellNoise / table.NoiseFactor);
-        if (problem.NeedsUncertainty && table.Present is null)
+        if (problem.NeedsUncertainty && table.Present is null && visits.Subjects >= SampleUncertainty.FewestSubjects)
         {
             var uncertainty = new SampleUncertainty(table, observed, cellNoise);
             estimate = estimate with { Uncertainty = uncertainty.OnGrid(problem, job) };

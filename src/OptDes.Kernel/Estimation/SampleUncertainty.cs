@@ -14,6 +14,11 @@ namespace OptDes.Estimation;
 /// <param name="cellNoise">The noise variance of a cell.</param>
 internal sealed class SampleUncertainty(SubjectTable table, Spectrum observed, double cellNoise)
 {
+    /// <summary>
+    /// The formulas are for many subjects. From fewer they promised too much, most of all for rough curves.
+    /// </summary>
+    public const int FewestSubjects = 30;
+
     /// <summary>The mean's error and the response have only so many components, as the likelihood's have.</summary>
     private const int MostComponents = LikelihoodConstants.LargestBasis;
 
@@ -54,7 +59,9 @@ internal sealed class SampleUncertainty(SubjectTable table, Spectrum observed, d
     {
         int rank = observed.Values.Length;
         int times = table.Times.Length;
-        if (rank < subjects - 1 || rank >= times) return null;
+
+        // A repeated subject lowers the rank by one, and curves of few shapes by far more.
+        if (rank < subjects / 2 || rank >= times) return null;
         double total = rank * (double)rank / observed.Values.Sum(value => 1 / value) - (times - rank) * cellNoise;
         if (total <= 0) return null;
         Place[] places = Grids.Locate(Grids.Even(0, times - 1, rank + 1), Grids.Even(0, times - 1, times));

@@ -9,12 +9,12 @@ namespace OptDes.Estimation;
 internal static class SparseCorrelations
 {
     // Judgements, not tuned. The last is the prior variance of a correlation that is not 0.
-    private static readonly double[] Probabilities = [0.01, 0.03, 0.1, 0.3, 0.9];
-    private static readonly double[] Exponents = [0, 0.5, 1];
+    private static readonly double[] Probabilities = [0.5, 0.95];
+    private static readonly double[] Exponents = [0, 0.25, 0.5, 1];
     private const double SlabVariance = 0.5;
 
     /// <param name="observed">Unbiased estimates.</param>
-    /// <param name="errors">Their sampling variances.</param>
+    /// <param name="errors">Their sampling variances, if they are 0.</param>
     /// <param name="sizes">The product of the two components' variances, each over that of its curve's first.</param>
     public static Matrix PosteriorMean(Matrix observed, Matrix errors, Matrix sizes)
     {
@@ -30,7 +30,10 @@ internal static class SparseCorrelations
                     double slab = DevianceOf(observed[i, j], errors[i, j] + SlabVariance, prior);
                     double spike = DevianceOf(observed[i, j], errors[i, j], 1 - prior);
                     double[] weights = ModelAveraging.Weights([slab, spike]);
-                    mean[i, j] = weights[0] * observed[i, j] * SlabVariance / (SlabVariance + errors[i, j]);
+
+                    // A correlation near 1 is estimated far better than one near 0.
+                    double error = errors[i, j] * Math.Pow(1 - Math.Min(1, observed[i, j] * observed[i, j]), 2);
+                    mean[i, j] = weights[0] * observed[i, j] * SlabVariance / (SlabVariance + error);
                     deviance += Math.Min(slab, spike) + 2 * Math.Log(weights.Max());
                 }
             }

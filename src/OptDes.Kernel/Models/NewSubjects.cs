@@ -38,9 +38,13 @@ internal sealed record NewSubjects(Model Population, Model Predictive, double Ba
             };
         }
 
-        Matrix between = Products.Gram(uncertainty.Factor, job);
-        Matrix predictive = Products.Gram(uncertainty.MeanError, job).Add(1, between);
+        (Matrix between, Matrix withMeanError) = uncertainty.Covariances(job);
+        Model predictive = With(withMeanError, meanErrorShare: 1);
+
+        // A response that shares the pilot's noise may be too closely tied to measurements that have less.
+        if (futureNoise is not null && predictive.Response is { } response)
+            predictive = predictive with { Response = JointCovariance.Mend(withMeanError, futureNoise, response, job) };
         double inflation = 1 + 2.0 / Math.Max(1, (model.PilotSummary?.Subjects ?? long.MaxValue) - 3);
-        return new NewSubjects(With(between, meanErrorShare: 0), With(predictive, meanErrorShare: 1), inflation);
+        return new NewSubjects(With(between, meanErrorShare: 0), predictive, inflation);
     }
 }

@@ -12,8 +12,22 @@ namespace OptDes.Models;
 /// <param name="Noise">The posterior mean of σ²: one number, or one for each time.</param>
 internal sealed record Uncertainty(double[] Mean, Matrix Factor, Matrix MeanError, double[] Noise)
 {
+    private Expanded? expanded;
+
     public ResponseUncertainty? Response { get; init; }
     public ResponseUncertainty? ResponseCurve { get; init; }
+
+    /// <summary>Kept, because on a fine grid they take seconds. Threads that race here make the same.</summary>
+    public Expanded Covariances(Job job)
+    {
+        if (expanded is not null) return expanded;
+        Matrix between = Products.Gram(Factor, job);
+        return expanded = new Expanded(between, Products.Gram(MeanError, job).Add(1, between));
+    }
+
+    /// <param name="Between">FᵀF.</param>
+    /// <param name="Predictive">FᵀF + EᵀE.</param>
+    internal sealed record Expanded(Matrix Between, Matrix Predictive);
 }
 
 /// <summary>The same for a response: one number, or those of a curve.</summary>

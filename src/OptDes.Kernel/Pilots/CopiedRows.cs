@@ -11,7 +11,7 @@ internal static class CopiedRows
     private const double TiesPerNearTie = 3;
     private const double OneStep = 1.5;
 
-    /// <summary>The pilot with each such row once, unless rounding can explain the ties.</summary>
+    /// <summary>The pilot with each such row once, unless rounding or a detection limit can explain the ties.</summary>
     public static Pilot Remove(Pilot pilot, Job job)
     {
         Visits visits = pilot.Visits;
@@ -20,7 +20,9 @@ internal static class CopiedRows
         double[] untied = [.. differences.Values.Where(difference => difference > 0)];
         int ties = differences.Count - untied.Length;
         double least = untied.DefaultIfEmpty().Min();
-        if (ties <= TiesPerNearTie * untied.Count(difference => difference < OneStep * least)) return pilot;
+        double[] limits = DetectionLimits(visits);
+        int atLimits = differences.Count(pair => pair.Value == 0 && limits.Contains(visits.Values[pair.Key]));
+        if (ties - atLimits <= TiesPerNearTie * untied.Count(difference => difference < OneStep * least)) return pilot;
 
         job.Warn($"{ties} of the {visits.Count} measurements repeat another's {pilot.Labels.Id}, {pilot.Labels.Time} "
             + $"and {pilot.Labels.Value} exactly. The fit takes them for copies and counts each once, since as "
@@ -28,6 +30,10 @@ internal static class CopiedRows
         Visits kept = visits.WhereRow(row => !differences.TryGetValue(row, out double difference) || difference > 0);
         return CanonicalOrder.Apply(pilot with { Visits = kept }, job);
     }
+
+    /// <summary>The least and the greatest value, if more measurements have it than one copy would give.</summary>
+    private static double[] DetectionLimits(Visits visits) => Array.FindAll(
+        [visits.Values.Min(), visits.Values.Max()], limit => visits.Values.Count(value => value == limit) > 2);
 
     /// <summary>For each replicate, how far it is from the one before. They are in order of their values.</summary>
     private static IEnumerable<(int Row, double Difference)> ReplicateDifferences(Visits visits)

@@ -81,6 +81,31 @@ public class CorrectionTests
     }
 
     [Fact]
+    public void ALessNoisyInstrumentStillLeavesAnErrorInAComputedResponse()
+    {
+        Pilots.Visits visits = Likelihood.Cases.Dense(20, Grids.Even(0, 1, 10), 0.1);
+        double[] changes = Vectors.Tabulate(20, i => visits.ValuesOf(i)[9] - visits.ValuesOf(i)[0]);
+        Model model = (new Pilot(visits) with { Responses = changes }).Fit();
+
+        Assert.InRange(model.Evaluate([0, 1], new() { NoiseVariance = [0.05] }).CorrectedRmse!.Value, 1e-3, 0.5);
+        Assert.InRange(model.Bootstrap(2, replicates: 10).R2, 0.95, 1);
+    }
+
+    [Fact]
+    public void WhereSubjectsDoNotDifferTheErrorIsThatOfTheMeanAndOfTheNoiseLetIn()
+    {
+        Model model = Known.Model([0, 1], Math.Min, 1) with
+        {
+            Uncertainty = new Uncertainty([0, 0], new Matrix(1, 2), Matrix.FromRows([0, 2], 1, 2), [1]),
+        };
+
+        Design design = model.Evaluate([1], new() { Target = Target.ValueAt(1) });
+
+        Assert.Equal(0, design.CorrectedR2);
+        Assert.Equal(Math.Sqrt(0.25 * 4 + 0.25), design.CorrectedRmse!.Value, 1e-12);
+    }
+
+    [Fact]
     public void ALargePilotNeedsNoCorrection()
     {
         Design design = PaperData.Draw(3000, null, gridSize: Times).Pilot().Fit().Design(3);

@@ -19,6 +19,20 @@ public class CopiedRowTests
     }
 
     [Fact]
+    public void ReplicatesThatTieAtADetectionLimitAreKept()
+    {
+        var random = new Random(1);
+        double limit = Data.Values.Order().ElementAt(60);
+        double Assayed(double value) => Math.Max(limit, value + random.NextDouble() - 0.5);
+        double[] values = [.. Data.Values.Select(Assayed), .. Data.Values.Select(Assayed)];
+
+        Model model = Pilot.FromRows([.. Data.Ids, .. Data.Ids], [.. Data.Times, .. Data.Times], values).Fit();
+
+        Assert.InRange(values[..240].Zip(values[240..]).Count(pair => pair.First == pair.Second), 40, 70);
+        Assert.DoesNotContain(model.Warnings, warning => warning.Contains("copies", StringComparison.Ordinal));
+    }
+
+    [Fact]
     public void RoundedReplicatesThatTieByChanceAreKept()
     {
         var random = new Random(1);

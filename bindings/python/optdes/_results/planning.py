@@ -68,7 +68,8 @@ class SizeChoice(Result):
         ['p', 'r2', 'proven', 'times', 'rmse']
         """
         return frame({"p": self.p, "r2": self.r2, "proven": [design.proven for design in self.designs],
-                      "times": [tuple(design.times) for design in self.designs], "rmse": self.rmse})
+                      "times": [tuple(design.times) for design in self.designs], "rmse": self.rmse,
+                      "corrected_r2": self._corrected_r2s or None})
 
     def plot(self, ax: Any = None) -> Any:
         """Draws R² and the error against p, and returns the Axes.
@@ -80,11 +81,14 @@ class SizeChoice(Result):
     def __repr__(self) -> str:
         return self._tabulate()
 
+    @property
+    def _corrected_r2s(self) -> list[float]:
+        return [design.corrected_r2 for design in self.designs if design.corrected_r2 is not None]
+
     def _tabulate(self, rivals: Sequence[tuple[str, Sequence[str]]] = ()) -> str:
         """rivals are further columns, with the errors of other schedules."""
         first = self.designs[0]
         ignored = [dropout["r2"] for dropout in map(ignored_dropout, self.designs) if dropout]
-        corrected_r2s = [design.corrected_r2 for design in self.designs if design.corrected_r2 is not None]
         chosen = "" if self.chosen_p is None else f"; chosen: p = {self.chosen_p}"
         title = ", ".join([f"Best design of each size ({first.target})", *allowances(first)])
         sizes = column_table(title + chosen, [
@@ -92,7 +96,7 @@ class SizeChoice(Result):
             ("R²", show_r2s([*self.r2, self.full_r2])),
             ("rmse", show_errors(self.rmse, self.full_rmse)),
             *rivals,
-            ("corrected R²", show_r2s(corrected_r2s) or None),
+            ("corrected R²", show_r2s(self._corrected_r2s) or None),
             ("R² with dropout", show_r2s(ignored) or None),
             ("proven", ["yes" if design.proven else "no" for design in self.designs]),
             (self.model.labels["time"], [self.model._show(*design._times) for design in self.designs]),

@@ -5,9 +5,9 @@ namespace OptDes.Estimation;
 /// times are in standard units. <see cref="PriorFamily"/> and <see cref="NoiseFamily"/> list their own hyperpriors.
 /// </summary>
 /// <remarks>
-/// "The tuning studies" are simulations that include the paper's model (benchmarks/estimators_study.py) and the dense
-/// public data sets (benchmarks/estimators_data.py). The constants were set on them as a whole: no benchmark varies one
-/// alone. The six other processes of estimators_study.py were not used, and so serve as a check.
+/// "The tuning studies" are the simulations of benchmarks/estimators_study.py and small_pilots.py, and the dense public
+/// data sets (benchmarks/estimators_data.py). The constants were set on them as a whole: no benchmark varies one alone.
+/// The unseen processes of benchmarks/populations.py were not used, and so serve as a check.
 /// </remarks>
 internal static class LikelihoodConstants
 {
@@ -124,12 +124,12 @@ internal static class LikelihoodConstants
     public static readonly double[] VanishingWeights = [5e-3, 1e-4, 1e-6];
 
     /// <summary>Below this weight a fit starts with EM, for Σ may have to shrink by orders of magnitude.</summary>
-    public const double VanishingWeight = 0.02;
+    public const double EmBelowWeight = 0.02;
 
     /// <summary>
     /// Below this trailing weight the leading one is the same, since any more would add false shapes.
     /// </summary>
-    public const double VanishedWeight = 1e-3;
+    public const double NoPriorBelowWeight = 1e-3;
 
     public const int MostEmSteps = 10;
 
@@ -137,7 +137,7 @@ internal static class LikelihoodConstants
     /// The tolerance is then at least this for each coefficient of each subject. What EM leaves to gain lies in
     /// directions whose variance is near rounding error.
     /// </summary>
-    public const double VanishingTolerance = 0.02;
+    public const double EmTolerance = 0.02;
 
     /// <summary>The median of a log-normal hyperprior, which decides where the folds cannot.</summary>
     public static readonly PriorWeights MedianWeights = new(Leading: 8, Trailing: 32);

@@ -56,13 +56,17 @@ internal sealed class LikelihoodEstimator : IEstimator
         return estimate with { Uncertainty = uncertainty, Details = details };
     }
 
-    /// <summary>That of a log-normal posterior, in the user's units, and widened to hold the estimate.</summary>
+    /// <summary>
+    /// That of a log-normal posterior, in the user's units, and widened to hold the estimate. Noise at its floor may be
+    /// none.
+    /// </summary>
     private static (double Lower, double Upper) NoiseInterval(
         Estimate estimate, Uncertainty uncertainty, double logDeviation, EstimationProblem problem)
     {
         double median = uncertainty.Noise.Average() * Math.Exp(-logDeviation * logDeviation / 2);
         double factor = Math.Exp(NoiseIntervalDeviations * logDeviation);
         double lower = Math.Min(median / factor, estimate.NoiseVariance);
+        if (lower < 2 * NoiseFloor) lower = 0;
         double upper = Math.Max(median * factor, estimate.NoiseVariance);
         return (lower * problem.ValueUnits.Variance, upper * problem.ValueUnits.Variance);
     }

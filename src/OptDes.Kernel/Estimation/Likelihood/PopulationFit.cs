@@ -12,9 +12,9 @@ internal sealed class PopulationFit(ReducedPilot pilot, Priors priors, Populatio
 
     public (PopulationParameters Parameters, Minimum Minimum) Run(double tolerance, int mostIterations)
     {
-        bool vanishes = priors.Covariance.PriorWeights.Trailing < VanishingWeight;
+        bool vanishes = priors.Covariance.PriorWeights.Trailing < EmBelowWeight;
         PopulationParameters from = vanishes && start.Regression is null ? AfterEm() : start;
-        if (vanishes) tolerance = Math.Max(tolerance, VanishingTolerance * pilot.Subjects * size);
+        if (vanishes) tolerance = Math.Max(tolerance, EmTolerance * pilot.Subjects * size);
         Minimum minimum = Minimiser.Run(this, Pack(from), tolerance, mostIterations, job);
 
         // So near a singular Σ the gradient is partly rounding error, and a search that finds no way down has ended.

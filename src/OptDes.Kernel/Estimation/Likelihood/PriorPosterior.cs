@@ -13,8 +13,12 @@ internal sealed class PriorPosterior(ReducedPilot pilot, PriorModel model, Matri
     // The chains are the same on any number of threads. In the tuning studies (see LikelihoodConstants), ten times as
     // many moves changed the mean corrected R² of no process by more than its Monte Carlo error.
     private const int Chains = 2;
-    private const int Moves = 14;
+    private const int FewestMoves = 14;
     private const int DiscardedMoves = 2;
+
+    // A pilot whose passes are cheap gets more, up to this work for one pass of each move.
+    private const int MostMoves = 56;
+    private const double MovesWork = 6e5;
 
     /// <summary>Lower streams of the same seed draw the subjects and the folds.</summary>
     private const long FirstStream = 1;
@@ -33,7 +37,7 @@ internal sealed class PriorPosterior(ReducedPilot pilot, PriorModel model, Matri
         PriorMoments[] Chain(int number) =>
         [
             .. sampler.Draws(GivenADrawnMean, new RandomStream(seed, FirstStream + number))
-                .Take(Moves)
+                .Take((int)Math.Clamp(MovesWork / pilot.Work, FewestMoves, MostMoves))
                 .Skip(DiscardedMoves)
                 .Select(point => model.MomentsAt(Hyperparameters.Unpack(point))),
         ];

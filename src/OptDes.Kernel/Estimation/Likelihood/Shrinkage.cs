@@ -25,7 +25,7 @@ internal sealed class Shrinkage(ReducedPilot pilot, Folds folds, FittedPriors fi
             MedianWeights.Trailing,
             weight => new PriorWeights(Math.Min(MedianWeights.Leading, weight), weight),
             [.. splits.Select(_ => fitted.Start)]);
-        if (trailing.Weight < VanishedWeight)
+        if (trailing.Weight < NoPriorBelowWeight)
             return (new PriorWeights(trailing.Weight, trailing.Weight), trailing.Deviance);
         Choice leading = Search(
             LeadingWeights,
@@ -62,12 +62,14 @@ internal sealed class Shrinkage(ReducedPilot pilot, Folds folds, FittedPriors fi
         for (int k = 0; k < candidates.Length; k++)
         {
             job.Report("choosing the shrinkage", (double)tried / (TrailingWeights.Length + LeadingWeights.Length));
-            if (candidates[k] > VanishingWeight) tried++;
+            if (!VanishingWeights.Contains(candidates[k])) tried++;
             (fits, double heldOut) = CrossValidate(fitted.Priors.WithWeights(weightsFor(candidates[k])), fits);
             double hyperprior = Math.Pow(Math.Log(candidates[k] / median), 2) / LogWeightVariance;
             deviances[k] = heldOut / FoldDispersion + hyperprior;
             if (deviances[k] == deviances.Min()) best = fits;
-            double cutoff = candidates.ElementAtOrDefault(k + 1) > VanishingWeight ? HeldOutCutoff : 0;
+
+            // A vanishing weight is tried only after the best so far.
+            double cutoff = VanishingWeights.Contains(candidates.ElementAtOrDefault(k + 1)) ? 0 : HeldOutCutoff;
             if (!(deviances[k] <= deviances.Min() + cutoff)) break;
         }
         double[] logarithms = [.. candidates.Select(weight => Math.Log(weight))];

@@ -71,7 +71,12 @@ internal sealed class Bootstrapper
         SearchResult found = problem.Search(problem.Criterion(job), allowed.Rule(p), Effort.Full, job);
         Design design = DesignWarnings.Check(problem.Found(found), job);
         (double optimism, double margin) = Optimism(replicates);
-        double Corrected(double by) => Math.Clamp(1 - (1 - design.R2) * Math.Exp(Math.Min(by, MostOptimism)), 0, 1);
+
+        // Pilots that are simulated from a fit show how much its optimism varies, but not what its prior got wrong.
+        double unexplained = Replicate.Simulates(problem.Model) && design.CorrectedR2 is { } corrected
+            ? 1 - corrected
+            : (1 - design.R2) * Math.Exp(Math.Min(optimism, MostOptimism));
+        double Corrected(double by) => Math.Clamp(1 - unexplained * Math.Exp(Math.Min(by, MostOptimism)), 0, 1);
 
         double[] chosen = new double[allowed.Times.Length];
         foreach (int site in replicates.SelectMany(replicate => replicate.Sites)) chosen[site]++;
@@ -88,9 +93,9 @@ internal sealed class Bootstrapper
             Times = Matrix.Tabulate(count, p, (i, k) => allowed.Times[replicates[i].Sites[k]]).View,
             Candidates = [.. allowed.Times],
             Frequency = Array.ConvertAll(chosen, times => times / count),
-            R2 = Corrected(optimism),
-            R2Lower = Corrected(optimism + margin),
-            R2Upper = Corrected(optimism - margin),
+            R2 = Corrected(0),
+            R2Lower = Corrected(margin),
+            R2Upper = Corrected(-margin),
             Level = level,
         };
     }

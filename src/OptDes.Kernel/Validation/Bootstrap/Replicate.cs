@@ -32,10 +32,7 @@ internal sealed record Replicate(int Number, int[] Sites, double? Optimism, Crit
         var random = new RandomStream(problem.Options.Seed, FirstStream + number);
         var resampled = new Refit(problem, Resampling.OfSubjects(model, random, job), p, job);
 
-        // A shrunken model is not the population of its own pilot's subjects: under it, resamples would look far too
-        // hopeful. Its optimism comes from pilots that are simulated from it.
-        bool canBeDrawn = model is { ResponseCurve: null, ResponseNeedsNoise: false };
-        bool simulates = Estimators.Of(model.EstimationMethod).Shrinks && canBeDrawn;
+        bool simulates = Simulates(model);
         Refit? forOptimism = simulates ? null : resampled;
         if (simulates && number < MostSimulated)
             forOptimism = new Refit(problem, Resampling.FromModel(model, random, job), p, job);
@@ -43,6 +40,13 @@ internal sealed record Replicate(int Number, int[] Sites, double? Optimism, Crit
         CriterionSketch? sketch = number < MostSketched ? CriterionSketch.Of(resampled.Criterion, job) : null;
         return new Replicate(number, resampled.Sites, forOptimism?.OptimismUnder(problem, job), sketch);
     }
+
+    /// <summary>
+    /// A shrunken model is not the population of its own pilot's subjects: under it, resamples would look far too
+    /// hopeful. Its optimism comes from pilots that are simulated from it, where its response can be drawn.
+    /// </summary>
+    public static bool Simulates(Model model) =>
+        Estimators.Of(model.EstimationMethod).Shrinks && model is { ResponseCurve: null, ResponseNeedsNoise: false };
 
     /// <summary>Whether a replicate that comes from elsewhere can be one of a problem with this rule.</summary>
     public bool Suits(ScheduleRule rule) =>
