@@ -1,17 +1,18 @@
-"""Times the default fit on large pilots.
+"""Times the default fit on large pilots, and the part of a fit that finds its uncertainty.
 
     python benchmarks/estimators_speed.py [--runs 3]
 
-Each time is the quickest of the runs (five times as many for the small jobs; one for fdapace).
+Each time is the quickest of the runs.
 Peak memory is that of a whole Python process, data included (Linux only).
 """
 import resource
 import timeit
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 
 from studies import runs_option
-from report import duration, row, start_table
+from report import duration, row, seconds, start_table
 
 import optdes
 
@@ -37,5 +38,18 @@ def large_fits(runs: int) -> None:
         before = taken
 
 
+def uncertainty_cost() -> None:
+    """Cross-validation fits each training part in full, but for its uncertainty."""
+    folds = 12
+    start_table("A fit with its uncertainty, on one thread", "pilot", "time", "over a fit without it")
+    for subjects, visits in (12, None), (100, None), (24, (4, 8)), (100, (4, 8)):
+        pilot = optdes.simulate(subjects, visits=visits)
+        model = optdes.fit(pilot)
+        whole, parts = seconds(partial(optdes.fit, pilot, threads=1),
+                               partial(model.cross_validate, 1, folds=folds, threads=1))
+        row(f"{subjects} {'dense' if visits is None else 'sparse'}", duration(whole), f"{whole * folds / parts:.1f}")
+
+
 if __name__ == "__main__":
     large_fits(runs_option(__doc__, 3))
+    uncertainty_cost()

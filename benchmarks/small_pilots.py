@@ -2,106 +2,142 @@
 
     python benchmarks/small_pilots.py [--runs 40]
 
-Each run fits a pilot, finds the best three times for the trajectory, and recovers 1,000 new subjects, whose curves are
-known without noise. A sparse pilot keeps 4-8 times of each subject.
+Each run fits a pilot, finds the best three times, and predicts 1,000 new subjects. A sparse pilot keeps 4-8 times of
+each subject. The public data are read as in estimators_data.py.
 """
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+import json
+import tempfile
 from functools import partial
+from pathlib import Path
 
 import numpy as np
-from estimators_study import PROCESSES, T
+from estimators_study import PROCESSES
+from populations import EVEN, POPULATIONS, PROTOCOLS, UNSEEN
 from report import row, start_table
-from studies import Floats, mean_and_error, repeat, runs_option
+from studies import Floats, Subjects, is_present, mean_and_error, repeat, runs_option
 
 import optdes
 
 P = 3
 NEW_SUBJECTS = 1000
-HOURS = np.array([0.25, 0.5, 1, 2, 3.5, 5, 7, 9, 12, 24])
-MONTHS = np.array([0, 1, 2, 3, 6, 9, 12, 18, 24.0])
-Curves = Callable[[Floats, np.random.Generator], Floats]
+SMALL = [(12, False), (20, True), (50, True)]
+CASES = [*((name, *pilot) for name in EVEN for pilot in SMALL),
+         *((name, subjects, False) for name in PROTOCOLS for subjects in (12, 40)),
+         *((name, *pilot) for name in UNSEEN for pilot in SMALL)]
+PUBLIC = ["berkeley_growth", "bike_saturdays", "canadian_weather", "dti_rcst_baseline", "medfly30", "tecator"]
 
 
-@dataclass(frozen=True)
-class Population:
-    """Curves at a row of times for each subject, and the noise's standard deviation at given times and values."""
-
-    times: Floats
-    curves: Curves
-    deviation: Callable[[Floats, Floats], Floats]
-    jitter: float = 0
-
-    def draw(self, count: int, rng: np.random.Generator, jitter: float = 0) -> tuple[Floats, Floats, Floats]:
-        """The times, the curves and their measurements."""
-        times = self.times * (1 + jitter * rng.standard_normal((count, len(self.times))))
-        curves = self.curves(times, rng)
-        return times, curves, curves + self.deviation(times, curves) * rng.standard_normal(curves.shape)
+def at_times(design: optdes.Design, values: Floats) -> dict[str, Floats]:
+    """New subjects' measurements at a design's times, from a table on its model's grid."""
+    visits = np.isin(design.model.grid, design.times)
+    return {"id": np.repeat(np.arange(len(values), dtype=float), P), "time": np.tile(design.times, len(values)),
+            "value": values[:, visits].ravel()}
 
 
-def drug(hours: Floats, rng: np.random.Generator) -> Floats:
-    """One compartment after an oral dose, with log-normal absorption, elimination and volume."""
-    logarithms = rng.normal([0.4, -2.4, 2.2], [0.6, 0.25, 0.2], (len(hours), 3))
-    absorption, elimination, level = np.exp(logarithms).T[..., None]
-    shape = np.exp(-elimination * hours) - np.exp(-absorption * hours)
-    curves: Floats = level * absorption / (absorption - elimination) * shape
-    return curves
+def on_average(model: optdes.Model) -> optdes.Model:
+    """The model whose designs and predictions are best on average over the fit's uncertainty."""
+    with tempfile.TemporaryDirectory() as folder:
+        model.save(Path(folder) / "model.json")
+        stored = json.loads((Path(folder) / "model.json").read_text())["uncertainty"]
+    factor = np.vstack([stored["covariance_factor"], stored["mean_factor"]])
+    return optdes.Model(model.grid, factor.T @ factor, np.squeeze(stored["noise_variance"]), mean=stored["mean"])
 
 
-def growth(months: Floats, rng: np.random.Generator) -> Floats:
-    """An infant's length: a size at birth, an early spurt and a steady pace."""
-    birth, spurt, pace = rng.normal([50, 16, 0.9], [2, 2, 0.1], (len(months), 3)).T[..., None]
-    curves: Floats = birth + spurt * (1 - np.exp(-months / 4)) + pace * months
-    return curves
-
-
-def on_even_times(name: str) -> Population:
-    process = PROCESSES[name]
-    exact = replace(process, noise=0.0)
-    return Population(T, lambda times, rng: exact.draw(len(times), rng).values,
-                      lambda times, curves: np.sqrt(process.noise) + 0 * curves)
-
-
-EVEN = {name: on_even_times(name) for name in PROCESSES}
-PROTOCOLS = {
-    "drug, constant noise": Population(HOURS, drug, lambda times, curves: 0.4 + 0 * curves, 0.03),
-    "drug, 7% noise": Population(HOURS, drug, lambda times, curves: 0.07 * curves, 0.03),
-    "drug, 7% noise, exact times": Population(HOURS, drug, lambda times, curves: 0.07 * curves),
-    "infant growth": Population(MONTHS, growth, lambda times, curves: 0.5 + 0 * curves, 0.03),
-}
-CASES = [*((name, 12, False) for name in EVEN), *((name, 20, True) for name in EVEN),
-         *((name, subjects, False) for name in PROTOCOLS for subjects in (12, 40))]
-
-
-def run(name: str, subjects: int, is_sparse: bool, seed: int) -> list[float]:
-    population, rng = {**EVEN, **PROTOCOLS}[name], np.random.default_rng(seed)
+def run_trajectory(name: str, subjects: int, is_sparse: bool, method: str, seed: int) -> list[float]:
+    population, rng = POPULATIONS[name], np.random.default_rng([seed, subjects])
     times, _, values = population.draw(subjects, rng, population.jitter)
     ranks = rng.random(times.shape).argsort(axis=1)
     seen = ranks < (rng.integers(4, 9, (subjects, 1)) if is_sparse else times.shape[1])
     pilot = {"id": np.nonzero(seen)[0], "time": times[seen], "value": values[seen]}
-    grid = population.times
-    design = optdes.fit(pilot, grid=grid, threads=1).design(P, threads=1)
-
-    times, curves, values = population.draw(NEW_SUBJECTS, rng)
-    visits = np.isin(grid, design.times)
-    new = {"id": np.repeat(np.arange(NEW_SUBJECTS), P), "time": times[:, visits].ravel(),
-           "value": values[:, visits].ravel()}
-    recovered = design.model.recover(new)
+    model = optdes.fit(pilot, grid=population.times, method=method, threads=1)
+    _, curves, values = population.draw(NEW_SUBJECTS, rng)
 
     def over_time(table: Floats) -> float:
-        return float(np.trapz(table.mean(axis=0), grid) / np.ptp(grid))
+        return float(np.trapz(table.mean(axis=0), population.times) / np.ptp(population.times))
 
-    achieved = 1 - over_time((recovered.values - curves) ** 2) / over_time((curves - curves.mean(axis=0)) ** 2)
-    covered = over_time(1.0 * ((recovered.lower <= curves) & (curves <= recovered.upper)))
-    noise = np.mean(design.model.noise_variance) / np.mean((values - curves) ** 2)
-    return [design.r2, achieved, 100 * covered, noise]
+    def judge(design: optdes.Design) -> tuple[float, float]:
+        recovered = design.model.recover(at_times(design, values), threads=1)
+        r2 = 1 - over_time((recovered.values - curves) ** 2) / over_time((curves - curves.mean(axis=0)) ** 2)
+        return r2, over_time(100.0 * ((recovered.lower <= curves) & (curves <= recovered.upper)))
+
+    design = model.design(P, threads=1)
+    assert design.corrected_r2 is not None
+    achieved, covered = judge(design)
+    noise = np.mean((values - curves) ** 2)
+    lower, upper = model.details.get("noise_interval", (np.nan, np.nan))
+    return [design.r2, achieved, design.corrected_r2 - achieved, covered, np.mean(model.noise_variance) / noise,
+            100 * (lower <= noise <= upper), judge(on_average(model).design(P, threads=1))[0] - achieved]
+
+
+def run_response(name: str, subjects: int, is_sparse: bool, seed: int) -> list[float]:
+    rng = np.random.default_rng([seed, subjects])
+    count = subjects + NEW_SUBJECTS
+    drawn = PROCESSES[name].draw(count, rng) if name in PROCESSES else Subjects.simulated(count, seed)
+    pilot, new = drawn.split(subjects, rng)
+    design = (pilot.thinned(4, 8, rng) if is_sparse else pilot).fit("auto").design(P, threads=1)
+    assert new.responses is not None and design.corrected_r2 is not None
+    predicted = design.model.predict(at_times(design, new.values), threads=1)
+    achieved = 1 - np.mean((predicted.values - new.responses) ** 2) / new.responses.var()
+    covered = (predicted.lower <= new.responses) & (new.responses <= predicted.upper)
+    return [design.r2, achieved, design.corrected_r2 - achieved, 100 * covered.mean()]
+
+
+def run_public(name: str, subjects: int, seed: int) -> list[float]:
+    """The mean squared error at the times left out: by the fit alone, corrected, by the bands, and as seen."""
+    pilot, new = Subjects.public(name).split(subjects, np.random.default_rng(seed))
+    model = Subjects(pilot.times, pilot.values, None).fit("auto")
+    design = model.design(P, threads=1)
+    taken_as_true = optdes.Model(model.grid, model.covariance, model.noise_variance, mean=model.mean)
+    plain, corrected = (each.recover(at_times(design, new.values), threads=1) for each in (taken_as_true, model))
+    left_out = ~np.isin(model.grid, design.times)
+    banded = corrected.standard_errors ** 2
+    promised = [plain.standard_errors ** 2, banded * (subjects - 3) / (subjects - 1), banded]
+    squares = [*(variance + model.noise_variance for variance in promised), (corrected.values - new.values) ** 2]
+    return [float(table[:, left_out].mean()) for table in squares]
+
+
+def pilot_name(subjects: int, is_sparse: bool) -> str:
+    return f"{subjects} {'sparse' if is_sparse else 'dense'}"
+
+
+def promise_cells(results: Floats) -> list[str]:
+    return [f"{results[:, 0].mean():.3f}", f"{results[:, 1].mean():.3f}", mean_and_error(results[:, 2], 3),
+            mean_and_error(results[:, 3], 1)]
+
+
+def simulated_tables(runs: int) -> None:
+    promise = "`r2`", "achieved", "`corrected_r2` less achieved", "% within the 95% bands"
+    start_table(f"The trajectory: mean (standard error) of {runs} runs", "process", "pilot", *promise,
+                "noise, found over true", "% of noise intervals that cover", "gain of the design best on average")
+    for name, *pilot in CASES:
+        results = repeat(partial(run_trajectory, name, *pilot, "auto"), runs)
+        row(name, pilot_name(*pilot), *promise_cells(results), f"{results[:, 4].mean():.2f}",
+            f"{results[:, 5].mean():.0f}", mean_and_error(results[:, 6], 3))
+
+    start_table(f"The response: mean (standard error) of {runs} runs", "process", "pilot", *promise)
+    for name in EVEN:
+        for size in SMALL[:2]:
+            row(name, pilot_name(*size), *promise_cells(repeat(partial(run_response, name, *size), runs)))
+
+    start_table(f"The other estimators, for the paper's trajectory: mean (standard error) of {runs} runs", "method",
+                "pilot", *promise)
+    for method, *size in [("sample", 12, False), ("sample", 40, False), ("smooth", 12, False), ("smooth", 40, False),
+                          ("smooth", 20, True), ("smooth", 100, True)]:
+        results = repeat(partial(run_trajectory, "the paper's", *size, method), runs)
+        row(method, pilot_name(*size), *promise_cells(results))
+
+
+def public_table(runs: int) -> None:
+    start_table(f"Public data: the promised error of a held-out measurement over the one seen, in {runs // 2} splits",
+                "data", "subjects", "as in `rmse`", "as in `corrected_rmse`", "as in the bands")
+    for name in filter(is_present, PUBLIC):
+        for subjects in 12, 25:
+            squares = repeat(partial(run_public, name, subjects), runs // 2)
+            ratios = np.sqrt(squares[:, :3] / squares[:, 3].mean())
+            row(name, subjects, *(mean_and_error(column, 2) for column in ratios.T))
 
 
 if __name__ == "__main__":
-    runs = runs_option(__doc__, 40)
-    start_table(f"The trajectory from p = {P}: mean (standard error) of {runs} runs", "process", "pilot", "R² reported",
-                "achieved", "% within the 95% bands", "noise variance, found over true")
-    for name, subjects, is_sparse in CASES:
-        results = repeat(partial(run, name, subjects, is_sparse), runs)
-        row(name, f"{subjects} {'sparse' if is_sparse else 'dense'}",
-            *(mean_and_error(results[:, k], digits) for k, digits in enumerate((3, 3, 1, 2))))
+    count = runs_option(__doc__, 40)
+    simulated_tables(count)
+    public_table(count)
