@@ -4,7 +4,8 @@
 
 #include "support.h"
 
-enum { SUBJECTS = 12, TIMES = 8, ROUNDS = 10000 };
+/* With fewer subjects, each fit would take its uncertainty from the far slower likelihood. */
+enum { SUBJECTS = 30, TIMES = 8, ROUNDS = 10000 };
 
 static void *one_round(void *unused) {
     double times[TIMES], values[SUBJECTS * TIMES];

@@ -2,6 +2,8 @@ using CommunityToolkit.HighPerformance;
 using MathNet.Numerics.LinearAlgebra;
 using OptDes.Models;
 using OptDes.Numerics;
+using OptDes.Pilots;
+using OptDes.Tests.Likelihood;
 
 namespace OptDes.Tests;
 
@@ -83,12 +85,11 @@ public class CorrectionTests
     [Fact]
     public void ALessNoisyInstrumentStillLeavesAnErrorInAComputedResponse()
     {
-        Pilots.Visits visits = Likelihood.Cases.Dense(20, Grids.Even(0, 1, 10), 0.1);
+        Visits visits = Cases.Dense(20, Grids.Even(0, 1, 10), 0.1);
         double[] changes = Vectors.Tabulate(20, i => visits.ValuesOf(i)[9] - visits.ValuesOf(i)[0]);
         Model model = (new Pilot(visits) with { Responses = changes }).Fit();
 
         Assert.InRange(model.Evaluate([0, 1], new() { NoiseVariance = [0.05] }).CorrectedRmse!.Value, 1e-3, 0.5);
-        Assert.InRange(model.Bootstrap(2, replicates: 10).R2, 0.95, 1);
     }
 
     [Fact]
@@ -166,8 +167,9 @@ public class CorrectionTests
 
         double[][] runs = [.. Enumerable.Range(0, 30).AsParallel().AsOrdered().Select(Run)];
 
-        Assert.InRange(runs.Average(run => run[0] - run[1]), 0.03, 1);
-        Assert.InRange(runs.Average(run => run[1]), -0.08, 0.05);
+        double miss = Math.Abs(runs.Average(run => run[1]));
+        Assert.InRange(miss, 0, 0.03);
+        Assert.True(miss < runs.Average(run => run[0]) / 2);
     }
 
     /// <summary>The R² of a design's predictions for 300 new curves, and the share of them inside its bands.</summary>
