@@ -1,5 +1,5 @@
-# Fits spline mixed models to a pilot, and prints the mean, the covariance and the noise variance of the best by AIC on a
-# grid, and then its seconds. Prints nothing if lme4 is not installed.
+# Fits spline mixed models to a pilot, and prints the mean, the covariance and the noise variance of the best by AIC
+# on a grid, and then its seconds. Prints nothing if lme4 is not installed.
 # Arguments: the pilot's file (id, time, value), then the grid.
 arguments <- commandArgs(trailingOnly = TRUE)
 if (!requireNamespace("lme4", quietly = TRUE)) quit()

@@ -37,7 +37,7 @@ test_that("comparisons, sizes, early ends and the bootstrap have the error", {
 
   sizes <- choose_p(model, 3, target = "trajectory", ridge = 0.2)
   expect_equal(c(sizes$rmse, sizes$full_rmse), vapply(c(lapply(sizes$designs, `[[`, "times"), list(1:12)), rmse_of, 0))
-  expect_named(as.data.frame(sizes), c("p", "r2", "proven", "times", "rmse"))
+  expect_named(as.data.frame(sizes), c("p", "r2", "proven", "times", "rmse", "corrected_r2"))
   expect_output(print(sizes), sprintf("rmse.*%.3f with no measurement", sqrt(mean_variance(model))))
 
   earliest <- earliest_design(model, 2, target = "trajectory", ridge = 0.2)
