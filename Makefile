@@ -16,7 +16,7 @@ WARNINGS := -Wall -Wextra -Wpedantic -Werror
 
 PYTHON_PACKAGES := $(addprefix python3-,numpy venv setuptools wheel)
 PYTHON_TEST_PACKAGES := libopenblas0-pthread \
-	$(addprefix python3-,pytest pandas matplotlib sklearn tqdm openpyxl dask distributed)
+	$(addprefix python3-,pytest pandas matplotlib sklearn tqdm openpyxl xlrd xlwt dask distributed)
 R_PACKAGES := r-base-core r-base-dev
 R_TEST_PACKAGES := pandoc r-recommended $(addprefix r-cran-,testthat knitr rmarkdown future tibble data.table jsonlite)
 

@@ -17,6 +17,8 @@ PLAIN(info, output)
 CALL(pilot_from_rows, S(0), A(0), A(1), A(2), A(3))
 CALL(pilot_from_matrix, S(0), S(1), A(0), A(1), A(2))
 PLAIN(pilot_with_response_curve, H(0), H(1), output)
+CALL(read_csv, S(0), A(0))
+CALL(read_table, S(0), A(0))
 CALL(fit, H(0))
 CALL(model_create, S(0), A(0), A(1), S(1), A(2), A(3), A(4))
 CALL(model_from_eigen, S(0), A(0), S(1), A(1), A(2), S(2), A(3), A(4), A(5))
@@ -50,6 +52,10 @@ CALL(simulate, S(0))
     "threads target search ridge noise_variance source_grid candidates exclude window include min_gap time_limit seed"
 #define MODEL "threads response_mean response_variance labels"
 #define REPLICATES "\"replicates\": 4"
+#define TABLE \
+    "threads id time value response response_is_optional where visits layout origin below_limit limit missing_time " \
+    "decimal date_order dialect"
+#define COLUMNS "\"columns\": [{\"name\": \"id\"}, {\"name\": \"t0\"}, {\"name\": \"t6\"}]"
 #define ENTRY(name, ...) {"optdes_" #name, call_##name, __VA_ARGS__}
 
 const entry_point entry_points[] = {
@@ -57,6 +63,8 @@ const entry_point entry_points[] = {
     ENTRY(pilot_from_rows, "", "60", "srvY", "", "threads labels subject_names"),
     ENTRY(pilot_from_matrix, "", "12 6", "tvV", "", "threads labels"),
     ENTRY(pilot_with_response_curve, "pp", "", "", NULL, ""),
+    ENTRY(read_csv, "", "0", "x", "", TABLE " formats"),
+    ENTRY(read_table, "", "0", "k", COLUMNS, TABLE " worksheet"),
     ENTRY(fit, "p", "", "", "",
         "threads method grid grid_size bandwidth noise_variance components variance_share seed"),
     ENTRY(model_create, "", "6 1", "tcnVN", "\"response_variance\": 100", MODEL),
@@ -109,8 +117,19 @@ static double valid_number(char letter, int i) {
     }
 }
 
-/* Fields or text that the library itself wrote, with their count. */
+/* A table, or fields or text that the library itself wrote, with their count. */
 static void *written(char letter, int64_t *count) {
+    static char csv[] = "id,t0,t6\n1,2,3\n2,3,5\n3,5,8\n";
+    static const double fibonacci[] = {1, 2, 3, 5, 8};
+    static optdes_field cells[] = {
+        {"0.numbers", OPTDES_VECTOR, 3, 1, fibonacci, NULL},
+        {"1.numbers", OPTDES_VECTOR, 3, 1, fibonacci + 1, NULL},
+        {"2.numbers", OPTDES_VECTOR, 3, 1, fibonacci + 2, NULL},
+    };
+    if (letter == 'x' || letter == 'k') {
+        *count = letter == 'x' ? (int64_t)strlen(csv) : COUNT(cells);
+        return letter == 'x' ? (void *)csv : (void *)cells;
+    }
     static optdes_result *result;
     optdes_result_free(result);
     if (letter == 'j') {
@@ -139,7 +158,7 @@ arguments valid_arguments(const entry_point *entry) {
     for (int k = 0; k < size_count(entry); k++) given.sizes[k] = strtol(sizes, &sizes, 10);
     for (int k = 0; entry->arrays[k]; k++) {
         char letter = (char)tolower(entry->arrays[k]);
-        if (strchr("fjb", letter)) {
+        if (strchr("fjbxk", letter)) {
             given.arrays[k] = written(letter, &given.sizes[size_count(entry) - 1]);
         } else if (letter == 's') {
             for (int i = 0; i < ROOM; i++) subjects[i] = i / 6;

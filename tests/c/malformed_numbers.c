@@ -27,7 +27,7 @@ static void spoil(const entry_point *entry, arguments *given, char *notes) {
 int main(void) {
     int accepted = 0, refused = 0;
     for (const entry_point *entry = entry_points; entry < entry_points + entry_point_count; entry++) {
-        if (size_count(entry) == 0 || strpbrk(entry->arrays, "fjb")) continue;
+        if (size_count(entry) == 0 || strpbrk(entry->arrays, "fjbxk")) continue;
         for (int trial = 0; trial < trials(*entry->arrays ? 120 : 15); trial++) {
             char notes[512] = "";
             arguments given = valid_arguments(entry);

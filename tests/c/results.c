@@ -32,6 +32,18 @@ static void check_reading(const optdes_model *model) {
     }
 }
 
+static void check_tables(void) {
+    const char *csv = "ID,OCC,TIME,DV,EVID\n7,1,10,0,1\n7,1,11,4,0\n7,2,50,0,1\n7,2,52,<0.5,0\n";
+    const char *options = "{\"id\": [\"ID\", \"OCC\"], \"origin\": \"first\", \"below_limit\": \"half\"}";
+    optdes_result *table;
+    REFUSED(optdes_read_csv((int64_t)strlen(csv), csv, NULL, NULL, &table), "\"below_limit\": \"half\"");
+    OK(optdes_read_csv((int64_t)strlen(csv), csv, options, NULL, &table));
+    const optdes_field *time = optdes_result_find(table, "time"), *value = optdes_result_find(table, "value");
+    CHECK(time->rows == 2 && time->numbers[0] == 1 && time->numbers[1] == 2);
+    CHECK(value->numbers[0] == 4 && value->numbers[1] == 0.25 && !strcmp(text(table, "subject_names.1"), "7/2"));
+    optdes_result_free(table);
+}
+
 static void check_dropout(const optdes_model *model) {
     const char *options = "{\"target\": \"trajectory\", \"retention\": [1, 0.4], \"retention_grid\": [0, 10]}";
     optdes_result *design;
@@ -142,6 +154,7 @@ int main(void) {
     CHECK(optdes_last_error() == message && strstr(message, "größe"));
 
     check_reading(model);
+    check_tables();
     check_dropout(model);
     check_correction(model);
     check_columns_are_matched(model);

@@ -4,6 +4,7 @@
 #' the same on one machine and on many.
 #'
 #' @inheritParams cross_validate
+#' @param ... The design options of [optimal_design()], from `target` on.
 #' @param replicates The number of resamples.
 #' @param level The level of the interval for R².
 #' @param cluster `NULL` to use this machine's cores; a cluster from [parallel::makeCluster()]; or `"future"` for the

@@ -4,14 +4,16 @@
 #' covariance with the curve. These are all that a design needs.
 #'
 #' @param data The pilot, in one of these forms:
-#'   * a long table (a data frame or a list of columns) with a row per measurement;
+#'   * a table (a data frame, a list of columns or the path of a CSV or TSV file) with a row per measurement, a row
+#'     per subject and times in its column names, or a column per subject;
 #'   * a matrix or data frame with a row per subject, with `time` the times of its columns (by default the column
 #'     names of a matrix, if they are numbers). Such a data frame may also have the `id` and `response` columns;
 #'   * a list of each subject's values, with `time` a list of their times; or `list(Ly = , Lt = )`, as in fdapace;
 #'   * a `funData` or `irregFunData` object.
 #'
 #'   Missing values are dropped and counted. Two rows for one subject and time are used as replicates.
-#' @param id,time,value For a long table, the names of its columns; for `time` in the other forms, see `data`. Times
+#' @param id,time,value For a table, the names of its columns. Those that are not named are found, or asked for, and
+#'   `id` may be several that together name a subject. For `time` in the other forms, see `data`. Times
 #'   are numbers, `Date`, `POSIXct` or `difftime`, and results give them in the same type. ISO text such as
 #'   `"2024-03-25"` or `"2024-03-25T14:30+01:00"` stands for dates or date-times. An id that is blank is missing.
 #' @param response An outcome to predict: a column's name, or one number per subject. Named numbers are matched to
@@ -34,7 +36,17 @@
 #' @param progress `TRUE` or `FALSE` for a bar; by default one appears after two seconds, when R is interactive.
 #'   Or a `function(stage, fraction, gap)`, called about 20 times a second, that returns `TRUE` to cancel.
 #' @param seed A whole number. By default it is drawn from R's generator, so that [set.seed()] applies.
-#' @return An [optdes_model()].
+#' @param where The rows of a table to keep: `list(specimen = "PLASMA")`, or several values for a column.
+#' @param visits The times of columns, or of labels in the time column, whose names give none: `c(SBP_Baseline = 0)`.
+#'   `NA` marks one that is no visit.
+#' @param layout `"long"`, `"rows"` (a row per subject) or `"columns"` (a column per subject). By default it is found.
+#' @param origin `"first"` counts time from each subject's first row.
+#' @param below_limit,limit What stands for cells such as `BLQ` and `<0.15`: `"half"` the assay's `limit`, `"zero"`, or
+#'   nothing (`"drop"`). With a `limit`, zeros count as below it too.
+#' @param missing_time `"drop"` leaves out measurements without a time.
+#' @param decimal,date_order,encoding Settle what a table's text leaves in doubt: `"."` or `","`; `"dmy"`, `"mdy"` or
+#'   `"ymd"`; the encoding of a file.
+#' @return An [optdes_model()]. It prints what was read and left out.
 #' @examples
 #' bilirubin <- example_data("bilirubin")
 #' model <- fit_pilot(bilirubin, id = "patient", time = "years", value = "log_bilirubin")
@@ -46,8 +58,10 @@
 #' @export
 fit_pilot <- function(data, id = "id", time = "time", value = "value", response = NULL, response_curve = NULL,
                       grid = NULL, method = "auto", bandwidth = NULL, noise_variance = NULL, components = NULL,
-                      variance_share = NULL, threads = NULL, progress = NULL, seed = NULL) {
-  pilot <- read_pilot(data, id, time, value, response, response_curve)
+                      variance_share = NULL, threads = NULL, progress = NULL, seed = NULL, where = NULL,
+                      visits = NULL, layout = NULL, origin = NULL, below_limit = NULL, limit = NULL,
+                      missing_time = NULL, decimal = NULL, date_order = NULL, encoding = NULL) {
+  pilot <- read_pilot(data, id, time, value, response, response_curve, reading = mget(reading_options))
   is_size <- is.numeric(grid) && length(grid) == 1
   options <- list(
     method = method, grid_size = if (is_size) as_count(grid, "grid"),
@@ -55,7 +69,12 @@ fit_pilot <- function(data, id = "id", time = "time", value = "value", response 
     bandwidth = span_to_numbers(bandwidth, pilot$labels, "bandwidth"), noise_variance = noise_variance,
     components = components, variance_share = variance_share, threads = threads, seed = seed %||% draw_seed()
   )
-  new_model(call_kernel("fit", pilot = pilot, options = options, progress = progress))
+  with_notes(new_model(call_kernel("fit", pilot = pilot, options = options, progress = progress)), pilot$notes)
+}
+
+# What was read and left out. It is no field, since the kernel's model has none such.
+with_notes <- function(model, notes) {
+  `attr<-`(model, "notes", if (length(notes) > 0) notes)
 }
 
 draw_seed <- function() {
@@ -72,7 +91,7 @@ draw_seed <- function() {
 #' @param data The new subjects, in any form that [fit_pilot()] takes.
 #' @param id,time,value,response,response_curve As in [fit_pilot()]. By default, the model's columns; a matrix with a
 #'   column for each time of the model's grid needs no `time`.
-#' @param ... Not used.
+#' @param ... The options of [fit_pilot()] for reading a table, such as `where` and `origin`.
 #' @inheritParams fit_pilot
 #' @return For a model, the new model. For a design, a list of class `optdes_update`: the new `model`; the designs
 #'   `current` and `best` under it; `loss`, in R²; and `efficiency`, the ratio of their R².
@@ -84,17 +103,18 @@ draw_seed <- function() {
 #' @export
 update.optdes_model <- function(object, data, ..., id = NULL, time = NULL, value = NULL, response = NULL,
                                 response_curve = NULL, threads = NULL, progress = NULL) {
-  check_no_dots(...)
-  batch <- read_for_model(object, data, id, time, value, response, response_curve)
-  new_model(call_model("model_update", object, pilot = batch, options = list(threads = threads), progress = progress))
+  reading <- reading_dots(...)
+  batch <- read_for_model(object, data, id, time, value, response, response_curve, reading = reading)
+  fields <- call_model("model_update", object, pilot = batch, options = list(threads = threads), progress = progress)
+  with_notes(new_model(fields), c(attr(object, "notes"), batch$notes))
 }
 
 #' @rdname update.optdes_model
 #' @export
 update.optdes_design <- function(object, data, ..., id = NULL, time = NULL, value = NULL, response = NULL,
                                  response_curve = NULL, progress = NULL) {
-  check_no_dots(...)
-  model <- update(object$model, data, id = id, time = time, value = value, response = response,
+  reading_dots(...)
+  model <- update(object$model, data, ..., id = id, time = time, value = value, response = response,
                   response_curve = response_curve, threads = object$options$threads, progress = progress)
   options <- object$options
   # Weights, noise and retention stay on the grid that they were first given on, however often the model's changes.

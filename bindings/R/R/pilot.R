@@ -11,12 +11,14 @@ with_response_column <- function(table, data, name) {
 }
 
 with_response <- function(table, data, response) {
-  if (is.null(response)) return(table)
+  if (is.null(response) || !is.null(table$response)) return(table)
+  if (is_name(response) && is_path(data)) return(table)
   if (is_name(response)) return(with_response_column(table, data, response))
   response <- as_column(response, "response")
   numbers <- as_numbers(response, "response")
-  is_by_row <- length(numbers) == length(table$subject) && length(numbers) > length(table$ids)
-  if (is_by_row) return(c(table, list(response = numbers)))
+  source <- table$source %||% list(rows = seq_along(table$subject), length = length(table$subject))
+  is_by_row <- length(numbers) == source$length && length(numbers) > length(table$ids)
+  if (is_by_row) return(c(table, list(response = numbers[source$rows])))
   if (!is.null(names(response)) && is_named(table)) numbers <- numbers[match_subjects(table$ids, names(response))]
   check_length(numbers, length(table$ids), "response", "subject")
   table$response <- if (is.null(table$subject)) numbers else numbers[table$subject + 1L]
@@ -43,14 +45,16 @@ match_subjects <- function(ids, names) {
   found
 }
 
-read_response_curve <- function(curve, data, id, time, value, clock) {
+read_response_curve <- function(curve, data, id, time, value, clock, reading) {
   if (is_name(curve)) {
-    if (!is_long(data, time)) refuse("response_curve can name a column only in a long table.")
-    return(read_long(data, id, time, curve, clock))
+    if (!is_long(data, time) && !is_path(data)) refuse("response_curve can name a column only in a long table.")
+    return(read_table(data, id, time, curve, clock, reading = reading))
   }
+  # The subjects that where leaves out are left out of the curve too, since it is matched to them.
+  reading <- if (is.data.frame(curve)) reading[setdiff(names(reading), c("where", "visits", "layout", "encoding"))]
   if (!is_name(time) && is.list(curve) && "time" %in% names(curve)) time <- "time"
   table <- if (is_pair(curve)) read_table(curve[[1]], id, curve[[2]], value, clock) else
-    read_table(curve, id, time, value, clock)
+    read_table(curve, id, time, value, clock, reading = reading)
   table$labels$value <- "response_curve"
   table
 }
@@ -82,17 +86,19 @@ with_kernel_options <- function(table) {
   c(table, options = options_json(list(labels = table$labels, subject_names = if (length(names) > 0) names)))
 }
 
-read_pilot <- function(data, id, time, value, response = NULL, response_curve = NULL, model = NULL) {
-  table <- with_response(read_table(data, id, time, value, model$labels, response), data, response)
+read_pilot <- function(data, id, time, value, response = NULL, response_curve = NULL, model = NULL,
+                       reading = list()) {
+  table <- with_response(read_table(data, id, time, value, model$labels, response, reading), data, response)
   if (!is.null(response_curve)) {
-    curve <- read_response_curve(response_curve, data, id, time, value, model$response_curve$labels)
+    curve <- read_response_curve(response_curve, data, id, time, value, model$response_curve$labels, reading)
     table$curve <- with_kernel_options(coded_like(curve, table))
   }
   with_kernel_options(table)
 }
 
 # Further data for a model: the columns default to those that the model was fitted to.
-read_for_model <- function(model, data, id, time, value, response = NULL, response_curve = NULL, outcomes = TRUE) {
+read_for_model <- function(model, data, id, time, value, response = NULL, response_curve = NULL, outcomes = TRUE,
+                           reading = list()) {
   labels <- model$labels
   time <- time %||% labels$time
   if (is_name(time) && has_grid_columns(data, model)) {
@@ -104,7 +110,17 @@ read_for_model <- function(model, data, id, time, value, response = NULL, respon
     if (!is.null(model$cross_covariance)) response <- response %||% present(labels$response)
     response_curve <- response_curve %||% present(model$response_curve$labels$value)
   }
-  read_pilot(data, id %||% labels$id, time, value %||% labels$value, response, response_curve, model)
+  if (outcomes && is_path(data) && is.null(response) && !is.null(model$cross_covariance)) {
+    response <- labels$response
+    reading$response_is_optional <- TRUE
+  }
+  read_pilot(data, id %||% labels$id, time, value %||% labels$value, response, response_curve, model, reading)
+}
+
+# The reading options among a function's dots. It may take no others.
+reading_dots <- function(...) {
+  check_options(list(...), c(setdiff(names(formals(sys.function(sys.parent()))), "..."), reading_options))
+  list(...)
 }
 
 has_grid_columns <- function(data, model) {

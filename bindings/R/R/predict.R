@@ -10,7 +10,8 @@
 #'   Any other partial match is an error.
 #' @param type `"trajectory"`, `"response"`, `"response_curve"`, or `"target"` for the integral, derivative or value
 #'   that is the target.
-#' @param ... For a model, design options of [optimal_design()] such as `target`, `ridge` and `noise_variance`.
+#' @param ... For a model, design options of [optimal_design()] such as `target`, `ridge` and `noise_variance`;
+#'   and the options of [fit_pilot()] for reading a table.
 #' @return For a design: a matrix with a row per subject and a column per time of the grid, or a number per subject.
 #'
 #'   For a model, a list of class `optdes_prediction`: `values`, `standard_errors`, `lower` and `upper`, each in that
@@ -43,8 +44,10 @@ predict.optdes_design <- function(object, values, type = "trajectory", ...) {
 #' @export
 predict.optdes_model <- function(object, data, type = "trajectory", level = 0.95, ..., id = NULL, time = NULL,
                                  value = NULL) {
-  options <- design_options(...)
-  table <- read_for_model(object, data, id, time, value, outcomes = FALSE)
+  dots <- list(...)
+  is_reading <- seq_along(dots) %in% which(names(dots) %in% reading_options)
+  options <- do.call(design_options, dots[!is_reading])
+  table <- read_for_model(object, data, id, time, value, outcomes = FALSE, reading = dots[is_reading])
   own <- list(type = type, level = level)
   if (is.null(table$subject)) {
     prediction <- call_design("predict", object, options, times = table$time, values = table$value, own = own)

@@ -37,7 +37,10 @@ print_model <- function(model, more = list()) {
     list(
       paste("Model of", model$labels$value, "over", model$labels$time),
       c("pilot", if (!is.null(pilot)) show_pilot(pilot)),
-      c("dropped", if (!is.null(pilot)) show_dropped(pilot)),
+      c("dropped", if (!is.null(pilot)) show_dropped(pilot))
+    ),
+    lapply(attr(model, "notes"), function(note) c("data", note)),
+    list(
       c("estimator", if (is.null(pilot)) "none: the model was given" else model$method),
       c("grid", show_grid(model)),
       c("gaps", show_gaps(model)),

@@ -1,15 +1,36 @@
 # Every form of data becomes a table: time and value, with subject codes (from 0) if it is long rather than a matrix,
 # the subjects' ids by code, and the labels. The kernel checks the contents.
 
-read_table <- function(data, id, time, value, clock = NULL, response = NULL) {
-  if (is_fun_data(data)) return(read_fun_data(data, clock))
-  if (is_long(data, time)) return(read_long(data, id, time, value, clock))
+read_table <- function(data, id, time, value, clock = NULL, response = NULL, reading = list()) {
+  reading <- Filter(Negate(is.null), reading)
+  request <- c(list(id = id, time = time, value = value), if (is_name(response)) list(response = response), reading)
+  if (is_fun_data(data) && length(reading) == 0) return(read_fun_data(data, clock))
+  if (is_path(data) || is_long(data, time)) return(read_with_kernel(data, request, clock))
+  if (is.data.frame(data) && (length(reading) > 0 || length(id) > 1)) {
+    return(read_with_kernel(data, with_listed_times(request, data), clock))
+  }
+  if (length(reading) > 0) refuse(names(reading)[[1]], " applies only to a file or a table with named columns.")
+  read_plain(data, id, time, clock, response)
+}
+
+# The forms whose times are given beside them.
+read_plain <- function(data, id, time, clock, response) {
   if (is.data.frame(data)) return(read_wide(data, id, time, response, clock))
   if (length(dim(data)) == 2) return(read_matrix(data, time, clock))
   if (is_fdapace_input(data)) return(read_lists(data[["Ly"]], data[["Lt"]], clock, unlist(data[["Lid"]])))
   if (is.list(data)) return(read_lists(data, time, clock))
-  refuse("data must be a long data frame, a matrix, a list of each subject's values or a funData object, but is ",
-         describe_type(data), ".", if (is_name(data)) " Read a file first, with read.csv() for example.")
+  refuse("data must be a data frame, a file's path, a matrix, a list of each subject's values or a funData object, ",
+         "but is ", describe_type(data), ".")
+}
+
+# There is a time for each column that has no other role.
+with_listed_times <- function(request, data) {
+  times <- request$time
+  request$time <- "time"
+  if (is.null(times)) return(request)
+  columns <- setdiff(names(data), c(request$id, request[["response"]], names(request$where)))
+  check_length(times, length(columns), "time", "column of the data (subjects go in rows)")
+  utils::modifyList(request, list(visits = stats::setNames(times, columns), layout = "rows"))
 }
 
 is_fun_data <- function(data) {
@@ -33,16 +54,11 @@ new_table <- function(time, value, ids, clock, subject = NULL, names = list(time
   )
 }
 
-read_long <- function(data, id, time, value, clock) {
-  subjects <- find_column(data, id, "id")
-  times <- find_column(data, time, "time")
-  values <- as_numbers(find_column(data, value, "value"), sQuote(value, FALSE))
-  check_length(subjects, length(values), sQuote(id, FALSE), "measurement")
-  check_length(times, length(values), sQuote(time, FALSE), "measurement")
+long_table <- function(subjects, times, values, clock, names) {
   ids <- unique(subjects)
   ids <- ids[!is.na(ids)]
   if (is_text(ids)) ids <- ids[nzchar(trimmed_text(ids))]
-  new_table(times, values, ids, clock, match(subjects, ids) - 1L, list(id = id, time = time, value = value))
+  new_table(times, values, ids, clock, match(subjects, ids) - 1L, names)
 }
 
 read_wide <- function(data, id, time, response, clock) {

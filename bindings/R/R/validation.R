@@ -8,6 +8,8 @@
 #' @param data The test subjects, in any form that [fit_pilot()] takes.
 #' @param id,time,value,response,response_curve As in [fit_pilot()]. By default, the model's columns; a matrix with a
 #'   column for each time of the model's grid needs no `time`.
+#' @param ... For `score_design()`, the options of [fit_pilot()] for reading a table. For `cross_validate()`, the design
+#'   options of [optimal_design()].
 #' @return A list of class `optdes_score`: `are` and `relative_are`, the paper's ARE and ARE* of the recovered
 #'   curves; `subjects`, how many could be scored; with responses, `ape`, `relative_ape`, `observed` and `predicted`;
 #'   with a response curve, `response_curve_are`; from `cross_validate()`, `times`, a row for each fold; `model`.
@@ -19,9 +21,10 @@
 #' cross_validate(model, 3)
 #' @export
 score_design <- function(design, data, id = NULL, time = NULL, value = NULL, response = NULL, response_curve = NULL,
-                         progress = NULL) {
+                         progress = NULL, ...) {
   check_design(design)
-  test <- read_for_model(design$model, data, id, time, value, response, response_curve)
+  reading <- reading_dots(...)
+  test <- read_for_model(design$model, data, id, time, value, response, response_curve, reading = reading)
   new_result(follow_up("score", design, pilot = test, progress = progress), "score", design$model)
 }
 

@@ -19,13 +19,24 @@ fit_pilot(
   variance_share = NULL,
   threads = NULL,
   progress = NULL,
-  seed = NULL
+  seed = NULL,
+  where = NULL,
+  visits = NULL,
+  layout = NULL,
+  origin = NULL,
+  below_limit = NULL,
+  limit = NULL,
+  missing_time = NULL,
+  decimal = NULL,
+  date_order = NULL,
+  encoding = NULL
 )
 }
 \arguments{
 \item{data}{The pilot, in one of these forms:
 \itemize{
-\item a long table (a data frame or a list of columns) with a row per measurement;
+\item a table (a data frame, a list of columns or the path of a CSV or TSV file) with a row per measurement, a row
+per subject and times in its column names, or a column per subject;
 \item a matrix or data frame with a row per subject, with \code{time} the times of its columns (by default the column
 names of a matrix, if they are numbers). Such a data frame may also have the \code{id} and \code{response} columns;
 \item a list of each subject's values, with \code{time} a list of their times; or \code{list(Ly = , Lt = )}, as in fdapace;
@@ -34,7 +45,8 @@ names of a matrix, if they are numbers). Such a data frame may also have the \co
 
 Missing values are dropped and counted. Two rows for one subject and time are used as replicates.}
 
-\item{id, time, value}{For a long table, the names of its columns; for \code{time} in the other forms, see \code{data}. Times
+\item{id, time, value}{For a table, the names of its columns. Those that are not named are found, or asked for, and
+\code{id} may be several that together name a subject. For \code{time} in the other forms, see \code{data}. Times
 are numbers, \code{Date}, \code{POSIXct} or \code{difftime}, and results give them in the same type. ISO text such as
 \code{"2024-03-25"} or \code{"2024-03-25T14:30+01:00"} stands for dates or date-times. An id that is blank is missing.}
 
@@ -68,9 +80,26 @@ from dense curves. By default it is estimated.}
 Or a \verb{function(stage, fraction, gap)}, called about 20 times a second, that returns \code{TRUE} to cancel.}
 
 \item{seed}{A whole number. By default it is drawn from R's generator, so that \code{\link[=set.seed]{set.seed()}} applies.}
+
+\item{where}{The rows of a table to keep: \code{list(specimen = "PLASMA")}, or several values for a column.}
+
+\item{visits}{The times of columns, or of labels in the time column, whose names give none: \code{c(SBP_Baseline = 0)}.
+\code{NA} marks one that is no visit.}
+
+\item{layout}{\code{"long"}, \code{"rows"} (a row per subject) or \code{"columns"} (a column per subject). By default it is found.}
+
+\item{origin}{\code{"first"} counts time from each subject's first row.}
+
+\item{below_limit, limit}{What stands for cells such as \code{BLQ} and \verb{<0.15}: \code{"half"} the assay's \code{limit}, \code{"zero"}, or
+nothing (\code{"drop"}). With a \code{limit}, zeros count as below it too.}
+
+\item{missing_time}{\code{"drop"} leaves out measurements without a time.}
+
+\item{decimal, date_order, encoding}{Settle what a table's text leaves in doubt: \code{"."} or \code{","}; \code{"dmy"}, \code{"mdy"} or
+\code{"ymd"}; the encoding of a file.}
 }
 \value{
-An \code{\link[=optdes_model]{optdes_model()}}.
+An \code{\link[=optdes_model]{optdes_model()}}. It prints what was read and left out.
 }
 \description{
 Estimates the mean curve, the covariance between times and the noise variance and, given a response, its

@@ -52,9 +52,9 @@ for the response;
 \item \code{eigenvalues}, \code{eigenfunctions}: computed when asked for, and orthonormal under the trapezoid rule;
 \item \code{labels}: the names of the data's columns;
 \item after a fit, \code{details} (what the estimator chose), \code{warnings}, \code{response_curve}, \code{uncertainty} (as in a model
-file), \code{data} (the pilot itself, for
-cross-validation, updating and the bootstrap) and \code{pilot}. That has counts of what was read and dropped, and
-\code{grid_kind} (\code{"given"}, \code{"shared"}, \code{"nominal"}, \code{"even"} or \code{"refined"});
+file), \code{data} (the pilot itself, for cross-validation, updating and the bootstrap) and \code{pilot}. That has counts
+of what was read and dropped, and \code{grid_kind}
+(\code{"given"}, \code{"shared"}, \code{"nominal"}, \code{"even"} or \code{"refined"});
 \item \code{follow_up}, after a fit: with attrition, \code{retention} on the grid; the \code{range} of the visits; and \code{gaps}, a row
 for each stretch with next to none. These last two are plain numbers: days for dates, and seconds for date-times
 and durations.

@@ -29,7 +29,8 @@ Any other partial match is an error.}
 \item{type}{\code{"trajectory"}, \code{"response"}, \code{"response_curve"}, or \code{"target"} for the integral, derivative or value
 that is the target.}
 
-\item{...}{For a model, design options of \code{\link[=optimal_design]{optimal_design()}} such as \code{target}, \code{ridge} and \code{noise_variance}.}
+\item{...}{For a model, design options of \code{\link[=optimal_design]{optimal_design()}} such as \code{target}, \code{ridge} and \code{noise_variance};
+and the options of \code{\link[=fit_pilot]{fit_pilot()}} for reading a table.}
 
 \item{data}{The subjects' measurements, in any form that \code{\link[=fit_pilot]{fit_pilot()}} takes.}
 

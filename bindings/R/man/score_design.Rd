@@ -13,7 +13,8 @@ score_design(
   value = NULL,
   response = NULL,
   response_curve = NULL,
-  progress = NULL
+  progress = NULL,
+  ...
 )
 
 cross_validate(model, p, ..., folds = 5)
@@ -29,11 +30,12 @@ column for each time of the model's grid needs no \code{time}.}
 \item{progress}{\code{TRUE} or \code{FALSE} for a bar; by default one appears after two seconds, when R is interactive.
 Or a \verb{function(stage, fraction, gap)}, called about 20 times a second, that returns \code{TRUE} to cancel.}
 
+\item{...}{For \code{score_design()}, the options of \code{\link[=fit_pilot]{fit_pilot()}} for reading a table. For \code{cross_validate()}, the design
+options of \code{\link[=optimal_design]{optimal_design()}}.}
+
 \item{model}{A model from \code{\link[=fit_pilot]{fit_pilot()}}.}
 
 \item{p}{The number of measurements per subject.}
-
-\item{...}{The design options of \code{\link[=optimal_design]{optimal_design()}}, from \code{target} on.}
 
 \item{folds}{The number of parts.}
 }

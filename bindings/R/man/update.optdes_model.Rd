@@ -35,7 +35,7 @@
 
 \item{data}{The new subjects, in any form that \code{\link[=fit_pilot]{fit_pilot()}} takes.}
 
-\item{...}{Not used.}
+\item{...}{The options of \code{\link[=fit_pilot]{fit_pilot()}} for reading a table, such as \code{where} and \code{origin}.}
 
 \item{id, time, value, response, response_curve}{As in \code{\link[=fit_pilot]{fit_pilot()}}. By default, the model's columns; a matrix with a
 column for each time of the model's grid needs no \code{time}.}

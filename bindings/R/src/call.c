@@ -90,6 +90,8 @@ static optdes_status dispatch(call *c)
     SIZE_CALLS(ON_SIZE)
     SCHEDULE_CALLS(ON_SCHEDULE)
     ON(info, &c->result)
+    ON(read_csv, SIZE(content), (const char *)RAW(ARGUMENT(content)), TO_RESULT)
+    ON(read_table, SIZE(cells), list_to_fields(ARGUMENT(cells)), TO_RESULT)
     ON(fit, pilot, TO_MODEL)
     ON(model_create, SIZE(grid), NUMBERS(grid), NUMBERS(covariance), MODEL_PARTS, TO_MODEL)
     ON(model_from_eigen, SIZE(grid), NUMBERS(grid), SIZE(eigenvalues), NUMBERS(eigenvalues), NUMBERS(eigenfunctions),

@@ -19,7 +19,7 @@
     X(pilot_from_rows) X(pilot_from_matrix) X(pilot_with_response_curve) X(pilot_free)                    \
     X(fit) X(model_create) X(model_from_eigen) X(model_update) X(model_fields) X(model_from_fields)       \
     X(model_from_json) X(model_free) X(predict) X(predict_visits) X(score) X(bootstrap_part)              \
-    X(bootstrap_combine) X(simulation_model) X(simulate)
+    X(bootstrap_combine) X(simulation_model) X(simulate) X(read_csv) X(read_table)
 
 #define DECLARE(name) __typeof__(optdes_##name) *name;
 typedef struct { ALL_CALLS(DECLARE) } library_calls;

@@ -18,3 +18,8 @@ def public_data():
     if not PUBLIC_DATA.is_dir():
         pytest.skip("the public data sets are not beside the checkout")
     return PUBLIC_DATA
+
+
+@pytest.fixture(scope="session")
+def tables():
+    return PACKAGE_ROOT.parents[1] / "tests" / "fixtures" / "tables"

@@ -24,7 +24,8 @@ DATA = optdes.simulate(60, grid_size=21)
 
 # Users' scripts rely on these: the list may grow, but nothing may leave it.
 FLAGS = """-p --response --target --schedule --include --exclude --candidates --window --min-gap --step --retention
---attendance --id --time --value --sheet --decimal --date-order --encoding --method --grid --ridge --search
+--attendance --id --time --value --where --visit --layout --origin --below-limit --limit --missing-time --sheet
+--decimal --date-order --encoding --method --grid --ridge --search
 --time-limit --plot --json --save-model --version -h --help""".split()
 
 
@@ -76,7 +77,7 @@ def test_the_examples_of_the_manual_run(run):
     manual = MANUAL.read_text(encoding="utf-8")
     commands = re.findall("^optdes ([^#\n]*)", manual, re.MULTILINE)
     assert commands and [command for command in commands if run(command)[0]] == []
-    for table in re.findall("```csv\n(.*?)```", manual, re.DOTALL):
+    for table in re.findall("```csv\n(.*?)```", MANUAL.with_name("files.md").read_text("utf-8"), re.DOTALL):
         Path("small.csv").write_text(table)
         assert read_pilot("small.csv", response="score").columns["score"][[0, -1]].tolist() == [104, 97]
 

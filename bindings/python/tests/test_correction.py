@@ -45,8 +45,8 @@ def test_the_bands_follow_from_the_model_file(model, tmp_path):
         assert errors ** 2 == pytest.approx(squares * 14 / 12)
 
 
-def test_an_outcome_that_is_a_sum_of_the_measurements_is_explained_by_them(public_data):
-    model = optdes.fit(public_data.parent / "cases" / "derived_response.csv", response="auci")
+def test_an_outcome_that_is_a_sum_of_the_measurements_is_explained_by_them(tables):
+    model = optdes.fit(tables / "derived_response.csv", response="auci")
     assert model.design(5).r2 > 0.9999
     assert model.design(3).r2 == pytest.approx(0.95, abs=0.01)
     assert "shares the noise" in str(model)

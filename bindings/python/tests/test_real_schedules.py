@@ -54,8 +54,8 @@ def test_a_drugs_peak_is_not_stepped_over(public_data):
     assert (support(design.times, table, 0.1) > 0.15).all()
 
 
-def test_the_nominal_times_of_a_kinetic_study(public_data):
-    table = pd.read_csv(public_data.parent / "cases" / "pk_actual_times.csv").rename(columns={"conc": "value"})
+def test_the_nominal_times_of_a_kinetic_study(tables):
+    table = pd.read_csv(tables / "pk_actual_times.csv").rename(columns={"conc": "value"})
     medians = table.groupby(table.sort_values("time").groupby("id").cumcount())["time"].median()
     grid = optdes.fit(table).grid
     assert grid == pytest.approx(medians.to_numpy(), rel=0.03) and len(grid) == 14
@@ -63,22 +63,22 @@ def test_the_nominal_times_of_a_kinetic_study(public_data):
 
 
 @pytest.mark.parametrize("grid", [None, 51])
-def test_no_visit_is_planned_where_nobody_was_seen(public_data, grid):
-    table = pd.read_csv(public_data.parent / "cases" / "gap.csv").rename(columns={"conc": "value"})
+def test_no_visit_is_planned_where_nobody_was_seen(tables, grid):
+    table = pd.read_csv(tables / "gap.csv").rename(columns={"conc": "value"})
     model = optdes.fit(table, grid=grid)
     assert (support(model.design(3).times, table, 0.5) > 0).all()
     with pytest.warns(optdes.OptDesWarning, match="gap.*: 24 "):
         model.evaluate([2, 24, 44])
 
 
-def test_a_new_subject_may_come_before_the_pilots_first_visit(public_data):
-    model = optdes.fit(public_data.parent / "cases" / "new_subject_outside.csv")
+def test_a_new_subject_may_come_before_the_pilots_first_visit(tables):
+    model = optdes.fit(tables / "new_subject_outside.csv")
     at_zero, at_start = (model.recover([[0.4]], time=[time]).values for time in (0, model.grid[0]))
     assert at_zero == pytest.approx(at_start, abs=0.01)
 
 
-def test_candidates_may_start_before_the_pilot(public_data, capsys):
-    pilot = public_data.parent / "cases" / "duplicate_rows.csv"
+def test_candidates_may_start_before_the_pilot(tables, capsys):
+    pilot = tables / "duplicate_rows.csv"
     assert main([str(pilot), "-p", "3", "--candidates", "0..30/5", "--json"]) == 0
     answer = json.loads(capsys.readouterr().out)
     assert set(answer["designs"][0]["times"]) <= set(range(0, 31, 5))

@@ -11,6 +11,9 @@ internal sealed class PilotReader(Labels labels, Func<int, string>? subjectName,
     /// <summary>Set when the rows are the cells of a matrix, so that messages name its rows and columns.</summary>
     public int MatrixWidth { get; init; }
 
+    /// <summary>What a message calls a row, where that is not its number.</summary>
+    public Func<int, string>? RowName { get; init; }
+
     public Pilot Read(
         ReadOnlySpan<int> subjects,
         ReadOnlySpan<double> times,
@@ -118,8 +121,9 @@ internal sealed class PilotReader(Labels labels, Func<int, string>? subjectName,
     private string Where(int row, int code)
     {
         if (MatrixWidth > 0) return $"row {row / MatrixWidth + 1}, column {row % MatrixWidth + 1}";
-        if (code == Pilot.MissingId) return $"row {row + 1}";
+        string place = RowName?.Invoke(row) ?? $"row {row + 1}";
+        if (code == Pilot.MissingId) return place;
         string subject = subjectName?.Invoke(code) ?? $"{code}";
-        return $"row {row + 1} (subject {subject})";
+        return $"{place} (subject {subject})";
     }
 }

@@ -6,6 +6,9 @@ internal static class Limits
     public const int GridPoints = 5000;
     public const int Observations = 50_000_000;
 
+    /// <summary>Of a text file, which must fit one string.</summary>
+    public const int FileBytes = 1_000_000_000;
+
     /// <summary>The number of designs of this size on the largest grid still fits a double.</summary>
     public const int DesignPoints = 128;
 

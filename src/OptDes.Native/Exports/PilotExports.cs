@@ -65,6 +65,25 @@ public static unsafe class PilotExports
         catch (Exception failure) { return Barrier.Report(failure); }
     }
 
+    [UnmanagedCallersOnly(EntryPoint = "optdes_read_csv")]
+    public static Status ReadCsv(long length, byte* content, byte* options, Callback* progress, nint* result)
+    {
+        try
+        {
+            var output = new Output(result);
+            ReadOnlySpan<byte> bytes = Array(content, Size(length, Limits.FileBytes, "The file's length"), "content");
+            return output.Set(TableCalls.ReadCsv(bytes, Call(options, progress)));
+        }
+        catch (Exception failure) { return Barrier.Report(failure); }
+    }
+
+    [UnmanagedCallersOnly(EntryPoint = "optdes_read_table")]
+    public static Status ReadTable(long count, Field* cells, byte* options, Callback* progress, nint* result)
+    {
+        try { return new Output(result).Set(TableCalls.ReadTable(Field.Read(count, cells), Call(options, progress))); }
+        catch (Exception failure) { return Barrier.Report(failure); }
+    }
+
     [UnmanagedCallersOnly(EntryPoint = "optdes_simulate")]
     public static Status Simulate(long subjects, byte* options, Callback* progress, nint* result)
     {

@@ -121,6 +121,42 @@ OPTDES_API optdes_status optdes_pilot_with_response_curve(const optdes_pilot *pi
 
 OPTDES_API void optdes_pilot_free(optdes_pilot *pilot);
 
+/* ---- Tables as their owners keep them, read into the rows that optdes_pilot_from_rows takes ----
+ * A table is long, or has a row or a column per subject; docs/files.md has the rules. What is in doubt gives
+ * OPTDES_BAD_INPUT, or a warning, with the option that settles it.
+ * Options
+ *   id            the column of subjects, or a list of columns that together name one
+ *   time, value   their columns, or series of columns. Those that are not named are found
+ *   response      the column of an outcome. With response_is_optional, a table that lacks it is read without one
+ *   where         {column: a value or a list of them}: the rows to keep. null is a missing cell
+ *   visits        {column or label: its time}, for names that give none. null marks one that is no visit
+ *   layout        "long", "rows" (a row per subject) or "columns"
+ *   origin        "first" counts time from each subject's first row
+ *   below_limit   "half", "zero" or "drop", for cells such as BLQ and <0.15; limit is the assay's limit
+ *   missing_time  "drop" leaves out measurements without a time
+ *   decimal       "." or ","; date_order is "dmy", "mdy" or "ymd"
+ *   dialect       how messages spell options: "json" (default), "python", "r" or "flags"
+ * Fields
+ *   subject (from 0, or OPTDES_MISSING_ID), time, value, response   one entry per row each
+ *   subject_names.*, has_ids (false if the subjects were only numbered), labels.*, layout
+ *   notes.*       what was read and left out, the warnings included; decimal_commas says whether there were any */
+
+/* From the bytes of a CSV or TSV file, in Unicode or Windows-1252. Other programs' files are refused by name.
+ * Option: formats, those that the caller can open itself ("xlsx", "xls", "ods", "stata", "spss", "sas7bdat", "xport",
+ * "parquet", "feather"). Such a file gives only the fields format and format_name. */
+OPTDES_API optdes_status optdes_read_csv(int64_t length, const char *content, const char *options,
+    const optdes_progress *progress, optdes_result **result);
+
+/* From a data frame. For column k, from 0, cells has the vector "k.numbers" (NaN where there is none), or "k.codes"
+ * (each row's place among the column's levels of text, or -1), or both.
+ * Options
+ *   columns    [{name, levels, time_kind}, ...]. A first column without a name holds row names
+ *   worksheet  true if the columns have no names, and the header is among the rows
+ * Further fields, unless worksheet: rows (the frame's row of each, from 0); id_column and time_column, where one column
+ * has the ids or the times as they stand. With id_column there are no subject_names. */
+OPTDES_API optdes_status optdes_read_table(int64_t count, const optdes_field *cells, const char *options,
+    const optdes_progress *progress, optdes_result **result);
+
 /* ---- Models: mean, covariance and noise on a grid of times ---- */
 
 typedef struct optdes_model optdes_model;

@@ -12,6 +12,8 @@ public partial class HeaderTests
         ["pilot_from_rows"] = (typeof(Pilot), nameof(Pilot.FromRows)),
         ["pilot_from_matrix"] = (typeof(Pilot), nameof(Pilot.FromMatrix)),
         ["pilot_with_response_curve"] = (typeof(Pilot), nameof(Pilot.WithResponseCurve)),
+        ["read_csv"] = (typeof(PilotTable), nameof(PilotTable.ReadCsv)),
+        ["read_table"] = (typeof(PilotTable), nameof(PilotTable.Read)),
         ["fit"] = (typeof(Estimator), nameof(Estimator.Fit)),
         ["model_create"] = (typeof(GivenModel), nameof(GivenModel.Create)),
         ["model_from_eigen"] = (typeof(GivenModel), nameof(GivenModel.FromEigen)),

@@ -12,8 +12,8 @@ public class LayerTests
 {
     private static readonly string[] Layers =
     [
-        "Runtime", "Numerics", "Pilots", "Models", "Estimation", "Prediction", "Targets", "Search", "Designs",
-        "Validation", "Api", "Interchange",
+        "Runtime", "Numerics", "Pilots", "Tables", "Models", "Estimation", "Prediction", "Targets", "Search",
+        "Designs", "Validation", "Api", "Interchange",
     ];
 
     private static readonly CSharpCompilation Kernel = Compilations.KernelSource();

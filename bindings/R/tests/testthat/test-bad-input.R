@@ -5,11 +5,11 @@ with_cell <- function(column, entry) `[<-`(long, 43, column, entry)
 
 test_that("bad data are refused by column and row", {
   refused(fit(with_cell("value", Inf)), "'value' is infinite in row 43 \\(subject 3\\)")
-  refused(fit(with_cell("value", "<5")), "'value' holds the text '<5' in row 43")
+  refused(fit(with_cell("value", "<5")), "'value' has '<5' in row 43.*below_limit")
   refused(fit(with_cell("id", NA)), "'id' is missing in row 43")
   refused(fit(with_cell("id", "")), "'id' is missing in row 43")
   refused(fit(with_cell("time", NA)), "'time' is missing in row 43")
-  refused(fit(with_cell("time", "03/04/2020")), "as.Date")
+  refused(fit(with_cell("time", "03/04/2020")), "'time' has '03/04/2020' in row 43")
   refused(fit(transform(long, y = time), response = "y"), "'y' changes within a subject")
   refused(fit(long, response = rep(1, 40)), "never varies")
   refused(fit(long[long$id == 1, ]), "only one subject")
@@ -32,7 +32,7 @@ test_that("lengths that differ are refused", {
 })
 
 test_that("unknown names list the ones there are", {
-  refused(fit(long, value = "height"), "no column 'height'.*id, time, value")
+  refused(fit(long, value = "height"), "no column 'height'.*'id', 'time', 'value'")
   refused(fit(long, method = "magic"), "sample.*smooth")
   refused(optimal_design(model, 2, mingap = 1), "'mingap'.*min_gap")
   refused(optimal_design(long, 2, methd = "smooth"), "'methd'.*method")
@@ -61,7 +61,7 @@ test_that("bad covariances are refused", {
 })
 
 test_that("things of the wrong kind are refused", {
-  refused(fit("pilot.csv"), "read.csv")
+  refused(fit("pilot.csv"), "no file 'pilot.csv'")
   refused(fit(values), "needs time")
   refused(choose_p(long, 2), "fit_pilot")
   refused(visit_windows(model), "optimal_design")

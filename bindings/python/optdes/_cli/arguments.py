@@ -6,14 +6,14 @@ import re
 from collections.abc import Sequence
 from typing import NoReturn
 
-from .._input.reader.cells import DATE_ORDERS, DECIMAL_MARKS
 from .._native.library import VERSION
 
 _DESCRIPTION = """\
 Finds the best times at which to measure in your next study, from pilot data.
 
-FILE is CSV, TSV or xlsx, with a row per measurement (subject, time, value) or
-a row per subject (times in the header); or a model saved with --save-model."""
+FILE is CSV, TSV, a workbook or a Stata, SPSS, SAS or Parquet file, with a row
+per measurement (subject, time, value), a row per subject (times in the header)
+or a column per subject; or a model saved with --save-model."""
 
 _EXAMPLES = """\
 TIMES are separated by commas, and written with a decimal point: 0,2.5,12.
@@ -90,12 +90,24 @@ def make_parser() -> argparse.ArgumentParser:
         "to a visit (default: 1)")
 
     add = parser.add_argument_group("reading the file (needed only if it asks)").add_argument
-    add("--id", metavar="COLUMN", help="the column of subjects")
+    add("--id", metavar="COLUMN", action="append", help="the column of subjects; repeat it for several that together "
+        "name one")
     add("--time", metavar="COLUMN", help="the column of times")
-    add("--value", metavar="COLUMN", help="the column of measurements")
+    add("--value", metavar="COLUMN", action="append", help="the column of measurements")
+    add("--where", metavar="COLUMN=VALUE", type=_assignment, action="append", help="keep the rows with this value, or "
+        "with one of several separated by commas; may be repeated")
+    add("--visit", metavar="NAME=TIME", type=_assignment, action="append", dest="visits", help="the time of a column "
+        "or label whose name gives none; or none, if it is no visit; may be repeated")
+    add("--layout", metavar="NAME", choices=("long", "rows", "columns"), help="long, rows (a row per subject) or "
+        "columns (a column per subject)")
+    add("--origin", metavar="first", choices=("first",), help="count time from each subject's first row")
+    add("--below-limit", metavar="RULE", choices=("half", "zero", "drop"), help="for BLQ and <0.15: half (the "
+        "limit), zero or drop")
+    add("--limit", metavar="NUMBER", type=float, help="the assay's limit")
+    add("--missing-time", metavar="drop", choices=("drop",), help="leave out measurements without a time")
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
-    add("--decimal", metavar="MARK", choices=DECIMAL_MARKS, help="the decimal mark: . or ,")
-    add("--date-order", metavar="ORDER", choices=DATE_ORDERS, help="dmy, mdy or ymd")
+    add("--decimal", metavar="MARK", choices=(".", ","), help="the decimal mark: . or ,")
+    add("--date-order", metavar="ORDER", choices=("dmy", "mdy", "ymd"), help="dmy, mdy or ymd")
     add("--encoding", metavar="NAME", help="the encoding of a text file, such as cp1251")
 
     add = parser.add_argument_group("estimation and search").add_argument
@@ -170,6 +182,13 @@ def _sizes(text: str) -> int | tuple[int, int]:
     if not match or not 1 <= int(match[1]) <= int(match[2] or match[1]):
         raise argparse.ArgumentTypeError(f"expected a whole number from 1 up, or a range such as 2-6, not {text!r}")
     return int(match[1]) if match[2] is None else (int(match[1]), int(match[2]))
+
+
+def _assignment(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not name or not equals:
+        raise argparse.ArgumentTypeError(f"expected a name, = and a value, not {text!r}")
+    return name, value
 
 
 def _attendance(text: str) -> float:

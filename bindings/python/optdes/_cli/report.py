@@ -23,7 +23,7 @@ The corrected figures are those to expect on new subjects, given the size of the
 
 
 def as_text(study: Study) -> str:
-    model = describe(study.model, full=False, with_warnings=False)
+    model = describe(study.model, full=False, with_remarks=False)
     if study.sizes is None:
         answer = [design_text.describe(study.designs[0], "--search exact"), str(study.windows),
                   str(study.comparisons[0])]

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from .._base.errors import InputError, OptDesWarning, warn
-from .._input.reader import Request, read_content
+from .._input.reader import READING_OPTIONS, Request, read_content
 from .._input.times import read_times
 from .._model.fit import fit
 from .._model.model import Model, load
@@ -21,7 +21,7 @@ from .arguments import UsageError
 from .retention import read_retention
 from .times import TimeParser
 
-_READING = ("id", "time", "value", "response", "decimal", "date_order", "sheet", "encoding")
+_READING = ("id", "time", "value", "response", *READING_OPTIONS)
 _USUAL_MOST = 5
 
 
@@ -77,21 +77,32 @@ def _is_model_file(name: str) -> bool:
 def _load_model(arguments: Namespace) -> tuple[Model, tuple[str, ...], TimeParser]:
     for name in (*_READING, "method", "grid"):
         if getattr(arguments, name) is not None:
-            raise UsageError(f"--{name.replace('_', '-')} applies to pilot data, but {arguments.file!r} is a model")
+            flag = "visit" if name == "visits" else name.replace("_", "-")
+            raise UsageError(f"--{flag} applies to pilot data, but {arguments.file!r} is a model")
     model = load(arguments.file)
     return model, ("Read a saved model.",), TimeParser(model._scale.kind)
 
 
+def _request(arguments: Namespace) -> Request:
+    value, *others = dict.fromkeys(arguments.value or [None])
+    if others:
+        raise UsageError("--value takes one column, since a model is of one marker. Run the command for each")
+    where: dict[str, list[str]] = {}
+    for column, wanted in arguments.where or ():
+        where.setdefault(column, []).append(wanted)
+    given = {name: getattr(arguments, name) for name in _READING}
+    return Request(**{**given, "value": value, "where": where, "visits": dict(arguments.visits or ())}, as_flags=True)
+
+
 def _fit_model(arguments: Namespace) -> tuple[Model, tuple[str, ...], TimeParser]:
-    request = Request(**{name: getattr(arguments, name) for name in _READING}, as_flags=True)
-    table = read_content(Path(arguments.file).read_bytes(), arguments.file, request)
+    table = read_content(Path(arguments.file).read_bytes(), arguments.file, _request(arguments))
     warn(table.doubts)
     parser = TimeParser(read_times(table.columns[table.time], table.time)[1].kind, table.has_decimal_commas)
     grid = arguments.grid
     if grid is not None:
         grid = int(grid) if grid.isdecimal() else parser.times([grid], "--grid")
     try:
-        model = fit(table.columns, id=table.id, time=table.time, value=table.value, response=table.response,
+        model = fit(table,
                     grid=grid, method=arguments.method or "auto")
     except InputError as error:
         # The wrong columns are the likeliest cause, and the user has not yet been told which were taken.

@@ -35,12 +35,16 @@ class Measurements:
                        times=np.tile(self.times, count), values=self.values.ravel(), responses=responses)
 
 
+def is_fdapace_input(data: Any) -> bool:
+    return isinstance(data, Mapping) and "Ly" in data and "Lt" in data
+
+
 def read_measurements(data: Any, id: Any, time: Any, value: Any, response: Any, scale: TimeScale | None,
                       ignored: str | None) -> Measurements:
     """Reads data that is in memory. With a model's scale, the times must be of its type."""
     given = {"id": id, "time": time, "value": value, "response": response}
     names = {role: str(name) if is_name(name) else DEFAULT_NAMES[role] for role, name in given.items()}
-    if isinstance(data, Mapping) and "Ly" in data and "Lt" in data:
+    if is_fdapace_input(data):
         data, time = data["Ly"], data["Lt"]
     is_table = column_names(data) is not None
     if is_table and is_name(time):
@@ -63,13 +67,9 @@ def read_measurements(data: Any, id: Any, time: Any, value: Any, response: Any, 
 
 def _from_table(table: Any, id: Any, time: Any, value: Any, names: Mapping[str, str],
                 scale: TimeScale | None) -> Measurements:
-    columns = column(table, time, "time"), column(table, value, "value"), column(table, id, "id")
-    times, scale = read_times(columns[0], repr(time), scale)
-    values = vector(columns[1], repr(value))
-    subjects = Subjects.read(columns[2], repr(id))
-    require_length(times, len(values), repr(time), f"row of {value!r}")
-    require_length(subjects.codes, len(values), repr(id), f"row of {value!r}")
-    return Measurements(subjects, times, values, scale, names, has_ids=True)
+    """The long columns that the reader gives."""
+    times, scale = read_times(table[time], repr(time), scale)
+    return Measurements(Subjects.read(table[id], repr(id)), times, table[value], scale, names, has_ids=True)
 
 
 def _from_wide_table(table: Any, id: Any, time: Any, response: Any, names: Mapping[str, str],

@@ -6,7 +6,6 @@ from typing import Any
 from .._base.errors import InputError
 
 DEFAULT_NAMES = {"id": "id", "time": "time", "value": "value", "response": "response"}
-FILE_OPTIONS = ("decimal", "date_order", "sheet", "encoding")
 
 
 def is_path(data: object) -> bool:
@@ -42,8 +41,7 @@ def column(table: Any, name: Any, argument: str) -> Any:
     if name in _index_names(table):
         return table.index.get_level_values(name)
     listed = ", ".join(map(repr, names[:30])) + (", ..." if len(names) > 30 else "")
-    wide = " If each row is a subject, pass the columns' times as time=." if argument == "time" else ""
-    raise InputError(f"There is no column {name!r}. Set {argument}= to one of: {listed}.{wide}")
+    raise InputError(f"There is no column {name!r}. Set {argument}= to one of: {listed}.")
 
 
 def index_of(data: Any) -> Any:

@@ -189,6 +189,16 @@ def read_times(times: Any, name: str, scale: TimeScale | None = None) -> tuple[F
     return scale._count(array), scale
 
 
+def holds_times(cells: NDArray[Any], in_text: bool) -> bool:
+    """Whether a column holds dates or durations. ISO text counts only if asked."""
+    if cells.dtype.kind not in "OUT":
+        return cells.dtype.kind in "Mm"
+    first = next((cell for cell in cells if not is_blank(cell)), None)
+    if isinstance(first, str):
+        return in_text and bool(_ISO_DATE.match(first))
+    return isinstance(first, (dt.date, dt.timedelta, np.datetime64, np.timedelta64)) or hasattr(first, "to_timestamp")
+
+
 def _read(times: Any, name: str, local: dt.tzinfo | None = None) -> tuple[NDArray[Any], dt.tzinfo | None, str]:
     """Doubles, datetime64 or timedelta64; the zone, in which case they are UTC; and the dtype to answer in.
 

@@ -14,13 +14,13 @@ _MOST_LISTED_TIMES = 20
 _SHOWN_SHARES = 4
 
 
-def describe(model: ModelState, full: bool, with_warnings: bool = True) -> str:
+def describe(model: ModelState, full: bool, with_remarks: bool = True) -> str:
     fields = model._fields
     pilot = part(fields, "pilot")
     rows = [
         ("pilot", _read(pilot) if pilot else None),
         ("dropped", _dropped(pilot) if pilot else None),
-        *(("file", note) for note in model._notes),
+        *(("data", note) for note in model._notes if with_remarks),
         ("estimator", fields["method"] if pilot else "none: the model was given"),
         ("grid", _grid(model)),
         ("gaps", _gaps(model)),
@@ -34,7 +34,7 @@ def describe(model: ModelState, full: bool, with_warnings: bool = True) -> str:
         rows += [("default ridge", f"{fields['default_ridge']:.4g}{own}"),
                  ("components", _components(model._eigen["eigenvalues"]))]
         rows += [(name.replace("_", " "), _detail(value)) for name, value in part(fields, "details").items()]
-    if with_warnings:
+    if with_remarks:
         rows += [("warning", warning) for warning in entries(fields, "warnings")]
     return listing(f"Model of {fields['labels.value']} over {fields['labels.time']}", rows)
 

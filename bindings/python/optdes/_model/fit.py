@@ -1,12 +1,14 @@
 """From pilot data to a model, or straight to a design."""
 import inspect
+from collections.abc import Mapping
 from typing import Any
 
 from .._base.errors import lists_options, require_known, warn
 from .._base.types import Options, Progress
 from .._input.numbers import is_scalar, whole
 from .._input.options import DESIGN_OPTIONS
-from .._input.pilot import Source, make_pilot
+from .._input.pilot import make_pilot
+from .._input.source import Source
 from .._native import calls
 from .._results.design import Design
 from .model import Model
@@ -16,16 +18,22 @@ from .model import Model
 def fit(data: Any, *, id: Any = "id", time: Any = "time", value: Any = "value", response: Any = None,
         response_curve: Any = None, grid: Any = None, method: str = "auto", bandwidth: Any = None,
         noise_variance: float | str | None = None, components: int | None = None, variance_share: float | None = None,
-        threads: int | None = None, progress: Progress = None, seed: int = 0, decimal: str | None = None,
+        threads: int | None = None, progress: Progress = None, seed: int = 0, where: Mapping[Any, Any] | None = None,
+        visits: Mapping[Any, Any] | None = None, layout: str | None = None, origin: str | None = None,
+        below_limit: str | None = None, limit: float | None = None, missing_time: str | None = None,
+        decimal: str | None = None,
         date_order: str | None = None, sheet: str | None = None, encoding: str | None = None) -> Model:
     """Estimates the mean, covariance and noise of a process from pilot data.
 
     Parameters
     ----------
     data
-        A long table (a data frame, a dict of columns or a file's path), whose columns id, time and value name;
-        an n x G array or wide data frame, with time= the G times; a list of value arrays, with time= a list of time
-        arrays; or scikit-fda's FDataGrid or FDataIrregular. Times are numbers, dates, date-times or durations.
+        A table (a data frame, a dict of columns or a file's path), long or wide; an n x G array or wide data frame,
+        with time= the G times; a list of value arrays, with time= a list of time arrays; or scikit-fda's FDataGrid
+        or FDataIrregular. Times are numbers, dates, date-times or durations.
+    id, time, value
+        A table's columns; those that are not named are found, or asked for. id may be a list of columns that
+        together name a subject.
     response
         An outcome to predict: a column's name, or one number per subject. A dict or a labelled Series goes by id,
         anything else by order of first appearance.
@@ -45,6 +53,20 @@ def fit(data: Any, *, id: Any = "id", time: Any = "time", value: Any = "value", 
         Keep at most this many principal components, or the fewest that explain this share of the variance.
     threads, progress, seed
         As in Model.design. The seed fixes the cross-validation folds.
+    where
+        The rows to keep: {"specimen": "PLASMA"}, or a list of values for a column.
+    visits
+        The times of columns, or of labels in the time column, whose names give none: {"SBP_Baseline": 0}. None marks
+        one that is no visit.
+    layout
+        "long", "rows" (a row per subject) or "columns" (a column per subject). By default it is found.
+    origin
+        "first" counts time from each subject's first row.
+    below_limit, limit
+        What stands for cells such as BLQ and <0.15: "half" the limit, "zero", or nothing ("drop"). With a limit,
+        zeros count as below it too.
+    missing_time
+        "drop" leaves out measurements without a time.
     decimal, date_order, sheet, encoding
         Settle what a file leaves in doubt.
 
@@ -54,9 +76,10 @@ def fit(data: Any, *, id: Any = "id", time: Any = "time", value: Any = "value", 
     >>> model.pilot["kind"], model.covariance.shape
     ('dense', (51, 51))
     """
-    file_options = {"decimal": decimal, "date_order": date_order, "sheet": sheet, "encoding": encoding}
-    source = Source(data, id, time, value, response).opened(file_options)
-    pilot = make_pilot(source, response_curve, file_options, progress)
+    reading = {"where": where, "visits": visits, "layout": layout, "origin": origin, "below_limit": below_limit,
+               "limit": limit, "missing_time": missing_time, "decimal": decimal, "date_order": date_order,
+               "sheet": sheet, "encoding": encoding}
+    pilot = make_pilot(Source(data, id, time, value, response, reading).opened(), response_curve, progress)
     options: Options = {"method": method, "noise_variance": noise_variance, "components": components,
                         "variance_share": variance_share, "threads": threads, "seed": seed}
     if grid is not None and is_scalar(grid):

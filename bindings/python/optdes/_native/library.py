@@ -22,6 +22,8 @@ _GIVE_STATUS: dict[str, tuple[type, ...]] = {
     "pilot_from_rows": (c_int64, c_void_p, c_void_p, c_void_p, c_void_p, *_TAIL),
     "pilot_from_matrix": (c_int64, c_int64, c_void_p, c_void_p, c_void_p, *_TAIL),
     "pilot_with_response_curve": (c_void_p, c_void_p, c_void_p),
+    "read_csv": (c_int64, c_char_p, *_TAIL),
+    "read_table": (c_int64, c_void_p, *_TAIL),
     "fit": (c_void_p, *_TAIL),
     "model_create": (c_int64, c_void_p, c_void_p, c_int64, c_void_p, c_void_p, c_void_p, *_TAIL),
     "model_from_eigen": (c_int64, c_void_p, c_int64, c_void_p, c_void_p, c_int64, c_void_p, c_void_p, c_void_p, *_TAIL),

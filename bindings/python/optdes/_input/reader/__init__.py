@@ -1,54 +1,55 @@
-"""Reads pilot data from CSV, TSV and xlsx files, long or wide. What is in doubt is asked, never guessed."""
+"""Hands files and data frames to the kernel, which finds their layout and asks what is in doubt."""
 from __future__ import annotations
 
 import os
-from dataclasses import replace
+from typing import Any
 
 from ..._base.errors import InputError
-from . import long, wide
-from .cells import Request, Table, quote
-from .sheet import Sheet, find_table
-from .text import read_text
-from .workbook import read_workbook
+from ..._base.text import printable
+from ..._native import calls
+from . import formats
+from .frames import read_frame
+from .request import READING_OPTIONS, Request
+from .table import Table, table_of
 
-__all__ = ["Request", "Table", "read_content", "read_pilot"]
+__all__ = ["READING_OPTIONS", "Request", "Table", "read_content", "read_frame", "read_pilot"]
 
+# A workbook names its own encoding.
 _ZIP = b"PK\x03\x04"
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
-def read_pilot(path: str | os.PathLike[str], *, id: str | None = None, time: str | None = None,
-               value: str | None = None, response: str | None = None, decimal: str | None = None,
-               date_order: str | None = None, sheet: str | None = None, encoding: str | None = None,
-               optional_response: bool = False) -> Table:
-    """The file as long-format columns. Columns that are not named are found; a response is used only if named.
-
-    With optional_response, a file that lacks the named response is read without one.
-    """
-    request = Request(id, time, value, response, decimal, date_order, sheet, encoding)
+def read_pilot(path: str | os.PathLike[str], **options: Any) -> Table:
+    """The file as long-format columns. Takes the fields of a Request."""
+    request = Request(**options)
     with open(path, "rb") as file:
-        return read_content(file.read(), os.fspath(path), request, optional_response)
+        return read_content(file.read(), os.fspath(path), request)
 
 
-def read_content(content: bytes, name: str, request: Request, optional_response: bool = False) -> Table:
-    notes: list[str] = []
+def read_content(content: bytes, name: str, request: Request) -> Table:
     try:
-        sheet = _load(content, request, notes)
-        if optional_response and request.response is not None and not sheet.matches(request.response):
-            request = replace(request, response=None)
-        table = wide.read(sheet, request, notes) or long.read(sheet, request, notes)
+        return _read(content, request)
     except InputError as error:
-        raise InputError(f"{quote(name, 200)}: {error}") from None
-    return replace(table, notes=table.notes + tuple(notes))
+        raise InputError(f"'{printable(name)}': {error}") from None
 
 
-def _load(content: bytes, request: Request, notes: list[str]) -> Sheet:
-    if content.startswith(_OLD_EXCEL):
-        raise InputError("this is an old .xls workbook, or one with a password. Save it as .xlsx or CSV, without one.")
+def _read(content: bytes, request: Request) -> Table:
+    options = {**request.kernel_options(), "formats": list(formats.READERS)}
+    text = content if request.encoding is None else _as_utf8(content, request)
+    fields = calls.fetch("read_csv", len(text), text, options=options, progress=request.progress)
+    if request.sheet is not None and fields.get("format") not in ("xlsx", "xls"):
+        raise InputError(f"this is no workbook, and has no sheets. Leave out {request.option('sheet')}.")
+    if "format" not in fields:
+        return table_of(fields)
+    return formats.read(content, fields["format"], fields["format_name"], request)
+
+
+def _as_utf8(content: bytes, request: Request) -> bytes:
     if content.startswith(_ZIP):
-        rows = read_workbook(content, request, notes)
-    elif request.sheet is not None:
-        raise InputError(f"this is a text file, which has no sheets. Leave out {request.option('sheet')}.")
-    else:
-        rows = read_text(content, request, notes)
-    return find_table(rows, request, notes)
+        return content
+    try:
+        return content.decode(request.encoding or "utf-8").encode()
+    except LookupError:
+        raise InputError(f"there is no encoding {request.encoding!r}. Try one like utf-8 or cp1251.") from None
+    except UnicodeError:
+        raise InputError(f"this is not {request.encoding} text. If it is a CSV or TSV file, name its encoding with "
+                         f"{request.option('encoding')}; otherwise save it as CSV or xlsx.") from None

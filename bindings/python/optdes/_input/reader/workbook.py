@@ -1,92 +1,122 @@
-"""From an xlsx workbook to rows of cells."""
+"""From an xlsx or xls workbook to columns of cells."""
 from __future__ import annotations
 
 import datetime
 import io
-import warnings
-from collections.abc import Iterator
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from itertools import zip_longest
 from typing import Any
 
 from ..._base.errors import InputError
-from .cells import Request, Rows, Stored, listing, quote
+from .columns import of_cells, read_columns
+from .request import Request, duration_text
+from .table import Table, table_of
 
-UNCALCULATED = "=(a formula that was never calculated)"
+# The kernel knows this text.
+_UNCALCULATED = "=(a formula that was never calculated)"
+_DURATION_FORMAT = re.compile(r"\[(h+|m+|s+)\]", re.IGNORECASE)
 
-_Numbered = list[tuple[int, list[str]]]
-
-
-def read_workbook(content: bytes, request: Request, notes: list[str]) -> Rows:
-    try:
-        import openpyxl
-    except ImportError:
-        raise InputError("reading a workbook needs openpyxl. Install it (pip install openpyxl), "
-                         "or save the sheet as CSV.") from None
-    try:
-        with warnings.catch_warnings():
-            # openpyxl warns of styles and extensions that it would lose on saving.
-            warnings.simplefilter("ignore")
-            values, formulas = (openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=data_only)
-                                for data_only in (True, False))
-            name, rows = _choose_sheet(values, formulas, request)
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:  # A damaged archive fails in zipfile, the XML parser or openpyxl, each in its own way.
-        raise InputError("this is not an xlsx workbook, or it is damaged. Save it again as xlsx or CSV.") from error
-    if len(values.worksheets) > 1:
-        notes.append(f"Read the sheet {quote(name)}.")
-    return Rows(iter(rows), None)
+_Rows = list[list[str | float | None]]
+_Sheets = dict[str, Callable[[], _Rows]]
 
 
-def _choose_sheet(values: Any, formulas: Any, request: Request) -> tuple[str, _Numbered]:
-    names = [sheet.title for sheet in values.worksheets]
+def read(sheets: _Sheets, request: Request) -> Table:
+    name, rows = _choose_sheet(sheets, request)
+    columns = [of_cells("", cells) for cells in zip_longest(*rows)]
+    if not columns:
+        raise InputError("the file is empty.")
+    table = table_of(read_columns(columns, request, worksheet=True))
+    return replace(table, notes=(*table.notes, f"Read the sheet {name!r}.")) if len(sheets) > 1 else table
+
+
+def _choose_sheet(sheets: _Sheets, request: Request) -> tuple[str, _Rows]:
+    names = list(sheets)
     if request.sheet is not None:
         wanted = [name for name in names if name.strip().casefold() == request.sheet.strip().casefold()]
         if not wanted:
-            raise InputError(f"there is no sheet {quote(request.sheet)}. The sheets are {listing(names)}.")
+            raise InputError(f"there is no sheet {request.sheet!r}. The sheets are {', '.join(map(repr, names))}.")
         names = [request.sheet] if request.sheet in wanted else wanted
-    sheets = {name: list(_rows(values[name], formulas[name])) for name in names}
-    tables = [name for name in names if _holds_data(sheets[name])]
+    try:
+        contents = {name: sheets[name]() for name in names}
+    except MemoryError:
+        raise
+    except Exception as error:  # openpyxl parses a sheet only now.
+        raise InputError("a sheet of this workbook is damaged. Save it again as xlsx or CSV.") from error
+    tables = [name for name in names if _holds_data(contents[name])]
     if len(tables) > 1:
-        raise InputError(f"several sheets hold data: {listing(tables)}. Choose one with {request.option('sheet')}.")
-    name = tables[0] if tables else max(names, key=lambda name: len(sheets[name]))
-    return name, sheets[name]
+        raise InputError(f"several sheets hold data: {', '.join(map(repr, tables))}. "
+                         f"Choose one with {request.option('sheet')}.")
+    name = tables[0] if tables else max(names, key=lambda name: len(contents[name]), default="")
+    return name, contents.get(name, [])
 
 
-def _holds_data(rows: _Numbered) -> bool:
-    return sum(sum(map(bool, cells)) >= 3 and any(cell[:1].isdigit() or isinstance(cell, Stored) for cell in cells)
-               for _, cells in rows) >= 2
+def _holds_data(rows: _Rows) -> bool:
+    filled = ([cell for cell in cells if cell not in (None, "")] for cells in rows)
+    return sum(len(cells) >= 3 and any(not isinstance(cell, str) or cell[0].isdigit() for cell in cells)
+               for cells in filled) >= 2
 
 
-def _rows(values: Any, formulas: Any) -> Iterator[tuple[int, list[str]]]:
+def open_xlsx(content: bytes) -> _Sheets:
+    import openpyxl
+    values, formulas = (openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=data_only)
+                        for data_only in (True, False))
+    # openpyxl 3.0 would make dates of durations, and the same date of 59 and 60 days. So it is to make none.
+    values._date_formats = set()
+    return {sheet.title: partial(_xlsx_rows, sheet, formulas[sheet.title]) for sheet in values.worksheets}
+
+
+def _xlsx_rows(values: Any, formulas: Any) -> _Rows:
+    from openpyxl.utils.datetime import from_excel
+
+    def content(cell: Any, formula: object) -> str | float | None:
+        if cell.value is None:
+            return _UNCALCULATED if formula and cell.data_type == "n" else None
+        if cell.data_type != "n" or not cell.is_date:
+            return _plain(cell.value)
+        return _time(cell.value, cell.number_format, partial(from_excel, epoch=values.parent.epoch))
+
     # Some programs record a wrong size for the sheet, which would cut it short.
     values.reset_dimensions()
     formulas.reset_dimensions()
-    for number, (row, written) in enumerate(zip(values.iter_rows(), formulas.iter_rows(values_only=True)), 1):
-        cells = [UNCALCULATED if cell.value is None and formula and cell.data_type == "n" else _text(_value(cell))
-                 for cell, formula in zip(row, written)]
-        if any(cells):
-            yield number, cells
+    return [list(map(content, row, written))
+            for row, written in zip(values.iter_rows(), formulas.iter_rows(values_only=True))]
 
 
-def _value(cell: Any) -> object:
-    """openpyxl 3.0 gives a duration of a day or more as a date in 1900."""
-    if isinstance(cell.value, datetime.datetime) and cell.number_format.lower().startswith(("[h", "[m", "[s")):
-        from openpyxl.utils.datetime import to_excel
-        return datetime.timedelta(seconds=round(to_excel(cell.value, cell.parent.parent.epoch) * 86400, 3))
-    return cell.value
+def open_xls(content: bytes) -> _Sheets:
+    import xlrd
+    book = xlrd.open_workbook(file_contents=content, formatting_info=True, logfile=io.StringIO())
+
+    def shown(cell: Any) -> str | float | None:
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            format = book.format_map[book.xf_list[cell.xf_index].format_key].format_str
+            return _time(cell.value, format, partial(xlrd.xldate_as_datetime, datemode=book.datemode))
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return str(xlrd.error_text_from_code[cell.value])
+        return _plain(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)
+
+    def rows(sheet: Any) -> _Rows:
+        return [list(map(shown, row)) for row in sheet.get_rows()]
+
+    return {sheet.name: partial(rows, sheet) for sheet in book.sheets()}
 
 
-def _text(value: object) -> str:
-    if value is None:
-        return ""
+def _time(days: float, format: str, as_date: Callable[[float], object]) -> str | float | None:
+    """A format without a day or a year shows a duration, or a time of day."""
+    is_duration = _DURATION_FORMAT.search(format) or days < 1 or (days < 366 and not re.search("[dy]", format.lower()))
+    try:
+        return duration_text(datetime.timedelta(days)) if is_duration else _plain(as_date(days))
+    except (OverflowError, ValueError):
+        return days
+
+
+def _plain(value: object) -> str | float | None:
     if isinstance(value, bool):
         return str(value).upper()
-    if isinstance(value, (int, float)):
-        return Stored(repr(value).removesuffix(".0"))
     if isinstance(value, datetime.datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
     if isinstance(value, datetime.timedelta):
-        minutes, seconds = divmod(abs(value).total_seconds(), 60)
-        sign = "-" if value.days < 0 else ""
-        return f"{sign}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
-    return str(value).strip()
+        return duration_text(value)
+    return value if isinstance(value, (int, float)) else str(value).strip()

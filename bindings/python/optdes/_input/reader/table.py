@@ -1,0 +1,60 @@
+"""What the kernel read of a table, as columns."""
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._base.types import Fields
+from ..._native.fields import entries, part
+from ..subjects import MISSING_ID
+from ..times import TimeScale
+
+
+@dataclass(frozen=True)
+class Table:
+    """Long-format columns, the names of those in each role, and sentences on what was read and left out.
+
+    The doubts are among the notes. For a long data frame, rows has the place in it of each row, and frame_length the
+    number that it had.
+    """
+
+    columns: dict[str, Any]
+    id: str
+    time: str
+    value: str
+    response: str | None
+    notes: tuple[str, ...]
+    doubts: tuple[str, ...]
+    has_decimal_commas: bool
+    rows: NDArray[np.intp] | None = None
+    frame_length: int = 0
+
+
+def table_of(fields: Fields, ids: Any = None, times: Any = None) -> Table:
+    """ids and times stand in for the kernel's, where a data frame has them in types of its own."""
+    labels = part(fields, "labels")
+    columns = {labels["id"]: _ids(fields) if ids is None else ids,
+               labels["time"]: _times(fields["time"], labels) if times is None else times,
+               labels["value"]: fields["value"]}
+    response = labels["response"] if "response" in fields else None
+    if response is not None:
+        columns[response] = fields["response"]
+    return Table(columns, labels["id"], labels["time"], labels["value"], response, tuple(entries(fields, "notes")),
+                 tuple(entries(fields, "warnings")), fields["decimal_commas"])
+
+
+def _ids(fields: Fields) -> NDArray[np.str_]:
+    names = np.array([*entries(fields, "subject_names"), ""], dtype=np.str_)
+    return names[np.where(fields["subject"] == MISSING_ID, -1, fields["subject"]).astype(np.intp)]
+
+
+def _times(numbers: NDArray[np.float64], labels: Fields) -> NDArray[Any]:
+    if labels["time_kind"] == "number":
+        return numbers
+    missing = np.isnan(numbers)
+    times = TimeScale.from_labels(labels).decode(np.where(missing, 0, numbers)).copy()
+    times[missing] = "NaT"
+    return times

@@ -1,0 +1,90 @@
+"""A user's data, and the columns that play each role in it."""
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from .._base.errors import InputError, warn
+from .._base.text import as_text
+from .measurements import Measurements, is_fdapace_input, read_measurements
+from .numbers import as_array, is_scalar, require_length
+from .reader import Request, Table, read_frame, read_pilot
+from .tables import DEFAULT_NAMES, column_names, has_column, is_name, is_path
+from .times import TimeScale
+
+
+@dataclass(frozen=True)
+class Source:
+    """options are the reader's. Once opened, a file or a table is long columns, and notes say what was read."""
+
+    data: Any
+    id: Any
+    time: Any
+    value: Any
+    response: Any
+    options: Mapping[str, Any]
+    notes: tuple[str, ...] = ()
+    unopened: "Source | None" = None
+
+    def read(self, scale: TimeScale | None, ignored: str | None = None) -> Measurements:
+        return read_measurements(self.data, self.id, self.time, self.value, self.response, scale, ignored)
+
+    def opened(self, scale: TimeScale | None = None, optional_response: bool = False) -> "Source":
+        """With a file or a table read into columns. The reader looks for those left at their default names."""
+        given = {name: option for name, option in self.options.items() if option is not None}
+        is_frame = column_names(self.data) is not None and not is_fdapace_input(self.data)
+        has_several_ids = isinstance(self.id, (list, tuple))
+        if isinstance(self.data, Table):
+            return self._of(self.data)
+        if not is_path(self.data) and not (is_frame and (is_name(self.time) or given or has_several_ids)):
+            if given:
+                raise InputError(f"{next(iter(given))} applies only to a file or a table with named columns.")
+            return self
+        if is_path(self.data):
+            table = read_pilot(self.data, **self._roles(), optional_response=optional_response, **given)
+        else:
+            table = self._read_frame(given, scale, optional_response)
+        warn(table.doubts)
+        return self._of(table)
+
+    def with_response_if_any(self, name: str, scale: TimeScale) -> "Source":
+        """Opened, with this column as the response if the data has it."""
+        may_have_it = is_path(self.data) or has_column(self.data, name)
+        return replace(self, response=name if may_have_it else None).opened(scale, optional_response=True)
+
+    def _of(self, table: Table) -> "Source":
+        return Source(table.columns, table.id, table.time, table.value, self._response_in(table), {}, table.notes, self)
+
+    def _roles(self) -> dict[str, Any]:
+        if isinstance(self.value, (list, tuple)):
+            raise InputError("value must name one column: a model is of one marker. Fit each marker in turn.")
+        ids = self.id if isinstance(self.id, (list, tuple)) else [self.id]
+        if not all(name is None or is_name(name) for name in (*ids, self.time, self.value)):
+            raise InputError("With a file or a long table, id, time and value must be the names of its columns.")
+        names = {role: None if name in (None, DEFAULT_NAMES[role]) else as_text(name)
+                 for role, name in (("time", self.time), ("value", self.value))}
+        return {**names, "id": None if self.id == DEFAULT_NAMES["id"] else self.id,
+                "response": as_text(self.response) if is_name(self.response) else None}
+
+    def _read_frame(self, given: dict[str, Any], scale: TimeScale | None, optional_response: bool) -> Table:
+        for name in {"sheet", "encoding"} & given.keys():
+            raise InputError(f"{name} applies only when the data is a file.")
+        if self.time is None or is_name(self.time):
+            return read_frame(self.data, Request(**self._roles(), optional_response=optional_response, **given), scale)
+
+        # The times are listed, one for each column that has no other role.
+        request = Request(**replace(self, time=None)._roles(), **given)
+        others = {*map(as_text, [*(request.ids or ["id"]), *(request.where or ())]), request.response}
+        columns = [name for name in column_names(self.data) or () if as_text(name) not in others]
+        times = as_array(self.time, "time").ravel()
+        require_length(times, len(columns), "time", "column of the data")
+        return read_frame(self.data, replace(request, visits=dict(zip(columns, times)), layout="rows"), scale)
+
+    def _response_in(self, table: Table) -> Any:
+        """Numbers given for each row of a long table follow its rows."""
+        response = self.response
+        if response is None or is_name(response):
+            return table.response
+        is_by_row = not isinstance(response, Mapping) and not is_scalar(response) and len(response) == table.frame_length
+        if table.rows is None or not is_by_row or len(set(table.columns[table.id].tolist())) == len(response):
+            return response
+        return as_array(response, "response").ravel()[table.rows]

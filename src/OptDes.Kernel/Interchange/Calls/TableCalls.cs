@@ -1,0 +1,102 @@
+using System.Text.Json;
+using OptDes.Runtime;
+using OptDes.Tables;
+
+namespace OptDes.Interchange;
+
+/// <summary>The functions of optdes.h that read tables.</summary>
+internal static class TableCalls
+{
+    public static Fields ReadCsv(ReadOnlySpan<byte> content, Call call)
+    {
+        TableOptions options = ReadOptions(call.Options);
+        string[] openable = Texts(call.Options, "formats");
+        Job job = call.Start();
+        if (FileFormats.Of(content) is { } format && openable.Contains(format.Key))
+            return new Fields { ["format"] = format.Key, ["format_name"] = format.Name };
+        return FieldsOf(PilotTable.ReadCsv(content, options, job), job, isFrame: false);
+    }
+
+    public static Fields ReadTable(Fields cells, Call call)
+    {
+        TableOptions options = ReadOptions(call.Options);
+        JsonElement[] described = call.Options.List("columns") ?? [];
+        TableColumn[] columns = [.. described.Select((column, index) => ReadColumn(column, index, cells))];
+        bool isWorksheet = call.Options.Flag("worksheet") ?? false;
+        Job job = call.Start();
+        if (isWorksheet) return FieldsOf(PilotTable.ReadWorksheet(columns, options, job), job, isFrame: false);
+        return FieldsOf(PilotTable.Read(columns, options, job), job, isFrame: true);
+    }
+
+    private static Fields FieldsOf(PilotTable table, Job job, bool isFrame) => new()
+    {
+        ["subject"] = table.Subjects,
+        ["time"] = table.Times,
+        ["value"] = table.Values,
+        ["response"] = table.Responses,
+        ["labels"] = PilotFields.Of(table.Labels),
+        ["layout"] = EnumNames.Of(table.Layout),
+        ["has_ids"] = table.HasIds,
+        ["decimal_commas"] = table.HasDecimalCommas,
+        ["rows"] = isFrame ? table.Rows : null,
+        ["id_column"] = isFrame ? table.IdColumn : null,
+        ["time_column"] = isFrame ? table.TimeColumn : null,
+        ["notes"] = table.Notes,
+        ["warnings"] = job.Warnings,
+        ["subject_names"] = isFrame && table.IdColumn is not null ? null : table.SubjectNames,
+    };
+
+    private static TableColumn ReadColumn(JsonElement described, int index, Fields cells)
+    {
+        var column = new JsonOptions(described, "Each of columns");
+        var read = new TableColumn(column.Text("name") ?? "")
+        {
+            TimeKind = column.Text("time_kind") ?? "number",
+            Levels = Texts(column, "levels"),
+            Numbers = cells.OptionalVector($"{index}.numbers"),
+            Codes = cells.OptionalVector($"{index}.codes") is { } codes
+                ? Array.ConvertAll(codes, code => double.IsInteger(code) ? int.CreateSaturating(code) : int.MinValue)
+                : null,
+        };
+        column.RefuseOthers();
+        return read;
+    }
+
+    private static TableOptions ReadOptions(JsonOptions options)
+    {
+        JsonOptions where = options.Object("where");
+        JsonOptions visits = options.Object("visits");
+        string[] Wanted(string column) => where.List(column)?.Select(cell => CellOf(cell, "where")).ToArray() ?? [""];
+        string TimeOf(string name) => visits.Raw(name) is { } time ? CellOf(time, "visits") : "";
+        return new TableOptions
+        {
+            Id = Texts(options, "id"),
+            Time = options.Text("time"),
+            Value = options.Text("value"),
+            Response = options.Text("response"),
+            ResponseIsOptional = options.Flag("response_is_optional") ?? false,
+            Where = where.Keys.ToDictionary(column => column, Wanted),
+            Visits = visits.Keys.ToDictionary(name => name, TimeOf),
+            Layout = options.Text("layout"),
+            Origin = options.Text("origin"),
+            BelowLimit = options.Text("below_limit"),
+            Limit = options.Number("limit"),
+            MissingTime = options.Text("missing_time"),
+            DecimalMark = options.Text("decimal"),
+            DateOrder = options.Text("date_order"),
+            Dialect = EnumNames.Parse<Dialect>(options.Text("dialect") ?? "json", "dialect"),
+        };
+    }
+
+    private static string[] Texts(JsonOptions options, string key) =>
+        Array.ConvertAll(options.List(key) ?? [], text => JsonOptions.TextOf(text, $"Each of {key}"));
+
+    private static string CellOf(JsonElement cell, string option) => cell.ValueKind switch
+    {
+        JsonValueKind.Null => "",
+        JsonValueKind.True or JsonValueKind.False => cell.GetBoolean() ? "1" : "0",
+        JsonValueKind.Number when cell.TryGetInt64(out long whole) => FormattableString.Invariant($"{whole}"),
+        JsonValueKind.Number => Words.Numeral(JsonOptions.NumberOf(cell, $"Each value in {option}")),
+        _ => JsonOptions.TextOf(cell, $"Each value in {option}"),
+    };
+}

@@ -1,0 +1,57 @@
+namespace OptDes.Tables;
+
+/// <summary>What each row of a table is: a measurement, a subject, or a time with a column per subject.</summary>
+internal enum TableLayout
+{
+    Long,
+    Rows,
+    Columns,
+}
+
+/// <summary>A table of any layout as a list of entries, each a subject, a time and a value.</summary>
+internal sealed record Entries
+{
+    public required SubjectIds Ids { get; init; }
+    public required Labels Labels { get; init; }
+
+    /// <summary>The row of the sheet that each comes from.</summary>
+    public required int[] Rows { get; init; }
+
+    public required int[] Subjects { get; init; }
+    public required Timing Timing { get; init; }
+    public required double[] Values { get; init; }
+    public double[]? Responses { get; init; }
+
+    /// <summary>Doses and the like, which count for the origin of time and nothing else.</summary>
+    public bool[]? AreEvents { get; init; }
+
+    public TableLayout Layout { get; init; }
+
+    /// <summary>Whether an entry without a value is an empty cell, and so no row of its own.</summary>
+    public bool IsWide => Layout != TableLayout.Long;
+
+    /// <summary>The column that has each entry's time in its row, if the times are as they stand there.</summary>
+    public Column? TimeColumn { get; init; }
+
+    /// <summary>The columns that play no part, and may describe the subjects or their rows.</summary>
+    public Column[] Unused { get; init; } = [];
+
+    public int Count => Values.Length;
+    public double[] Times => Timing.Times;
+
+    public Entries Select(int[] kept)
+    {
+        T[] Kept<T>(T[] all) => Array.ConvertAll(kept, i => all[i]);
+        return this with
+        {
+            Rows = Kept(Rows),
+            Subjects = Kept(Subjects),
+            Timing = Timing with { Times = Kept(Times) },
+            Values = Kept(Values),
+            Responses = Responses is null ? null : Kept(Responses),
+            AreEvents = AreEvents is null ? null : Kept(AreEvents),
+        };
+    }
+
+    public int[] Where(Predicate<int> holds) => Array.FindAll([.. Enumerable.Range(0, Count)], holds);
+}

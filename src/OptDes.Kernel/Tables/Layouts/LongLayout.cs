@@ -1,0 +1,109 @@
+using OptDes.Pilots;
+
+namespace OptDes.Tables;
+
+/// <summary>A table with a row per measurement.</summary>
+internal static class LongLayout
+{
+    public static Entries Read(Sheet sheet, bool[]? onlyForOrigin, Reading reading)
+    {
+        TableOptions options = reading.Options;
+        var ofColumns = options.Visits.Where(visit => sheet.Has(visit.Key)).ToList();
+        var ofLabels = options.Visits.Except(ofColumns).ToDictionary();
+        ofColumns.RemoveAll(visit => VisitTimes.MeansNone(visit.Value));
+        var roles = new LongRoles(sheet, [.. ofColumns.Select(visit => sheet.Find(visit.Key, "a visit"))], reading);
+        (Column time, Column value) = (roles.Time!, roles.Value!);
+        var numbers = new NumberReader([.. new[] { time, value, roles.Response }.OfType<Column>()], reading);
+        var measurements = new MeasurementReader(numbers, reading);
+        var ids = SubjectIds.Read(roles.Id);
+
+        bool isLabelled = VisitLabels.AreIn(time, ofLabels);
+        (Timing written, bool[] leftOut) = isLabelled
+            ? VisitLabels.Read(time, ofLabels, numbers, reading)
+            : (new TimeReader(numbers, reading).Read(time), new bool[sheet.Rows]);
+        if (leftOut.Count(isOut => isOut) is > 0 and int unvisited)
+            reading.Note($"Left out {Words.Count(unvisited, "row")} said to be of no visit.");
+        Timing timing = ClockTimes.PastMidnight(written, ids.Codes, reading);
+
+        for (int row = 0; row < onlyForOrigin?.Length; row++) leftOut[row] |= onlyForOrigin[row];
+        var events = new Events(roles.Unused);
+        Column[] filtered = [.. options.Where.Keys.Select(name => sheet.Find(name, "where"))];
+        (bool[] lacking, bool[]? below) = events.Apply(value, leftOut, filtered, reading);
+        for (int row = 0; row < lacking.Length; row++) lacking[row] |= leftOut[row];
+
+        var entries = new Entries
+        {
+            Ids = ids,
+            Labels = new Labels { Id = ids.Label, Time = time.Name, Value = value.Name },
+            Rows = [.. Enumerable.Range(0, sheet.Rows)],
+            Subjects = ids.Codes,
+            Timing = timing,
+            Values = measurements.ReadValues([lacking.Contains(true) ? value.Without(lacking) : value], below)[0],
+            Responses = roles.Response is null ? null : measurements.ReadResponses(roles.Response),
+            AreEvents = leftOut.Contains(true) ? leftOut : null,
+            TimeColumn = isLabelled || timing != written ? null : time,
+            Unused = [.. roles.Unused.Except(events.Columns).Except(filtered)],
+        };
+        RequireIdsAndTimes(entries, _ => time, reading);
+        foreach ((Column column, string at) in roles.Baselines.Zip(ofColumns, (column, visit) => (column, visit.Value)))
+            entries = WithVisit(entries, column, at, measurements, reading);
+
+        // The author of a frame who named its columns knows what they are.
+        if (sheet.IsFrame && roles.AreAllGiven) return entries;
+        string response = roles.Response is null ? "" : $", response {Words.Quote(roles.Response.Name)}";
+        reading.Lead($"Read {Words.Count(sheet.Rows, "row")}: id {ids.Description}, time {Words.Quote(time.Name)}, "
+            + $"value {Words.Quote(value.Name)}{response}.");
+        UnusedColumns.Say(entries.Unused, entries.Unused, ids.Codes, reading);
+        return entries;
+    }
+
+    /// <summary>Every measurement needs an id; and a time, unless the user lets it go.</summary>
+    public static void RequireIdsAndTimes(Entries entries, Func<int, Column?> timeColumnOf, Reading reading)
+    {
+        int[] nameless = entries.Where(i => entries.Subjects[i] == Pilot.MissingId && !double.IsNaN(entries.Values[i]));
+        if (nameless is [int first, ..])
+        {
+            Column id = entries.Ids.Columns.First(column => SubjectIds.IsMissing(column, entries.Rows[first]));
+            throw Missing("id", id, entries, nameless, "Fill it in or remove the row.");
+        }
+        int[] timeless = entries.Where(i => double.IsNaN(entries.Times[i]) && !double.IsNaN(entries.Values[i]));
+        if (timeless.Length == 0 || reading.Options.MissingTime is not null) return;
+        string wayOn = $"Fill it in, or give {reading.Advice.Option("missing_time", "drop")} to leave out such rows.";
+        throw Missing("time", timeColumnOf(timeless[0])!, entries, timeless, wayOn);
+    }
+
+    private static InputException Missing(string role, Column column, Entries entries, int[] faulty, string wayOn)
+    {
+        (int row, int subject) = (entries.Rows[faulty[0]], entries.Subjects[faulty[0]]);
+        string fault = column.Places.IsFrame
+            ? $"{Words.Quote(column.Name)} is missing in {column.Places.Of(row)}"
+            : $"the {role} is missing in {column.Place(row)}";
+        string whose = subject == Pilot.MissingId ? "" : $" (subject {Words.Printable(entries.Ids.Names[subject])})";
+        int others = faulty.Select(i => entries.Rows[i]).Distinct().Count() - 1;
+        return new($"{fault}{whose}{(others > 0 ? $", and in {Words.Count(others, "more row")}" : "")}. {wayOn}");
+    }
+
+    /// <summary>A baseline that is repeated on each of a subject's rows, as one more entry for each.</summary>
+    private static Entries WithVisit(
+        Entries entries, Column column, string at, MeasurementReader reader, Reading reading)
+    {
+        string name = Words.Quote(column.Name);
+        if (Numerals.Plain(at) is not { } time || entries.Timing.Kind != TimeType.Number)
+            throw new InputException($"to add {name} as a visit, its time and the other times must be numbers.");
+        if (column.VariesWithin(entries.Ids.Codes))
+            throw new InputException($"{name} changes within a subject, so it is not one visit of a long table.");
+        double[] values = reader.ReadValues([column])[0];
+        int[] rows =
+        [
+            .. Enumerable.Range(0, column.Count)
+                .Where(row => entries.Ids.Codes[row] != Pilot.MissingId && !double.IsNaN(values[row]))
+                .DistinctBy(row => entries.Ids.Codes[row]),
+        ];
+        reading.Note($"Added {name} as a visit at {at} for {Words.Count(rows.Length, "subject")}.");
+        Entries longer = entries.Select([.. Enumerable.Range(0, entries.Count), .. rows]);
+        longer.Times.AsSpan(entries.Count).Fill(time);
+        longer.AreEvents?.AsSpan(entries.Count).Clear();
+        for (int k = 0; k < rows.Length; k++) longer.Values[entries.Count + k] = values[rows[k]];
+        return longer with { TimeColumn = null };
+    }
+}

@@ -1,0 +1,126 @@
+using OptDes.Pilots;
+using OptDes.Runtime;
+
+namespace OptDes.Tables;
+
+/// <summary>From a sheet to a pilot's rows. What is certain is done and said; what is not is asked.</summary>
+internal static class SheetReader
+{
+    /// <summary>The checks look at whole subjects with about this many measurements in all.</summary>
+    private const int CheckedEntries = 50_000;
+
+    public static PilotTable Read(Sheet whole, Reading reading)
+    {
+        reading.Options = Origin.ForLabel(whole, reading.Options);
+        if (reading.Options.ResponseIsOptional && !whole.Has(reading.Options.Response))
+            reading.Options = reading.Options with { Response = null };
+        (Sheet sheet, bool[]? onlyForOrigin) = RowFilter.Apply(whole, reading);
+        Entries entries = ByLayout(sheet, onlyForOrigin, reading);
+        entries.Ids.Check(reading);
+        if (reading.Options.Origin is not null) entries = Origin.Apply(entries, reading);
+        entries = Samples(entries, onlyForOrigin, sheet.IsFrame, reading);
+        entries = entries with { Labels = Labelled(entries, sheet, reading.Options) };
+
+        string NameOf(int code) => Words.Printable(entries.Ids.Names[code]);
+        string RowOf(int i) => sheet.Places.Of(entries.Rows[i]);
+        var checker = new PilotReader(entries.Labels, NameOf, reading.Job) { RowName = RowOf };
+        checker.Read(entries.Subjects, entries.Times, entries.Values, entries.Responses);
+        int step = entries.Count / CheckedEntries + 1;
+        bool IsChecked(int i) => entries.Subjects[i] % step == 0 && !double.IsNaN(entries.Values[i]);
+        Entries measured = entries.Select(entries.Where(IsChecked));
+        if (entries.IsWide || !StackedSeries.Check(measured, reading)) GroupEffect.Check(measured, reading);
+        Origin.WarnIfStaggered(measured, reading);
+
+        return new PilotTable
+        {
+            Subjects = entries.Subjects,
+            Times = entries.Times,
+            Values = entries.Values,
+            Responses = entries.Responses,
+            SubjectNames = entries.Ids.Names,
+            Labels = entries.Labels,
+            Notes = reading.Notes,
+            Rows = Array.ConvertAll(entries.Rows, row => sheet.Places.NumberOf(row) - 1),
+            IdColumn = entries.Ids.Columns is [Column id] ? sheet.IndexOf(id) : null,
+            TimeColumn = entries.TimeColumn is { } time ? sheet.IndexOf(time) : null,
+            Layout = entries.Layout,
+            HasIds = entries.Layout == TableLayout.Columns || entries.Ids.Columns.Length > 0,
+            HasDecimalCommas = reading.MetDecimalCommas,
+        };
+    }
+
+    private static Entries ByLayout(Sheet sheet, bool[]? onlyForOrigin, Reading reading)
+    {
+        TableOptions options = reading.Options;
+        bool HasOwn(string? name, string role) => sheet.Has(name ?? role);
+        bool hasLongColumns = HasOwn(options.Time, "time") && HasOwn(options.Value, "value");
+        if (options.Layout == "long" || (options.Layout is null && hasLongColumns))
+            return LongLayout.Read(sheet, onlyForOrigin, reading);
+        var header = new WideHeader(sheet, options);
+        string layout = options.Layout
+            ?? (ColumnsLayout.Fits(sheet, header, reading) ? "columns" : header.HasRowPerSubject() ? "rows" : "long");
+        if (layout == "long") return LongLayout.Read(sheet, onlyForOrigin, reading);
+        if (onlyForOrigin?.Contains(true) == true)
+            throw new InputException("a table with doses in rows of their own must have a row per measurement.");
+        if (layout == "rows") return new RowsLayout(sheet, header, reading).Read();
+        return ColumnsLayout.Read(sheet, header, reading);
+    }
+
+    /// <summary>The entries without events, and without measurements that lack a time.</summary>
+    private static Entries Samples(Entries entries, bool[]? onlyForOrigin, bool isFrame, Reading reading)
+    {
+        bool IsTimeless(int i) => double.IsNaN(entries.Times[i]) && !double.IsNaN(entries.Values[i]);
+        bool IsEmpty(int i) => entries.Subjects[i] == Pilot.MissingId && !(isFrame && !entries.IsWide);
+        if (entries.Where(IsTimeless).Length is > 0 and int timeless)
+            reading.Note($"Left out {Words.Count(timeless, "measurement")} without a time.");
+        if (entries.Where(IsEmpty).Select(i => entries.Rows[i]).Distinct().Count() is > 0 and int empty)
+            reading.Note($"Skipped {Words.Count(empty, "row")} with neither id nor value.");
+        int[] kept = entries.Where(i => entries.AreEvents?[i] != true && !IsTimeless(i) && !IsEmpty(i));
+        if (kept.Length == entries.Count) return entries;
+        if (kept.Length == 0) throw new InputException("no row holds a measurement.");
+
+        // A response may stand on a row that is left out, or be listed in the order in which subjects first appear. So
+        // subjects keep their responses and their order, and one with no sample keeps an empty entry.
+        HashSet<int> sampled = [.. kept.Select(i => entries.Subjects[i]), Pilot.MissingId];
+        int[] empties = entries.Where(i => onlyForOrigin?[entries.Rows[i]] != true && sampled.Add(entries.Subjects[i]));
+        foreach (int i in empties) entries.Values[i] = double.NaN;
+        Entries samples = entries.Select([.. kept.Concat(empties).OrderBy(i => entries.Subjects[i])]);
+        if (entries.Responses is not { } responses) return samples;
+        Dictionary<int, double> known = entries.Where(i => !double.IsNaN(responses[i]))
+            .DistinctBy(i => entries.Subjects[i]).ToDictionary(i => entries.Subjects[i], i => responses[i]);
+        int[] withResponse = samples.Where(i => !double.IsNaN(samples.Responses![i]));
+        HashSet<int> answered = [.. withResponse.Select(i => samples.Subjects[i])];
+        foreach (int i in samples.Where(i => !answered.Contains(samples.Subjects[i])))
+            samples.Responses![i] = known.GetValueOrDefault(samples.Subjects[i], double.NaN);
+        return samples;
+    }
+
+    /// <summary>With the response and the kind of time, and with no name twice.</summary>
+    private static Labels Labelled(Entries entries, Sheet sheet, TableOptions options)
+    {
+        Labels labels = entries.Labels;
+        string? response = options.Response is null ? null : sheet.Find(options.Response, "the response").Name;
+        static string Unlike(string name, params string?[] others) =>
+            others.Contains(name) ? Unlike(name + "_", others) : name;
+        string time = Unlike(labels.Time, labels.Id, response);
+        double longest = entries.Times.Where(double.IsFinite).Select(Math.Abs).DefaultIfEmpty().Max();
+        return new Labels
+        {
+            Id = Unlike(labels.Id, response),
+            Time = time,
+            Value = Unlike(labels.Value, labels.Id, time, response),
+            Response = response ?? labels.Response,
+            TimeKind = EnumNames.Of(entries.Timing.Kind),
+            TimeDisplay = entries.Timing.Kind == TimeType.Duration ? DurationUnit(longest) : "",
+        };
+    }
+
+    /// <summary>The largest unit, up to days, that the longest duration fills a few times.</summary>
+    private static string DurationUnit(double seconds) => (seconds / 3) switch
+    {
+        >= CalendarText.Day => "days",
+        >= CalendarText.Hour => "hours",
+        >= 60 => "mins",
+        _ => "secs",
+    };
+}
