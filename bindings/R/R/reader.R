@@ -17,7 +17,7 @@ read_with_kernel <- function(data, request, clock) {
   labels <- nest_fields(fields[startsWith(names(fields), "labels.")])$labels
   rows <- fields[["rows"]] + 1
   codes <- replace(fields[["subject"]], fields[["subject"]] < 0, NA)
-  subjects <- if (fields$has_ids || is_path(data)) listed("subject_names")[codes + 1] else as.integer(rows)
+  subjects <- if (fields$has_ids || is_path(data)) listed("subject_names")[codes + 1] else row_ids(data, rows)
   times <- read$times %||% time_from_numbers(fields[["time"]], labels)
   roles <- c("id", "time", "value", if (!is.null(fields[["response"]])) "response")
   table <- long_table(read$ids %||% subjects, times, fields[["value"]], clock, labels[roles])
@@ -25,6 +25,11 @@ read_with_kernel <- function(data, request, clock) {
   table$notes <- listed("notes")
   if (!is_path(data) && fields$layout == "long") table$source <- list(rows = rows, length = read$length)
   table
+}
+
+# Subjects without ids are known by their rows' names, which a subset of a data frame keeps.
+row_ids <- function(data, rows) {
+  attr(data, "row.names")[rows] %||% as.integer(rows)
 }
 
 read_file <- function(path, encoding, options) {
@@ -64,8 +69,10 @@ frame_columns <- function(data, request, clock) {
   role_of <- function(name) c(names(Filter(function(names) name %in% names, roles)), "")[[1]]
   sources <- as.list(data)
   if (is.character(attr(data, "row.names"))) sources <- c(list(rownames(data)), sources)
+  is_plainly_long <- all(unlist(roles) %in% names(data)) && is.null(request$where) && is.null(request$visits)
   columns <- unname(Map(function(source, name) {
     if (nzchar(role_of(name))) return(frame_column(source, name, role_of(name), clock))
+    if (is_plainly_long && is_other_measure(source)) return(NULL)
     tryCatch(frame_column(source, name, "", NULL), error = function(error) NULL)
   }, sources, replace(names(sources), is.na(names(sources)), "")))
   columns <- Filter(Negate(is.null), columns)
@@ -74,6 +81,11 @@ frame_columns <- function(data, request, clock) {
   size <- c(sizes[own == "value"], sizes)[1]
   for (column in columns[nzchar(own)]) check_length(column$source, size, sQuote(column$name, FALSE), "measurement")
   columns[sizes == size]
+}
+
+# The checks have no use for a long column whose cells mostly differ, and converting it takes time.
+is_other_measure <- function(x, long = 1e5, sample = 2000) {
+  is.atomic(x) && length(x) > long && 2 * length(unique(x[seq(1, length(x), length.out = sample)])) > sample
 }
 
 frame_column <- function(source, name, role, clock) {

@@ -210,7 +210,7 @@ def test_dates_and_durations(read, cells, options, expected):
     (",s1,s2\n0,1,2\n0.5,3,4\n", {}, "first column holds the times.*layout='columns'"),
     (LONG + "a;3;1.5\n", {}, "line 11 has a whole row in one cell"),
     ("id,cd4.0,cd4.6,cd4.12\na,1,2,3\nb,4,5,6\n", {}, "where the time starts"),
-    ("id,h1,h2,w1,w2\na,1,2,3,4\nb,5,6,7,8\n", {}, "one of 'h', 'w' with value="),
+    ("id,h1,h2,w1,w2\na,1,2,3,4\nb,5,6,7,8\n", {}, "one of 'h', 'w' with value=.*visits="),
     ("", {}, "empty"), ("id,time,value\n", {}, "no rows of data"), ("a,b\n1,2\n", {}, "only 2 named columns"),
     (b"\xd0\xcf\x11\xe0....", {}, "old .xls"), (b"id,\x81", {}, "encoding="), (b"\x89PNG\0\1" * 9, {}, "not a CSV"),
     (LONG, {"encoding": "nope"}, "no encoding"), (LONG, {"decimal": ";"}, "decimal must be"),

@@ -52,6 +52,8 @@ def long(header, row, subjects=12, times=(0, 1, 2, 4)):
     ("id,800,830,900,930", {}, [8, 8.5, 9, 9.5]), ("id,2200,0200,0600", {}, [22, 26, 30]),
     ("id,400,410,420,430", {}, [400, 410, 420, 430]), ("id,y1950,y2000,y2010,y2020", {}, [1950, 2000, 2010, 2020]),
     ("id,g000,g030,g060,g120", {}, [0, 30, 60, 120]), ("Kind,0,1,3,6", {}, [0, 1, 3, 6]),
+    ("id,cd4_d0,cd4_d7,cd4_d14", {}, [0, 7, 14]), ("id,c_8am,c_12pm,c_8pm", {}, [8, 12, 20]),
+    ("id,8:00,9:00,16:00,8:00", {}, [8, 9, 16, 32]), ("id,1h,2h", {"time": "minutes"}, [60, 120]),
     ("id,pre,mid,post", {"visits": {"pre": 0, "mid": 6, "post": 12}}, [0, 6, 12]),
     ("id,baseline,week4", {"visits": {"baseline": 0}}, [0, 4]),
     ("id,start,week2,week4,end", {"visits": {"start": 0, "end": "56 days"}}, [0, 2, 4, 8]),
@@ -66,7 +68,9 @@ def test_times_in_headers(header, options, times):
 @pytest.mark.parametrize("header, named", [
     ("id,BL,week2,week4", "BL"), ("id,predose,1h,2h,4h", "predose"), ("id,0,15,30,45,2h", "2h"),
     ("id,X.20,X.10,X0,X15,X30", "X.20"), ("id,day.7,day0,day14,day28", "day.7"), ("id,D1,D7,D10,W2,W4", "W2"),
-    ("id,hb_base,hb_3,hb_6", "hb_base"), ("id,30min,1h,1h30min,2h", "1h30min"), ("id,w_1,w_2,w_2b,w_3", "w_2b")])
+    ("id,hb_base,hb_3,hb_6", "hb_base"), ("id,30min,1h,1h30min,2h", "1h30min"), ("id,w_1,w_2,w_2b,w_3", "w_2b"),
+    ("id,T0,T05,T1,T2", "T05"),
+    ("id,t0,t0_5,t1,t2", "t0_5"), ("id,W0,W2,W4,M3,M6", "M3"), ("id,g_m15,g_m5,g_0,g_30,g_60", "g_m15")])
 def test_a_column_that_is_surely_a_visit_stops_the_reading(header, named):
     with pytest.raises(InputError, match=f"'{named}', gives no time.*visits="):
         read(wide(header))
@@ -74,12 +78,25 @@ def test_a_column_that_is_surely_a_visit_stops_the_reading(header, named):
 
 @pytest.mark.parametrize("header, named", [
     ("id,gew_geburt,gew_3,gew_6", "gew_geburt"), ("id,Anfang,w2,w4,w6", "Anfang"), ("id,SBP,SBP_3,SBP_6", "SBP"),
-    ("id,hb_0,hb_3,hb_final", "hb_final")])
+    ("id,hb_0,hb_3,hb_final", "hb_final"), ("id,birthweight,month1,month2", "birthweight")])
 def test_a_column_that_may_be_a_visit_is_pointed_out(header, named):
     table = read(wide(header))
     assert [doubt for doubt in table.doubts if f"'{named}'" in doubt] and "response=" not in " ".join(table.notes)
     assert len(first_subject(read(wide(header), visits={named: 99}))) == header.count(",")
     assert not read(wide(header), visits={named: None}).doubts
+
+
+def test_a_neighbouring_series_in_an_unknown_unit_is_pointed_out():
+    assert "'Woche 2', 'Woche 4'" in read(wide("id,Tag 0,Tag 3,Tag 7,Woche 2,Woche 4"), value="Tag").doubts[0]
+
+
+def test_replicates_that_r_numbered_are_pointed_out():
+    assert "'X2.1': 2" in read(wide("id,X0,X0.1,X2,X2.1,X6,X6.1")).doubts[0]
+
+
+def test_labels_that_are_numbered_in_several_ways_are_all_asked_for():
+    with pytest.raises(InputError, match="visits={'C1D1': TIME, 'C1D8': TIME, 'C2D1': TIME}"):
+        read("id,visit,value\na,C1D1,1\na,C1D8,2\na,C2D1,3\n")
 
 
 def test_summaries_and_other_measures_are_no_visits():
@@ -116,6 +133,9 @@ def test_a_night_in_a_long_table():
     assert [row[1] for row in rows(table)] == [22, 26, 23, 25.5, 27]
     shuffled = read(long("id,time,value", "{i},{t}:00,5", times=(0, 2, 4, 20, 22)))
     assert "next day" in shuffled.doubts[0]
+    diary = read("id,day,time,value\n" + "".join(f"{id},{day},{hour}:00,{hour + day}\n" for id in "abc"
+                                                 for day in (1, 2) for hour in (8, 14, 22)))
+    assert max(row[1] for row in rows(diary)) == 22 and "id=['id', 'day']" in " ".join(diary.doubts)
 
 
 @pytest.mark.parametrize("text, options, ids", [
@@ -123,6 +143,10 @@ def test_a_night_in_a_long_table():
      ["A1", "A2", "B1", "B2"]),
     ("day,Ann,Ben,Cy,Mean\n0,1,2,3,2\n1,2,3,4,3\n2,3,4,5,4\n", {"layout": "columns"}, ["Ann", "Ben", "Cy"]),
     ("Zeit,Maus1,Maus2\n0,1,2\n5,2,3\n15,3,4\n", {"layout": "columns"}, ["Maus1", "Maus2"]),
+    ("Time,P1,P2\n0 h,1,2\n1 h,2,3\n4 h,3,4\n", {}, ["P1", "P2"]),
+    ("Day,Mouse 1,Mouse 2\nD0,1,2\nD3,2,3\nD7,3,4\n", {}, ["Mouse 1", "Mouse 2"]),
+    ("Time,O2,A1,A2,A3,Avg\n0,20,1,2,3,2\n1,20,2,3,4,3\n2,21,3,4,5,4\n", {}, ["A1", "A2", "A3"]),
+    ("Cycle,A1,A2,B1,B2\n1,1,2,3,4\n2,2,3,4,5\n3,3,4,5,6\n", {"layout": "columns"}, ["A1", "A2", "B1", "B2"]),
     ("hours,WT,WT,KO,KO\n0,1,2,3,4\n1,2,3,4,5\n2,3,4,5,6\n", {}, ["WT 1", "WT 2", "KO 1", "KO 2"])])
 def test_a_column_per_subject(text, options, ids):
     assert [row[::2] for row in rows(read(text, **options))] == [
@@ -168,10 +192,12 @@ def test_time_counts_from_the_dose_whatever_filter_hides_it(where):
     assert rows(read(DOSED, origin="first", where=where)) == [("1", 0.3, 3), ("1", 2, 2), ("2", 0.3, 4)]
 
 
-def test_a_dose_with_a_value_is_kept_and_pointed_out():
-    table = read("id,time,amt,conc\n1,0,5,0\n1,1,0,3\n1,12,5,2\n")
-    assert rows(table) == [("1", 1, 3), ("1", 12, 2)] and "where={'amt': 0}" in table.doubts[0]
-    assert len(rows(read("id,time,amt,value\n1,0,5,0\n1,1,5,3\n"))) == 2
+@pytest.mark.parametrize("name, cells, kept", [
+    ("amt", "5,0 0,3 5,2", [3, 2]), ("amt", "5,0 5,3", [0, 3]), ("AMT (mg)", "5,-1 .,3 5,-1 5,-1", [3]),
+    ("DOSE", "5,0 0,3 0,0", [3, 0]), ("DOSE", "5,0 5,3 0,1", [0, 3, 1])])
+def test_doses_known_by_their_amount(name, cells, kept):
+    text = f"id,time,{name},dv\n" + "".join(f"a,{time},{pair}\n" for time, pair in enumerate(cells.split()))
+    assert [row[2] for row in rows(read(text))] == kept
 
 
 @pytest.mark.parametrize("cells, options, values", [
@@ -188,6 +214,9 @@ def test_a_column_that_flags_values_below_the_limit():
     text = "id,time,dv,cens\n1,0,3,0\n1,1,0.2,1\n"
     assert "below_limit='half'" in read(text).doubts[0]
     assert [row[2] for row in rows(read(text, below_limit="half"))] == [3, 0.1]
+    text = "id,time,dv,BLQ,LLOQ\n1,0,3,N,0.5\n1,1,0.25,Y,0.5\n1,2,BLQ,,0.2\n"
+    assert [row[2] for row in rows(read(text, below_limit="half"))] == [3, 0.25, 0.1]
+    assert not read("id,time,dv,cens\n1,0,3,0\n1,1,2,0\n2,0,3,1\n2,1,2,1\n").doubts
 
 
 @pytest.mark.parametrize("twin", ["ann", "Ann.", "ANN", unicodedata.normalize("NFD", "Zoë"),
@@ -253,6 +282,20 @@ def test_responses_follow_their_subjects_past_rows_that_are_left_out():
     on_doses = both.assign(response=both.response.where(both.EVID == 1))
     for data, response in (both, both.response.to_numpy()), (both, doses.response.tolist()), (on_doses, "response"):
         assert optdes.fit(data, response=response, method="sample").cross_covariance == pytest.approx(expected)
+
+
+def test_further_data_bring_their_response_curve(dated):
+    pilot = dated.assign(id=dated.id + 100 * dated.site, second=dated.value + 100 * dated.site)
+    model = optdes.fit(pilot[pilot.site == 0], response_curve="second", method="sample")
+    mean = model.update(pilot[pilot.site == 1])._fields["response_curve.mean"]
+    assert mean == pytest.approx(pilot.groupby("time").second.mean().to_numpy())
+
+
+def test_rows_without_ids_keep_their_index_for_a_response():
+    frame = pd.DataFrame(np.random.default_rng(0).normal(size=(90, 3)), columns=["0h", "1h", "2h"])[::3]
+    model = optdes.fit(frame, response=frame["1h"][::-1].to_dict(), method="sample")
+    by_column = optdes.fit(frame.assign(y=frame["1h"]), response="y", method="sample")
+    assert np.array_equal(model.cross_covariance, by_column.cross_covariance)
 
 
 def test_options_with_listed_times():

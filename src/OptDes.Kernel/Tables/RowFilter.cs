@@ -30,7 +30,7 @@ internal static class RowFilter
     public static int[] Matching(Column column, string wanted)
     {
         wanted = wanted.Trim();
-        double? number = Numerals.Plain(wanted);
+        double? number = Folding.Fold(wanted) switch { "true" => 1, "false" => 0, _ => Numerals.Plain(wanted) };
         int[] rows = column.FirstRows;
         bool IsPadded(string text) => text is ['0', >= '0' and <= '9', ..];
         bool HasNumber(int row) => number is not null && column.NumberAt(row) == number;

@@ -18,7 +18,7 @@ internal static class SheetReader
         Entries entries = ByLayout(sheet, onlyForOrigin, reading);
         entries.Ids.Check(reading);
         if (reading.Options.Origin is not null) entries = Origin.Apply(entries, reading);
-        entries = Samples(entries, onlyForOrigin, sheet.IsFrame, reading);
+        entries = Samples.Of(entries, onlyForOrigin, keepsEmptyRows: sheet.IsFrame && !entries.IsWide, reading);
         entries = entries with { Labels = Labelled(entries, sheet, reading.Options) };
 
         string NameOf(int code) => Words.Printable(entries.Ids.Names[code]);
@@ -52,47 +52,18 @@ internal static class SheetReader
     private static Entries ByLayout(Sheet sheet, bool[]? onlyForOrigin, Reading reading)
     {
         TableOptions options = reading.Options;
-        bool HasOwn(string? name, string role) => sheet.Has(name ?? role);
-        bool hasLongColumns = HasOwn(options.Time, "time") && HasOwn(options.Value, "value");
+        bool hasLongColumns = sheet.Has(options.Time ?? "time") && sheet.Has(options.Value ?? "value");
         if (options.Layout == "long" || (options.Layout is null && hasLongColumns))
             return LongLayout.Read(sheet, onlyForOrigin, reading);
         var header = new WideHeader(sheet, options);
-        string layout = options.Layout
-            ?? (ColumnsLayout.Fits(sheet, header, reading) ? "columns" : header.HasRowPerSubject() ? "rows" : "long");
-        if (layout == "long") return LongLayout.Read(sheet, onlyForOrigin, reading);
+        TableLayout layout = options.Layout is { } given
+            ? EnumNames.Parse<TableLayout>(given, "layout")
+            : LayoutChoice.Of(sheet, header, reading);
+        if (layout == TableLayout.Long) return LongLayout.Read(sheet, onlyForOrigin, reading);
         if (onlyForOrigin?.Contains(true) == true)
             throw new InputException("a table with doses in rows of their own must have a row per measurement.");
-        if (layout == "rows") return new RowsLayout(sheet, header, reading).Read();
+        if (layout == TableLayout.Rows) return new RowsLayout(sheet, header, reading).Read();
         return ColumnsLayout.Read(sheet, header, reading);
-    }
-
-    /// <summary>The entries without events, and without measurements that lack a time.</summary>
-    private static Entries Samples(Entries entries, bool[]? onlyForOrigin, bool isFrame, Reading reading)
-    {
-        bool IsTimeless(int i) => double.IsNaN(entries.Times[i]) && !double.IsNaN(entries.Values[i]);
-        bool IsEmpty(int i) => entries.Subjects[i] == Pilot.MissingId && !(isFrame && !entries.IsWide);
-        if (entries.Where(IsTimeless).Length is > 0 and int timeless)
-            reading.Note($"Left out {Words.Count(timeless, "measurement")} without a time.");
-        if (entries.Where(IsEmpty).Select(i => entries.Rows[i]).Distinct().Count() is > 0 and int empty)
-            reading.Note($"Skipped {Words.Count(empty, "row")} with neither id nor value.");
-        int[] kept = entries.Where(i => entries.AreEvents?[i] != true && !IsTimeless(i) && !IsEmpty(i));
-        if (kept.Length == entries.Count) return entries;
-        if (kept.Length == 0) throw new InputException("no row holds a measurement.");
-
-        // A response may stand on a row that is left out, or be listed in the order in which subjects first appear. So
-        // subjects keep their responses and their order, and one with no sample keeps an empty entry.
-        HashSet<int> sampled = [.. kept.Select(i => entries.Subjects[i]), Pilot.MissingId];
-        int[] empties = entries.Where(i => onlyForOrigin?[entries.Rows[i]] != true && sampled.Add(entries.Subjects[i]));
-        foreach (int i in empties) entries.Values[i] = double.NaN;
-        Entries samples = entries.Select([.. kept.Concat(empties).OrderBy(i => entries.Subjects[i])]);
-        if (entries.Responses is not { } responses) return samples;
-        Dictionary<int, double> known = entries.Where(i => !double.IsNaN(responses[i]))
-            .DistinctBy(i => entries.Subjects[i]).ToDictionary(i => entries.Subjects[i], i => responses[i]);
-        int[] withResponse = samples.Where(i => !double.IsNaN(samples.Responses![i]));
-        HashSet<int> answered = [.. withResponse.Select(i => samples.Subjects[i])];
-        foreach (int i in samples.Where(i => !answered.Contains(samples.Subjects[i])))
-            samples.Responses![i] = known.GetValueOrDefault(samples.Subjects[i], double.NaN);
-        return samples;
     }
 
     /// <summary>With the response and the kind of time, and with no name twice.</summary>

@@ -70,6 +70,12 @@ test_that("responses follow their subjects past rows that are left out", {
   expect_same_model(fit(both, response = both$y[1:30], method = "sample"), expected)
 })
 
+test_that("rows without ids keep their names for a response", {
+  wide <- stats::setNames(as.data.frame(walks(90)), 1:10)[c(FALSE, TRUE, FALSE), ]
+  expect_same_model(fit(wide, response = rev(rowMeans(wide)), method = "sample"),
+                    fit(wide, time = 1:10, response = unname(rowMeans(wide)), method = "sample"))
+})
+
 test_that("the options apply to listed times, and to nothing without named columns", {
   frame <- data.frame(walks(), arm = c("a", "b"))
   model <- fit(frame, time = 1:10, where = c(arm = "b"), method = "sample")

@@ -96,7 +96,7 @@ def make_parser() -> argparse.ArgumentParser:
     add("--value", metavar="COLUMN", action="append", help="the column of measurements")
     add("--where", metavar="COLUMN=VALUE", type=_assignment, action="append", help="keep the rows with this value, or "
         "with one of several separated by commas; may be repeated")
-    add("--visit", metavar="NAME=TIME", type=_assignment, action="append", dest="visits", help="the time of a column "
+    add("--visit", metavar="NAME=TIME", type=_visit, action="append", dest="visits", help="the time of a column "
         "or label whose name gives none; or none, if it is no visit; may be repeated")
     add("--layout", metavar="NAME", choices=("long", "rows", "columns"), help="long, rows (a row per subject) or "
         "columns (a column per subject)")
@@ -189,6 +189,13 @@ def _assignment(text: str) -> tuple[str, str]:
     if not name or not equals:
         raise argparse.ArgumentTypeError(f"expected a name, = and a value, not {text!r}")
     return name, value
+
+
+def _visit(text: str) -> tuple[str, str]:
+    """A column may be named like t=0; a time has no such sign."""
+    _assignment(text)
+    name, _, time = text.rpartition("=")
+    return name, time
 
 
 def _attendance(text: str) -> float:

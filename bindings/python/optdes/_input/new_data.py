@@ -32,7 +32,7 @@ def read_batch(layout: Layout, data: Any, columns: Mapping[str, Any], progress: 
     else:
         source = source.opened(layout.scale)
     curve, curve_name = columns.get("response_curve"), layout.curve_name
-    if curve is None and curve_name is not None and has_column(source.data, curve_name):
+    if curve is None and curve_name is not None and has_column(data, curve_name):
         curve = curve_name
     return make_pilot(source, curve, progress, layout.scale, layout.curve_scale)
 

@@ -6,7 +6,7 @@ from typing import Any
 from .._base.errors import InputError, warn
 from .._base.text import as_text
 from .measurements import Measurements, is_fdapace_input, read_measurements
-from .numbers import as_array, is_scalar, require_length
+from .numbers import as_array, as_column, is_scalar, require_length
 from .reader import Request, Table, read_frame, read_pilot
 from .tables import DEFAULT_NAMES, column_names, has_column, is_name, is_path
 from .times import TimeScale
@@ -84,7 +84,7 @@ class Source:
         response = self.response
         if response is None or is_name(response):
             return table.response
-        is_by_row = not isinstance(response, Mapping) and not is_scalar(response) and len(response) == table.frame_length
-        if table.rows is None or not is_by_row or len(set(table.columns[table.id].tolist())) == len(response):
+        if table.rows is None or isinstance(response, Mapping) or is_scalar(response):
             return response
-        return as_array(response, "response").ravel()[table.rows]
+        is_by_row = len(response) == table.frame_length != len(set(table.columns[table.id].tolist()))
+        return as_column(as_array(response, "response"), "response")[table.rows] if is_by_row else response

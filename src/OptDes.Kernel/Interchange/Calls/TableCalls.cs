@@ -94,7 +94,7 @@ internal static class TableCalls
     private static string CellOf(JsonElement cell, string option) => cell.ValueKind switch
     {
         JsonValueKind.Null => "",
-        JsonValueKind.True or JsonValueKind.False => cell.GetBoolean() ? "1" : "0",
+        JsonValueKind.True or JsonValueKind.False => cell.GetBoolean() ? "TRUE" : "FALSE",
         JsonValueKind.Number when cell.TryGetInt64(out long whole) => FormattableString.Invariant($"{whole}"),
         JsonValueKind.Number => Words.Numeral(JsonOptions.NumberOf(cell, $"Each value in {option}")),
         _ => JsonOptions.TextOf(cell, $"Each value in {option}"),

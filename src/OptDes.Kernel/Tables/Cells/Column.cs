@@ -139,6 +139,7 @@ internal sealed class Column(string name, double[]? numbers, int[]? codes, strin
     /// <summary>The same cells, with those of some rows empty.</summary>
     public Column Without(bool[] emptied)
     {
+        if (!emptied.Contains(true)) return this;
         double[]? kept = numbers?.Select((number, row) => emptied[row] ? double.NaN : number).ToArray();
         int[]? keptCodes = codes?.Select((code, row) => emptied[row] ? -1 : code).ToArray();
         return new Column(name, kept, keptCodes, levels, places) { Kind = Kind };

@@ -13,7 +13,7 @@ internal static class ColumnNames
 
     private const string Counters = "visit( ?(no|num|number))?|wave";
     private const string Groups = "sex|gender|group|arm|treatment|trt|site|cent(er|re)|cohort|condition|race|region"
-        + "|country";
+        + "|country|study";
 
     private static readonly Regex Id =
         Pattern.Whole($"({Subjects}) ?(id|no|nr|number|code|name)?|id|usubjid|pid|ptid|record ?id");
@@ -26,7 +26,7 @@ internal static class ColumnNames
     private static readonly Regex Group = Pattern.Whole(Groups);
     private static readonly Regex Counter = Pattern.Whole(Counters);
     private static readonly Regex Timing = Pattern.Anywhere(@"time|date|\bage\b|(hour|day|week|month|year)s?\b");
-    private static readonly Regex Occasion = Pattern.Whole($"{Groups}|occ(asion)?|a?period|cycle|study|plate|eye");
+    private static readonly Regex Occasion = Pattern.Whole("occ(asion)?|a?period|cycle|eye");
 
     private static readonly Regex Measure = Pattern.Whole(
         "(specimen|matrix|analyte|marker|measure|variable|assay|test|param(eter)?)( ?(type|name|code|cd))?"
@@ -55,7 +55,7 @@ internal static class ColumnNames
 
     public static bool NamesGroup(string name) => Group.Fits(WordsOf(name));
 
-    /// <summary>Whether it may tell apart curves that share an id.</summary>
+    /// <summary>Whether it tells apart curves of one subject.</summary>
     public static bool NamesOccasion(string name) => Occasion.Fits(WordsOf(name));
 
     /// <summary>Whether it says what was measured in each row.</summary>

@@ -18,9 +18,10 @@ internal sealed class MeasurementReader(NumberReader numbers, Reading reading)
     private string? Policy => reading.Options.BelowLimit;
 
     /// <param name="columns">Those of one measure.</param>
-    /// <param name="flagged">For one column, the rows that another marks as below the limit.</param>
-    public double[][] ReadValues(Column[] columns, bool[]? flagged = null)
+    /// <param name="censoring">For one column, what others say of its values.</param>
+    public double[][] ReadValues(Column[] columns, Censoring? censoring = null)
     {
+        censoring ??= Censoring.None;
         double[][] values = numbers.Read(columns, BelowLimit.Fits);
         WarnOfMissingCode(columns, values);
         bool countsZeros = reading.Options.Limit is not null && Policy != "zero";
@@ -31,10 +32,11 @@ internal sealed class MeasurementReader(NumberReader numbers, Reading reading)
             {
                 double value = values[index][row];
                 bool isText = double.IsNaN(value) && !column.IsMissing(row);
-                if (isText || (countsZeros && value == 0) || flagged?[row] == true) below.Add((index, row));
+                if (isText || (countsZeros && value == 0) || censoring.Rows.Contains(row)) below.Add((index, row));
             }
         }
-        if (below.Count > 0) Substitute(columns, values, below);
+        if (below.Count > 0) Substitute(columns, values, below, censoring);
+        else if (Policy is not null) reading.Note($"No value of {Sheet.Listing(columns)} is below the limit.");
         return values;
     }
 
@@ -45,19 +47,19 @@ internal sealed class MeasurementReader(NumberReader numbers, Reading reading)
         return responses;
     }
 
-    /// <summary>The limit that a cell gives: as text, or as the number in a flagged row.</summary>
-    private double? OwnLimit(Column column, int row, double value)
+    /// <summary>The limit that a cell gives, or else its row.</summary>
+    private double? OwnLimit(Column column, int row, Censoring censoring)
     {
-        if (!double.IsNaN(value)) return value > 0 && reading.Options.Limit is null ? value : null;
         string text = BelowLimit.Read(column.TextAt(row)).Part("limit");
         char mark = reading.Options.DecimalMark?[0] ?? (reading.MetDecimalCommas ? ',' : '.');
         double? limit = Numerals.Parse(text, mark) ?? Numerals.Parse(text, mark == '.' ? ',' : '.');
+        if (reading.Options.Limit is null) limit ??= censoring.Limits?.NumberAt(row);
         return limit > 0 ? limit : null;
     }
 
-    private void Substitute(Column[] columns, double[][] values, List<(int Index, int Row)> below)
+    private void Substitute(Column[] columns, double[][] values, List<(int Index, int Row)> below, Censoring censoring)
     {
-        double?[] own = [.. below.Select(at => OwnLimit(columns[at.Index], at.Row, values[at.Index][at.Row]))];
+        double?[] own = [.. below.Select(cell => OwnLimit(columns[cell.Index], cell.Row, censoring))];
         foreach ((int index, int row) in below) values[index][row] = double.NaN;
 
         // Where the cells that give a limit agree, it is that of the others too.

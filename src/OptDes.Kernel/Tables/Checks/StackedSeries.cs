@@ -39,7 +39,8 @@ internal static class StackedSeries
     }
 
     public static Column? Likeliest(IEnumerable<Column> columns) => columns
-        .OrderBy(column => ColumnNames.NamesMeasure(column.Name) ? 0 : ColumnNames.NamesOccasion(column.Name) ? 1 : 2)
+        .OrderBy(column => !ColumnNames.NamesMeasure(column.Name))
+        .ThenBy(column => !PartsCurves(column))
         .ThenBy(column => column.IsNumeric)
         .ThenBy(column => column.FirstRows.Length)
         .FirstOrDefault();
@@ -53,9 +54,12 @@ internal static class StackedSeries
         bool isOuter = ColumnNames.NamesGroup(column.Name);
         string part = advice.Ids(isOuter ? [column.Name, .. names] : [.. names, column.Name]);
         if (ColumnNames.NamesMeasure(column.Name)) return $"If it says what was measured, {keep}.";
-        if (ColumnNames.NamesOccasion(column.Name)) return $"For a curve of its own in each, give {part}.";
+        if (PartsCurves(column)) return $"For a curve of its own in each, give {part}.";
         return $"If it says what was measured, {keep}. If it parts curves of one measure, give {part}.";
     }
+
+    private static bool PartsCurves(Column column) =>
+        ColumnNames.NamesOccasion(column.Name) || ColumnNames.NamesGroup(column.Name);
 
     /// <summary>Whether time goes back, from row to row, when the kind of row changes and only then.</summary>
     private static bool TimeRestarts(Entries entries, int[] kinds)

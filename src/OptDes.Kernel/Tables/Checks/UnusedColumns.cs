@@ -12,6 +12,7 @@ internal static class UnusedColumns
         if (unused.Length == 0) return;
         bool MayBeOutcome(Column column) => column.IsNumeric
             && !ColumnNames.NamesId(column.Name)
+            && !ColumnNames.NamesGroup(column.Name)
             && !ColumnNames.NamesOccasion(column.Name)
             && !StrayVisits.NamesStart(column.Name)
             && column.VariesWithin(new int[column.Count])

@@ -9,51 +9,19 @@ internal static class ColumnsLayout
     /// <summary>The time is looked for among so many columns, since a cycle's number may come first.</summary>
     private const int LeadingColumns = 3;
 
-    /// <summary>Columns are named alike if this share of them are.</summary>
-    private const double Most = 2.0 / 3;
+    /// <summary>A column unlike the numbered ones is a subject if it is on their scale, within this factor.</summary>
+    private const double ScaleFactor = 20;
 
-    private static readonly Regex Well = Pattern.Whole("[a-p](0?[1-9]|1[0-9]|2[0-4])");
-
-    private static readonly Regex NoSubject = Pattern.Anywhere(
-        @"^\s*(temp(\b|[eé]rat)|t ?[°º]|t\.\.\d|cycle\b|blank|(mean|average|median|sd|sem|total)\b)|°[cf]");
-
-    /// <summary>Whether the table has this layout. If it may as well have a row per subject, that is asked.</summary>
-    public static bool Fits(Sheet sheet, WideHeader header, Reading reading)
-    {
-        TableOptions options = reading.Options;
-        bool isOtherwise = header.Id.Length > 0 || options.Visits.Count > 0 || sheet.Has(options.Value)
-            || header.Repeated.Any(series => series.IsNamed(options.Value));
-        if (isOtherwise || FindTime(sheet, options) is not { } time || !RunsThroughTimes(time)) return false;
-        Column[] subjects = SubjectColumns(sheet, time, header.Filtered);
-        HashSet<Column> numbered = [.. header.Repeated.SelectMany(header.ColumnsOf)];
-        bool areGrouped = subjects.DistinctBy(column => column.Name).Count() < subjects.Length;
-        bool areNumbered = subjects.Count(numbered.Contains) >= Math.Max(2, Most * subjects.Length);
-        if (numbered.Contains(time) || !(areGrouped || areNumbered)) return false;
-
-        bool namesTime = sheet.Has(options.Time) || ColumnNames.NamesTime(time.Name);
-        bool headsVisits = !areGrouped && header.Repeated.Any(series => series.IsSurelyTimes);
-        if (!namesTime && (headsVisits || NumbersRows(time))) return false;
-        bool areSerial = header.Repeated.All(series => series is { IsSerial: true, HasUnit: false, Stem: not "" });
-
-        // People are listed by age or by date, but hardly by time or wavelength.
-        bool mayDescribeSubjects = ColumnNames.WordsOf(time.Name).Split(' ').Any(word => word is "age" or "date");
-        if (namesTime && !mayDescribeSubjects && areSerial) return true;
-        string first = time.Name == "" ? "the first column" : Words.Quote(time.Name);
-        throw new InputException($"cannot tell whether the subjects are columns or rows. If {first} holds the times "
-            + $"and each other column is a subject, give {reading.Advice.Option("layout", "columns")}. If each row is "
-            + $"a subject, give {reading.Advice.Option("layout", "rows")}.");
-    }
+    private static readonly Regex NoSubject = Pattern.Anywhere(@"^\s*(temp(\b|[eé]rat)|t ?[°º]|t\.\.\d|cycle\b|blank"
+        + @"|(mean|average|avg|median|sd|sem|stdd?ev|total)\b)|°[cf]");
 
     public static Entries Read(Sheet sheet, WideHeader header, Reading reading)
     {
         TableOptions options = reading.Options;
-        if (options.Id.Count > 0 || options.Response is not null || options.Visits.Count > 0)
-        {
-            throw new InputException("with a column per subject, the header holds the ids and a column the times, so "
-                + "id and visits do not apply, and a response cannot be a column.");
-        }
+        if (options.Id.Count > 0 || options.Response is not null)
+            throw new InputException("with a column per subject, neither the id nor a response can be a column.");
         Column time = FindTime(sheet, options) ?? throw new InputException("every column is empty.");
-        Column[] subjects = SubjectColumns(sheet, time, header.Filtered);
+        Column[] subjects = SubjectColumns(sheet, time, header);
         if (subjects.Length == 0) throw new InputException($"no column holds a subject's numbers. {sheet.Contents()}");
         Require.Between((long)subjects.Length * sheet.Rows, 1, Limits.Observations, "The number of measurements");
         var numbers = new NumberReader([time, .. subjects], reading);
@@ -85,44 +53,34 @@ internal static class ColumnsLayout
         return entries;
     }
 
-    private static Column? FindTime(Sheet sheet, TableOptions options)
+    public static Column? FindTime(Sheet sheet, TableOptions options)
     {
         if (sheet.Has(options.Time)) return sheet.Find(options.Time!, "the time");
         Column[] leading = [.. sheet.Columns.Where(column => !column.IsEmpty).Take(LeadingColumns)];
         return Array.Find(leading, column => ColumnNames.NamesTime(column.Name)) ?? leading.FirstOrDefault();
     }
 
-    /// <summary>R keeps the numbers of rows, as their names, when some are left out.</summary>
-    private static bool NumbersRows(Column column) => column.CountsFrom(0) || column.CountsFrom(1)
-        || (column.Name == "" && column.Present.All(row => column.NumberAt(row) % 1 == 0));
-
-    /// <summary>Whether no time stands twice, and numbers come in order.</summary>
-    private static bool RunsThroughTimes(Column time)
-    {
-        int filled = Enumerable.Range(0, time.Count).Count(row => !time.IsMissing(row));
-        if (filled < 2 || time.Present.Length < filled) return false;
-        if (CalendarText.HoldsTimes(time)) return true;
-        double?[] numbers = Array.ConvertAll(time.Present, time.NumberAt);
-        double?[] steps = [.. numbers.Zip(numbers.Skip(1), (before, after) => after - before)];
-        return steps.All(step => step > 0) || steps.All(step => step < 0);
-    }
-
-    /// <summary>The columns of numbers after the time. Among wells, nothing else is one.</summary>
-    private static Column[] SubjectColumns(Sheet sheet, Column time, Column[] filtered)
+    /// <summary>The columns of numbers after the time, less a plate's temperature and the like.</summary>
+    public static Column[] SubjectColumns(Sheet sheet, Column time, WideHeader header)
     {
         int start = sheet.IndexOf(time) < LeadingColumns ? sheet.IndexOf(time) : 0;
         Column[] columns =
         [
-            .. sheet.Columns.Skip(start).Except([time, .. filtered]).Where(column =>
-                column.Sample.Any(row => column.NumberAt(row) is not null)
-                && !NoSubject.Fits(column.Name)
-                && !(ColumnNames.NamesTime(column.Name) && RunsThroughTimes(column))),
+            .. sheet.Columns.Skip(start).Except([time, .. header.Filtered])
+                .Where(column => NumbersOf(column).Length > 0)
+                .Where(column => !NoSubject.Fits(column.Name) && !ColumnNames.NamesTime(column.Name)),
         ];
-        Column[] wells = Array.FindAll(columns, column => Well.Fits(column.Name));
-        bool isPlate = wells.Length >= Most * columns.Length && wells.DistinctBy(well => well.Name[0]).Count() > 1
-            && columns.Length - wells.Length == 1 && columns[0] != wells[0];
-        return isPlate ? wells : columns;
+        HashSet<Column> numbered = [.. columns.Intersect(header.Repeated.SelectMany(header.ColumnsOf))];
+        if (2 * numbered.Count <= columns.Length) return columns;
+        double[] all = [.. numbered.SelectMany(NumbersOf)];
+        double width = all.Max() - all.Min();
+        (double least, double most) = (all.Min() - width, all.Max() + width);
+        double leastChange = numbered.Select(NumbersOf).Min(own => own.Max() - own.Min()) / ScaleFactor;
+        bool IsOnScale(double[] own) => own.Min() > least && own.Max() < most && own.Max() - own.Min() >= leastChange;
+        return Array.FindAll(columns, column => numbered.Contains(column) || IsOnScale(NumbersOf(column)));
     }
+
+    private static double[] NumbersOf(Column column) => [.. column.Sample.Select(column.NumberAt).OfType<double>()];
 
     /// <summary>A column without a name is of the group named before it. Those of one name are numbered.</summary>
     private static string[] SubjectNames(Sheet sheet, Column[] subjects)

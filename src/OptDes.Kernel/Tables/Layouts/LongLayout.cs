@@ -18,35 +18,38 @@ internal static class LongLayout
         var ids = SubjectIds.Read(roles.Id);
 
         bool isLabelled = VisitLabels.AreIn(time, ofLabels);
-        (Timing written, bool[] leftOut) = isLabelled
+        (Timing written, bool[] unvisited) = isLabelled
             ? VisitLabels.Read(time, ofLabels, numbers, reading)
             : (new TimeReader(numbers, reading).Read(time), new bool[sheet.Rows]);
-        if (leftOut.Count(isOut => isOut) is > 0 and int unvisited)
-            reading.Note($"Left out {Words.Count(unvisited, "row")} said to be of no visit.");
+        if (unvisited.Count(isOut => isOut) is > 0 and int count)
+            reading.Note($"Left out {Words.Count(count, "row")} said to be of no visit.");
         Timing timing = ClockTimes.PastMidnight(written, ids.Codes, reading);
 
-        for (int row = 0; row < onlyForOrigin?.Length; row++) leftOut[row] |= onlyForOrigin[row];
+        int[] all = [.. Enumerable.Range(0, sheet.Rows)];
+        int[] visits = Array.FindAll(all, row => !unvisited[row] && onlyForOrigin?[row] != true);
         var events = new Events(roles.Unused);
         Column[] filtered = [.. options.Where.Keys.Select(name => sheet.Find(name, "where"))];
-        (bool[] lacking, bool[]? below) = events.Apply(value, leftOut, filtered, reading);
-        for (int row = 0; row < lacking.Length; row++) lacking[row] |= leftOut[row];
+        int[] samples = Without(visits, events.Among(visits, value, filtered, reading));
+        var censoring = Censoring.Find(roles.Unused, value, ids.Codes, samples, reading);
+        int[] measured = Without(samples, events.WithoutValue(samples, censoring.Rows, filtered, reading));
 
         var entries = new Entries
         {
             Ids = ids,
             Labels = new Labels { Id = ids.Label, Time = time.Name, Value = value.Name },
-            Rows = [.. Enumerable.Range(0, sheet.Rows)],
+            Rows = all,
             Subjects = ids.Codes,
             Timing = timing,
-            Values = measurements.ReadValues([lacking.Contains(true) ? value.Without(lacking) : value], below)[0],
+            Values = measurements.ReadValues([value.Without(AllBut(measured, all.Length))], censoring)[0],
             Responses = roles.Response is null ? null : measurements.ReadResponses(roles.Response),
-            AreEvents = leftOut.Contains(true) ? leftOut : null,
+            AreEvents = AllBut(samples, all.Length),
             TimeColumn = isLabelled || timing != written ? null : time,
             Unused = [.. roles.Unused.Except(events.Columns).Except(filtered)],
         };
         RequireIdsAndTimes(entries, _ => time, reading);
         foreach ((Column column, string at) in roles.Baselines.Zip(ofColumns, (column, visit) => (column, visit.Value)))
             entries = WithVisit(entries, column, at, measurements, reading);
+        PointOutBaseline(entries, reading);
 
         // The author of a frame who named its columns knows what they are.
         if (sheet.IsFrame && roles.AreAllGiven) return entries;
@@ -70,6 +73,27 @@ internal static class LongLayout
         if (timeless.Length == 0 || reading.Options.MissingTime is not null) return;
         string wayOn = $"Fill it in, or give {reading.Advice.Option("missing_time", "drop")} to leave out such rows.";
         throw Missing("time", timeColumnOf(timeless[0])!, entries, timeless, wayOn);
+    }
+
+    private static int[] Without(int[] rows, int[] some) => some.Length == 0 ? rows : [.. rows.Except(some)];
+
+    private static bool[] AllBut(int[] rows, int count)
+    {
+        bool[] flags = new bool[count];
+        Array.Fill(flags, true);
+        foreach (int row in rows) flags[row] = false;
+        return flags;
+    }
+
+    private static void PointOutBaseline(Entries entries, Reading reading)
+    {
+        Column? baseline = Array.Find(entries.Unused, column =>
+            StrayVisits.NamesStart(column.Name) && column.IsNumeric && !column.VariesWithin(entries.Ids.Codes)
+            && Folding.Fold(column.Name) is var name
+            && (!ColumnNames.WordsOf(name).Contains(' ') || StrayVisits.Mentions(name, entries.Labels.Value)));
+        if (baseline is null || entries.Timing.Kind != TimeType.Number || entries.Times.Any(time => time <= 0)) return;
+        reading.Note($"If {Words.Quote(baseline.Name)} is one more visit, give its time, as in "
+            + $"{reading.Advice.Visits((baseline.Name, "0"))}.");
     }
 
     private static InputException Missing(string role, Column column, Entries entries, int[] faulty, string wayOn)

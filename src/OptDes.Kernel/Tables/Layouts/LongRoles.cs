@@ -205,8 +205,8 @@ internal sealed class LongRoles
             return $" If each column is a subject, give {reading.Advice.Option("layout", "columns")} instead.";
         if (Id.Length > 0 && Subjects.Distinct().Count() < sheet.Rows) return "";
         bool hasSeries = Series.Find(sheet.Named.Select(column => (0, column.Name))).Any(series => series.Count > 1);
-        return hasSeries
-            ? $" If each row is a subject, give {reading.Advice.Option("layout", "rows")} instead."
-            : $" If each row is a subject, give the time of each column instead: {reading.Advice.AnyVisits}.";
+        if (hasSeries) return $" If each row is a subject, give {reading.Advice.Option("layout", "rows")} instead.";
+        if (Time is not null) return "";
+        return $" If each row is a subject, give the time of each column instead: {reading.Advice.AnyVisits}.";
     }
 }

@@ -75,6 +75,7 @@ internal sealed class RowsLayout(Sheet sheet, WideHeader header, Reading reading
     private Timing SharedTimes(VisitTimes visits, Column texts, NumberReader numbers)
     {
         RefuseDigitsOfStem();
+        PointOutNumberedReplicates();
         Timing timing = ClockTimes.PastMidnight(visits.Read(texts, numbers, reading), null, reading);
         int distinct = timing.Times.Distinct().Count();
         if (distinct < timing.Times.Length)
@@ -91,6 +92,19 @@ internal sealed class RowsLayout(Sheet sheet, WideHeader header, Reading reading
         (string Name, string)[] visits = [.. header.ColumnsOf(series).Zip(parts, (own, part) => (own.Name, part[1]))];
         throw new InputException($"cannot tell where the time starts in {Words.Quote(visits[^1].Name)}. "
             + $"Give the time of each column, as in {reading.Advice.Visits(visits)}.");
+    }
+
+    /// <summary>R and pandas tell columns of one name apart as 4, 4.1, 4.2.</summary>
+    private void PointOutNumberedReplicates()
+    {
+        if (choice.Values is not { } series || choice.Given.Count > 0) return;
+        string[][] parts = [.. series.Members.Select(member => member.Label.Time.Split('.'))];
+        var decimals = parts.GroupBy(part => part[0], part => part.ElementAtOrDefault(1));
+        string[] endings = [.. decimals.Select(digits => string.Concat(digits))];
+        if (endings.Length < 3 || endings.Distinct().ToArray() is not ["1" or "12" or "123" or "1234"]) return;
+        (string, string)[] visits = [.. header.ColumnsOf(series).Zip(parts, (own, part) => (own.Name, part[0]))];
+        reading.Doubt($"Check the times: the last was read as {series.Members[^1].Label.Time}. If "
+            + $"its last digit numbers replicates, give {reading.Advice.Visits(visits)}.");
     }
 
     /// <summary>The column with the times of a visit's column: that with the same number.</summary>
@@ -142,7 +156,7 @@ internal sealed class RowsLayout(Sheet sheet, WideHeader header, Reading reading
         else
         {
             said = $"{Words.Count(columns.Length, "column")} of visits, {said}";
-            if (choice.Values is { Stem: not "", HasMixedUnits: false } && choice.Given.Count == 0)
+            if (choice.Values is { Stem: not "", HasMixedUnits: false, WantedUnit: null } && choice.Given.Count == 0)
                 said += $", at {texts.TextAt(0)} to {texts.TextAt(texts.Count - 1)}";
         }
         if (ids.Columns.Any(column => column.Name != "")) said = $"id {ids.Description}, {said}";

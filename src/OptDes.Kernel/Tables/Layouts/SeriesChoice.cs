@@ -20,8 +20,9 @@ internal sealed class SeriesChoice
         bool IsOpen(Series series) => series.Members.Any(member => !Given.ContainsKey(member.Index));
         Series[] open = Array.FindAll(header.Repeated, IsOpen);
         Series[] timings = open.Length > 1 ? Array.FindAll(open, IsOwnTimes) : [];
-        Values = Choose(timings.Length < open.Length ? [.. open.Except(timings)] : open);
-        OwnTimes = Values is null ? null : Pair(Array.FindAll(timings, series => series != Values));
+        Series[] measures = timings.Length < open.Length ? [.. open.Except(timings)] : open;
+        Values = Choose(measures)?.InUnitOf(reading.Options.Time);
+        OwnTimes = Values is null ? null : Pair(Array.FindAll(timings, series => series.First != Values.First));
     }
 
     /// <summary>By position, the user's time for a column.</summary>
@@ -50,6 +51,7 @@ internal sealed class SeriesChoice
         string? name = reading.Options.Value;
         int[] visits = [.. Given.Where(visit => !VisitTimes.MeansNone(visit.Value)).Select(visit => visit.Key)];
         Series[] wanted = Array.FindAll(open, series => series.IsNamed(name));
+        if (Array.FindAll(wanted, series => series.Stem == name) is [_, ..] exact) wanted = exact;
         if (wanted.Length == 0 && name is not null)
             wanted = Array.FindAll(open, series => StrayVisits.Mentions(series.Stem, name));
 
@@ -72,14 +74,10 @@ internal sealed class SeriesChoice
         if (wanted.All(series => series == largest || StrayVisits.Continues(largest, series))) return largest;
         Series[] named = [.. wanted.Where(series => series.Stem != "").DistinctBy(series => series.Stem)];
         string starts = Sheet.Listing(wanted.Select(series => sheet.Columns[series.First]));
-        string choice = $"one of {Words.Listing(named.Select(own => own.Stem))} with {reading.Advice.Option("value")}";
-
-        // In T0_1, T0_2, T4_1 the series may as well be the times.
-        bool areMeasures = named.Length == wanted.Length && !wanted.Any(series => series.Stem.Any(char.IsDigit));
-        throw new InputException($"the header has several series of columns, starting at {starts}. " + (areMeasures
-            ? $"Choose {choice}."
-            : $"If each is a measure of its own, choose {choice}. If not, give the time of each column to read with "
-                + $"{reading.Advice.AnyVisits}."));
+        string stems = Words.Listing(named.Select(series => series.Stem));
+        throw new InputException($"the header has several series of columns, starting at {starts}. If each is a "
+            + $"measure of its own, choose one of {stems} with {reading.Advice.Option("value")}. If they are visits "
+            + $"of one measure, give the time of each column with {reading.Advice.AnyVisits}.");
     }
 
     private Series? Pair(Series[] timings)

@@ -6,14 +6,18 @@ namespace OptDes.Tables;
 /// <summary>Columns that look like one more visit of a series, but whose names give no time that fits it.</summary>
 internal static class StrayVisits
 {
-    // A column is like the visit next to it if their spreads are within this factor, and they correlate. Judgements.
-    private const double Likeness = 2;
-    private const double LeastCorrelation = 0.6;
+    // A column is like the visit next to it if they correlate, and their sizes are within this factor: a newborn has a
+    // fraction of an infant's weight. Judgements.
+    private const double Likeness = 6;
+    private const double LeastCorrelation = 0.5;
     private const int FewestRows = 8;
 
     private const string Start = "base ?line|birth|pre ?dose|basal|fasting|bl|base";
 
-    private static readonly Regex StartWord = Pattern.Anywhere($@"\b({Start})\b");
+    private static readonly Regex StartWord = Pattern.Anywhere($@"\b({Start}|basval)\b");
+    private static readonly Regex EdgeWord = Pattern.Anywhere(
+        @"^(birth|bwt$|initial|start|hatch|trough|(a?wake|awakening|waking)$|final|end|eo[ts]$|fu$|follow ?up$)");
+
     private static readonly Regex VisitWord = Pattern.Anywhere($@"\b({Start}|screening|pre|post)\b");
     private static readonly Regex BrokenTime = Pattern.Anywhere(@"^#\w|^-?inf$|(^|\s)\d");
 
@@ -30,13 +34,9 @@ internal static class StrayVisits
     public static bool Continues(Series series, Series other)
     {
         if (Folding.Fold(series.Measure) != Folding.Fold(other.Measure)) return false;
-        if (series.Stem == other.Stem) return true;
-        if (series.Unit?.Seconds is null || other.Unit?.Seconds is null)
-            return series.Unit is null != other.Unit is null && (series.HasUnit || other.HasUnit);
-
-        // Two measures, such as h1, h2 and w1, w2, are numbered alike.
-        bool areNumberedAlike = series.Numerals.Zip(other.Numerals).All(pair => pair.First == pair.Second);
-        return series.HasUnit || other.HasUnit || !areNumberedAlike;
+        if (series.Stem == other.Stem || series.HasUnit || other.HasUnit) return true;
+        bool shareSomething = series.Measure != "" || (series.Unit is not null && other.Unit is not null);
+        return shareSomething && !series.IsNumberedLike(other);
     }
 
     /// <summary>Whether a column that the user calls a visit belongs with a series.</summary>
@@ -52,7 +52,8 @@ internal static class StrayVisits
     /// <param name="reading">The notes.</param>
     public static Column[] Check(Sheet sheet, WideHeader header, Series series, int[] others, Reading reading)
     {
-        Series[] rivals = Array.FindAll(header.Repeated, other => other != series && !Continues(series, other));
+        bool IsRival(Series other) => other.First != series.First && !Continues(series, other);
+        Series[] rivals = Array.FindAll(header.Repeated, IsRival);
         bool IsOfRival(int index) => rivals.Any(rival => rival.Has(index)
             || (rival.Measure.Length > series.Measure.Length || !Mentions(sheet.Columns[index].Name, series.Measure))
             && Mentions(sheet.Columns[index].Name, rival.Measure));
@@ -71,8 +72,15 @@ internal static class StrayVisits
             throw new InputException($"the name of column {first + 1}, {Words.Quote(sheet.Columns[first].Name)}, gives "
                 + $"no time like that of {example}. {wayOn}");
         }
-        int[] maybe = Array.FindAll(open, index => MayBeVisit(sheet, series, index));
-        Column[] doubtful = Array.ConvertAll(maybe, index => sheet.Columns[index]);
+
+        // A neighbouring series with other numbers may be the same measure in another unit: Tag 7, Woche 2.
+        HashSet<int> near = [.. open];
+        near.UnionWith(rivals.Where(rival => !rival.IsNumberedLike(series))
+            .SelectMany(rival => rival.Members.Select(member => member.Index)).Intersect(others));
+        IEnumerable<int> maybe = open.Where(index => IsNamedLikeVisit(sheet.Columns[index].Name, series))
+            .Union(Run(sheet, near, series.First, -1))
+            .Union(Run(sheet, near, series.Last, 1));
+        Column[] doubtful = [.. maybe.Order().Select(index => sheet.Columns[index])];
         if (doubtful.Length > 0)
         {
             reading.Doubt($"Check {Sheet.Listing(doubtful)}, left out for want of a time like that of {example}. "
@@ -99,16 +107,24 @@ internal static class StrayVisits
         return label.Unit is null ? series.Unit is not null : label.Unit.Seconds * series.Unit?.Seconds is not null;
     }
 
-    private static bool MayBeVisit(Sheet sheet, Series series, int index)
+    private static bool IsNamedLikeVisit(string name, Series series)
     {
-        Column column = sheet.Columns[index];
-        if (column.Name == "" || SummaryWord.Fits(ColumnNames.WordsOf(column.Name))) return false;
         string measure = Folding.Fold(series.Measure);
-        if (measure.Length > 1 && (Mentions(column.Name, measure)
-            || Folding.Fold(column.Name).StartsWith(measure, StringComparison.Ordinal))) return true;
-        if (index != series.First - 1 && index != series.Last + 1) return false;
-        return VisitWord.Fits(ColumnNames.WordsOf(column.Name)) && measure.Length <= 1
-            || AreAlike(column, sheet.Columns[index < series.First ? series.First : series.Last]);
+        return measure.Length > 1 && !SummaryWord.Fits(ColumnNames.WordsOf(name))
+            && (Mentions(name, measure) || Folding.Fold(name).StartsWith(measure, StringComparison.Ordinal));
+    }
+
+    /// <summary>The columns that go on from one end of a series, each named like a visit or like the last.</summary>
+    private static IEnumerable<int> Run(Sheet sheet, HashSet<int> open, int end, int step)
+    {
+        for (int index = end + step; open.Contains(index); index += step)
+        {
+            Column column = sheet.Columns[index];
+            string words = ColumnNames.WordsOf(column.Name);
+            if (words == "" || SummaryWord.Fits(words)) yield break;
+            if (!EdgeWord.Fits(words) && !AreAlike(column, sheet.Columns[index - step])) yield break;
+            yield return index;
+        }
     }
 
     /// <summary>Whether two columns are on one scale, and go together from subject to subject.</summary>
@@ -118,9 +134,9 @@ internal static class StrayVisits
         if (rows.Length < FewestRows) return false;
         double[] own = Array.ConvertAll(rows, row => column.NumberAt(row)!.Value);
         double[] other = Array.ConvertAll(rows, row => visit.NumberAt(row)!.Value);
-        double spread = other.StandardDeviation();
-        return own.StandardDeviation() / spread is > 1 / Likeness and < Likeness
-            && Math.Abs(own.Average() - other.Average()) < Math.Max(Math.Abs(other.Average()) / Likeness, spread)
+        static bool AreNear(double one, double another) => one / another is > 1 / Likeness and < Likeness;
+        return AreNear(own.StandardDeviation(), other.StandardDeviation())
+            && AreNear(own.RootMeanSquare(), other.RootMeanSquare())
             && Correlation.Pearson(own, other) > LeastCorrelation;
     }
 }

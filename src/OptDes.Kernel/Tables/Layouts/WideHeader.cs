@@ -12,12 +12,10 @@ internal sealed class WideHeader
     private const double LeastDistinct = 0.8;
 
     private readonly Sheet sheet;
-    private readonly TableOptions options;
 
     public WideHeader(Sheet sheet, TableOptions options)
     {
         this.sheet = sheet;
-        this.options = options;
         Column[] named = SubjectIds.Named(sheet, options.Id);
         Response = options.Response is null ? null : sheet.Find(options.Response, "the response");
         Filtered = [.. options.Where.Keys.Select(name => sheet.Find(name, "where"))];
@@ -53,33 +51,11 @@ internal sealed class WideHeader
 
     public IEnumerable<Column> ColumnsOf(Series series) => series.Members.Select(member => sheet.Columns[member.Index]);
 
-    /// <summary>Whether each row is a subject, and not a measurement beside numbered columns (x1, x2).</summary>
-    public bool HasRowPerSubject()
-    {
-        if (sheet.Has(options.Time) || sheet.Has(options.Value)) return false;
-        bool hasTime = LongRoles.NamedLike(Others, "time", ColumnNames.NamesTime).Length > 0;
-        static bool Repeats(Column[] id) =>
-            SubjectIds.Read(id) is var ids && ids.Codes.Count(code => code >= 0) > ids.Names.Length;
-        if (Repeated.Any(series => series.IsNamed(options.Value))) return true;
-        if (options.Visits.Keys.Any(sheet.Has) && !(hasTime && Id.Length > 0 && Repeats(Id))) return true;
-        if (Repeated.Length == 0) return false;
-        bool areSurelyTimes = Repeated.Any(IsSurelyHeader);
-        if (Id.Length > 0 && !HasRivalIds)
-        {
-            bool hasOwnColumns = Others.Union(Id).Count() >= 2;
-            bool headsVisits = areSurelyTimes || Repeated.Any(series => series.IsBare);
-            return !Repeats(Id) || !hasOwnColumns || (headsVisits && !hasTime);
-        }
-        if (Unnamed is not null && !areSurelyTimes) return !hasTime;
-        int kinds = sheet.Named[0].FirstRows.Length;
-        bool mayBeLong = 2 * kinds <= sheet.Rows && (sheet.Named.Length <= 4 || Others.Length >= 2);
-        return !mayBeLong || (areSurelyTimes && !(hasTime && kinds >= 3));
-    }
-
     /// <summary>Whether a series gives times, and is not the first row of a table without a header.</summary>
     public bool IsSurelyHeader(Series series)
     {
-        if (!series.IsBare || sheet.IsFrame || series.Numerals.Contains(null)) return series.IsSurelyTimes;
+        if (!series.IsBare || series.Numerals.Contains(null)) return series.IsSurelyTimes;
+        if (sheet.IsFrame) return true;
         double?[] times = series.Numerals;
         if (!times.Zip(times.Skip(1)).All(pair => pair.First < pair.Second)) return false;
         double?[] steps = [.. times.Zip(times.Skip(1), (a, b) => b - a)];

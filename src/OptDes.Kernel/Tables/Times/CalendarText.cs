@@ -34,7 +34,8 @@ internal static class CalendarText
     public static Regex Moment { get; } = Pattern.Whole($"((mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?(?<date>{Date})"
         + $@"((t|,?\s+){Clock}\s?(?<zone>z|utc|gmt|[-+]\d\d(:?\d\d)?)?)?");
 
-    public static Regex Duration { get; } = Pattern.Whole($@"(?<minus>-)?((?<days>\d{{1,5}}) days?,? )?{Clock}");
+    public static Regex Duration { get; } = Pattern.Whole(
+        $@"(?<minus>-)?((?<days>\d{{1,5}}) days?,? )?{Clock}|(?<hours>1[0-2]|0?[1-9]) ?(?<half>[ap])\.?m\.?");
 
     public static bool IsTime(string text) => Moment.Fits(text) || Duration.Fits(text);
 

@@ -8,6 +8,9 @@ internal static class ClockTimes
 {
     private const double Quarter = CalendarText.Hour / 4;
 
+    /// <summary>So many numbers hardly all end in less than 60 by chance.</summary>
+    private const int ManyTimes = 6;
+
     /// <summary>A subject is not left for longer than this in a run of times that passes midnight.</summary>
     private const double LongestStep = CalendarText.Day / 2;
 
@@ -32,14 +35,16 @@ internal static class ClockTimes
         bool evensSteps = !areYears && !texts[0].Contains('.') && texts.Length > 3 && IsEven(seconds) && !IsEven(plain);
         bool startsInFirstHour = seconds[0] < CalendarText.Hour;
         string example = texts[Math.Max(0, Array.FindLastIndex(seconds, time => time % CalendarText.Hour > 0))];
-        if (evensSteps || (isPadded && !startsInFirstHour))
+        bool mayBeDecimal = texts[0].Contains('.') && seconds.Any(time => time % Quarter > 0);
+        if (evensSteps || (isPadded && !startsInFirstHour && !mayBeDecimal))
         {
             reading.Note($"Read times such as {example} as times of day: hours and minutes.");
             return new Timing(seconds, TimeType.Duration) { MayBeClock = true };
         }
-        bool areQuarters = !areYears && seconds.All(time => time % Quarter == 0) && !texts[0].Contains('.');
+        bool spanADay = texts.Length >= ManyTimes && seconds.Max() > LongestStep && !IsEven(plain);
+        bool areRound = seconds.All(time => time % (spanADay ? Quarter / 3 : Quarter) == 0);
         bool wouldDiffer = seconds.Max() >= CalendarText.Hour && seconds.Any(time => time % CalendarText.Hour > 0);
-        if ((isPadded || areQuarters) && wouldDiffer)
+        if ((isPadded || (areRound && !areYears && !texts[0].Contains('.'))) && wouldDiffer)
         {
             reading.Doubt($"Check times such as {example}: they were read as numbers. If they are hours and minutes, "
                 + "write them with a colon.");
@@ -56,12 +61,14 @@ internal static class ClockTimes
         double[] known = Array.FindAll(timing.Times, time => !double.IsNaN(time));
         if (!timing.MayBeClock || known.Length == 0 || known.Min() < 0 || known.Max() > CalendarText.Day) return timing;
         double[] times = [.. timing.Times];
+        var first = new Dictionary<int, double>();
         var last = new Dictionary<int, double>();
         bool hasLongStep = false;
         for (int i = 0; i < times.Length; i++)
         {
             if (double.IsNaN(times[i])) continue;
             int subject = subjects?[i] ?? 0;
+            first.TryAdd(subject, times[i]);
             double before = last.GetValueOrDefault(subject, times[i]);
             times[i] += CalendarText.Day * Math.Max(0, Math.Ceiling((before - times[i]) / CalendarText.Day));
             hasLongStep |= times[i] - before > LongestStep;
@@ -69,9 +76,14 @@ internal static class ClockTimes
         }
         int passing = last.Values.Count(end => end >= CalendarText.Day);
         if (times.AsSpan().SequenceEqual(timing.Times) && subjects is null) return timing;
-        if (hasLongStep || 2 * passing <= last.Count)
+
+        // A profile may end at the hour at which it began. Several days of one subject may be as many curves.
+        double[] spans = [.. last.Select(end => end.Value - first[end.Key])];
+        bool isInOrder = 2 * passing > last.Count && (!hasLongStep || spans.Max() == CalendarText.Day);
+        if (!isInOrder || (subjects is not null && spans.Max() > CalendarText.Day))
         {
-            if (subjects is null || SuggestNight(known)) DoubtOrder(reading);
+            bool goesBackOnce = 2 * passing > last.Count && spans.Max() < CalendarText.Day;
+            if (subjects is null || isInOrder || goesBackOnce || SuggestNight(known)) DoubtOrder(reading);
             return timing;
         }
         if (subjects is not null) MoveLateStarters(times, timing.Times, subjects, last);
@@ -102,6 +114,6 @@ internal static class ClockTimes
     }
 
     private static void DoubtOrder(Reading reading) => reading.Doubt(
-        "Check the times of day: they were all taken to be of one day, from midnight. If some are of the next day, "
-        + "add 24 hours to those (26:00 for 02:00).");
+        "Check the times of day: they were all taken to be of one day, on a 24-hour clock. If some are of the next "
+        + "day, add 24 hours to those (26:00 for 02:00).");
 }

@@ -15,8 +15,12 @@ internal sealed record Series((int Index, TimeLabel Label)[] Members)
     public bool HasMixedUnits => Members.Select(member => member.Label.Unit).OfType<TimeUnit>().Distinct().Count() > 1;
 
     /// <summary>That of the times: the one that most names have, or the shorter of two.</summary>
-    public TimeUnit? Unit => Members.Select(member => member.Label.Unit).OfType<TimeUnit>().CountBy(unit => unit)
-        .OrderByDescending(count => count.Value).ThenBy(count => count.Key.Seconds).FirstOrDefault().Key;
+    public TimeUnit? Unit => WantedUnit ?? Members.Select(member => member.Label.Unit).OfType<TimeUnit>()
+        .CountBy(unit => unit).OrderByDescending(count => count.Value).ThenBy(count => count.Key.Seconds)
+        .FirstOrDefault().Key;
+
+    /// <summary>The unit in which the user, or a model, wants the times.</summary>
+    public TimeUnit? WantedUnit { get; private init; }
 
     public bool HasUnit => Members.Any(member => member.Label is { Unit: not null, UnitIsInDoubt: false });
 
@@ -44,9 +48,20 @@ internal sealed record Series((int Index, TimeLabel Label)[] Members)
 
     public bool Has(int index) => Members.Any(member => member.Index == index);
 
+    /// <summary>Two measures, such as h1, h2 and w1, w2, share most of their numbers.</summary>
+    public bool IsNumberedLike(Series other) =>
+        2 * Numerals.Intersect(other.Numerals).Count() > Math.Min(Count, other.Count);
+
     /// <summary>Whether the user's name means this series.</summary>
     public bool IsNamed(string? name) =>
         name is not (null or "") && new[] { Stem, Measure }.Any(own => Folding.Fold(own) == Folding.Fold(name));
+
+    /// <summary>The same series with its times in the unit that a name gives, if they can be converted.</summary>
+    public Series InUnitOf(string? name)
+    {
+        TimeUnit? named = TimeLabel.Parse($"1 {name}") is { Measure: "" } label ? label.Unit : null;
+        return HasUnit && Unit?.Seconds * named?.Seconds is not null ? this with { WantedUnit = named } : this;
+    }
 
     /// <summary>What turns a number in a unit into one in the series' own.</summary>
     public double Factor(TimeUnit? unit) => unit?.Seconds / Unit?.Seconds ?? 1;
@@ -54,16 +69,22 @@ internal sealed record Series((int Index, TimeLabel Label)[] Members)
     /// <summary>All series, by their first names. A name that fits none makes one of its own.</summary>
     public static Series[] Find(IEnumerable<(int Index, string Name)> names)
     {
-        IEnumerable<(int Index, TimeLabel Label)> labelled =
-            from name in names
-            let label = TimeLabel.Parse(name.Name)
-            where label is not null
-            select (name.Index, label);
+        List<(int Index, TimeLabel Label)> labelled =
+        [
+            .. from name in names
+               let label = TimeLabel.Parse(name.Name)
+               where label is not null
+               select (name.Index, label),
+        ];
+
+        // Replicates are counted from 1.
+        HashSet<string> counted = [.. labelled.Where(own => own.Label.SerialNumber == 1).Select(own => own.Label.Time)];
+        labelled.RemoveAll(member => member.Label.SerialNumber is not null && !counted.Contains(member.Label.Time));
         return
         [
             .. labelled.GroupBy(member => (KindOf(member.Label), member.Label.IsMangled ? member.Index : -1))
                 .SelectMany(group => SplitByUnit([.. group]))
-                .SelectMany(SplitBySeparator)
+                .SelectMany(SplitBySpelling)
                 .Select(members => new Series(WithoutHyphens(members)))
                 .OrderBy(series => series.First),
         ];
@@ -98,11 +119,16 @@ internal sealed record Series((int Index, TimeLabel Label)[] Members)
             .Select(group => group.ToArray());
     }
 
-    /// <summary>"week 1" and "week2" are sloppy, but in "day.7", "day0" the stop was a minus.</summary>
-    private static IEnumerable<(int Index, TimeLabel Label)[]> SplitBySeparator((int Index, TimeLabel Label)[] members)
+    /// <summary>
+    /// "week 1" and "week02" are sloppy. But out of order, the stop in day.7, day0 was a minus, and T05 in T0, T05, T1
+    /// is a half.
+    /// </summary>
+    private static IEnumerable<(int Index, TimeLabel Label)[]> SplitBySpelling((int Index, TimeLabel Label)[] members)
     {
-        bool isOneSeries = Increases(members) || new Series(members).HasMixedUnits;
-        return members.GroupBy(member => isOneSeries ? "" : member.Label.Separator).Select(group => group.ToArray());
+        if (Increases(members) || new Series(members).HasMixedUnits) return [members];
+        bool hasUnpadded = members.Any(member => member.Label.Time is [not '0']);
+        bool IsPadded(TimeLabel label) => hasUnpadded && label.Time is ['0', >= '0' and <= '9', ..];
+        return members.GroupBy(own => (own.Label.Separator, IsPadded(own.Label))).Select(group => group.ToArray());
     }
 
     /// <summary>In week-1, week-2 they are hyphens; in day-2, day-1, which rise as they stand, they are not.</summary>

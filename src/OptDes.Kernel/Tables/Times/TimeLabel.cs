@@ -43,13 +43,16 @@ internal sealed record TimeLabel(string Prefix, string Time, string Suffix)
     private static readonly char[] Punctuation = [.. " ._-=:()[]"];
     private static readonly Regex LastNumber = Pattern.Whole($@"(?<prefix>.{{0,60}}?)(?<time>{Number})(?<suffix>\D*)");
     private static readonly Regex AnyNumber = Pattern.Anywhere(Number);
-    private static readonly Regex Calendar = Pattern.Anywhere(@"\d{4}[-.]\d\d[-.]\d\d(?!\d)|\d+:\d\d(:\d\d)?");
     private static readonly Regex Replicate = Pattern.Anywhere(@"[\s._-]*(?<!\p{L})rep(licate)?[\s._-]?\d\d?(?!\d)");
-    private static readonly Regex Serial = Pattern.Anywhere(@"[\s._-]+r?\d\z");
-    private static readonly Regex UnitAfter = Pattern.Anywhere($@"^{Gap}({Units()})(?!\p{{L}})");
+    private static readonly Regex Serial = Pattern.Anywhere(@"[\s._-]+r?(?<number>\d)\z");
+    private static readonly Regex UnitAfter = Pattern.Anywhere($@"^{Gap}({Units()})(?![\p{{L}}\d])");
+    private static readonly Regex UnitBefore = Pattern.Anywhere($@"(?<!\p{{L}})({Units()}){Gap}\z");
 
-    private static readonly Regex UnitBefore =
-        Pattern.Anywhere($@"(?<!\p{{L}})({Units()}){Gap}\z");
+    private static readonly Regex Calendar = Pattern.Anywhere(
+        @"\d{4}[-.]\d\d[-.]\d\d(?!\d)|(?<!\d)\d\d?(:\d\d ?)?[ap]m(?!\p{L})|\d+:\d\d(:\d\d)?");
+
+    /// <summary>The 2 of T0_2. It may instead be a decimal, as in t0_5, which only the other names can show.</summary>
+    public int? SerialNumber { get; private init; }
 
     public TimeUnit? Unit { get; private init; }
 
@@ -84,7 +87,12 @@ internal sealed record TimeLabel(string Prefix, string Time, string Suffix)
         // Of several numbers, the time is the only one with a unit, or else the last.
         TimeLabel[] withUnit = [.. AnyNumber.Matches(name).Select(number => Around(name, number))
             .Where(label => label.Unit is not null && (!label.UnitIsInDoubt || label.Prefix is "t" or "T"))];
-        if (withUnit is [TimeLabel only]) return Of(only.Prefix, only.Time, Serial.Replace(only.Suffix, ""));
+        if (withUnit is [TimeLabel only])
+        {
+            if (Serial.Match(only.Suffix) is not { Success: true } serial) return only;
+            int number = Numerals.Whole(serial.Part("number"));
+            return Of(only.Prefix, only.Time, only.Suffix[..serial.Index]) with { SerialNumber = number };
+        }
         Match last = LastNumber.Match(name);
         return last.Success ? Of(last.Part("prefix"), last.Part("time"), last.Part("suffix")) : null;
     }

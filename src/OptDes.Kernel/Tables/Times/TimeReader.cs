@@ -45,7 +45,8 @@ internal sealed class TimeReader(NumberReader numbers, Reading reading)
             reading.Note($"Read times such as {texts[0]} as dates: year, month, day.");
             return new DateReader(column, rows, reading).Read([.. texts.Select(t => $"{t[..4]}-{t[4..6]}-{t[6..]}")]);
         }
-        if (ClockTimes.FromDigits(texts, reading) is { } clock) return clock;
+        bool arePlainNumbers = column.Places.IsFrame && !texts.Any(text => text is ['0', not '.', ..]);
+        if (!arePlainNumbers && ClockTimes.FromDigits(texts, reading) is { } clock) return clock;
         string[] sample = [.. column.Sample.Select(column.TextAt).Distinct()];
         if (sample.Count(CalendarText.IsTime) <= sample.Count(Numerals.IsNumber)) return null;
         bool areDurations = sample.Count(CalendarText.Duration.Fits) > sample.Length / 2.0;

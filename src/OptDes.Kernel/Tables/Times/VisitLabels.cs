@@ -42,14 +42,7 @@ internal static class VisitLabels
             .MaxBy(found => found.Members.Count(member => !given.ContainsKey(member.Index)));
         HashSet<int> members = [.. (series?.Members ?? []).Select(member => member.Index)];
         int[] strays = Array.FindAll(rows, row => !given.ContainsKey(row) && !members.Contains(row));
-        if (strays.Length > 0)
-        {
-            string wayOn = strays.Length > MostAsked
-                ? "Correct it, or mark the value as missing."
-                : VisitTimes.Ask([.. strays.Select(column.TextAt)], series, reading.Advice);
-            string like = series is null ? "" : $" like {Words.Quote(column.TextAt(series.First))}";
-            throw new InputException($"{column.Describe(strays[0])} is not a number or a time{like}. {wayOn}");
-        }
+        if (strays.Length > 0) throw Ask(column, strays, series, [.. rows.Except(given.Keys)], reading.Advice);
 
         var times = new VisitTimes(series, given);
         Timing timing = times.Read(times.Texts(column.Places, column.Place), numbers, reading);
@@ -63,5 +56,19 @@ internal static class VisitLabels
         double[] all = Array.ConvertAll(column.Keys, key => ofKey[key]);
         bool[] leftOut = [.. all.Select((time, row) => double.IsNaN(time) && !column.IsMissing(row))];
         return (timing with { Times = all }, leftOut);
+    }
+
+    /// <summary>Where names are numbered in several ways (C1D8, C2D1), no series of them is safe.</summary>
+    private static InputException Ask(Column column, int[] strays, Series? series, int[] open, Advice advice)
+    {
+        bool isInDoubt = series is { IsBare: false, HasUnit: false } or { Measure.Length: > 0 }
+            && strays.Any(row => column.TextAt(row).Any(char.IsDigit));
+        string[] names = Array.ConvertAll(isInDoubt ? open : strays, column.TextAt);
+        string like = series is null ? "" : $" like {Words.Quote(column.TextAt(series.First))}";
+        string each = advice.Visits([.. names.Take(MostAsked).Select(name => (name, Advice.AnyTime))]);
+        string wayOn = names.Length > MostAsked ? "Correct it, or mark the value as missing."
+            : isInDoubt ? $"Give the time of each visit with {each}."
+            : VisitTimes.Ask(names, series, advice);
+        return new($"{column.Describe(strays[0])} is not a number or a time{like}. {wayOn}");
     }
 }

@@ -70,8 +70,8 @@ internal sealed class VisitTimes(Series? series, IReadOnlyDictionary<int, string
                 timing.Times[k] = number;
             }
         }
-        if (series is { HasMixedUnits: true } && Labels.Count > 0)
-            reading.Note($"The names of the visits are in several units; times are in {series.Unit!.Name}.");
+        if (Labels.Values.Any(label => series!.Factor(label.Unit) != 1))
+            reading.Note($"Converted the units in the names of the visits: times are in {series!.Unit!.Name}.");
         return timing;
     }
 
@@ -80,7 +80,7 @@ internal sealed class VisitTimes(Series? series, IReadOnlyDictionary<int, string
         if (TimeLabel.Parse(name) is { Numeral: { } number } label)
         {
             if (label.IsMangled) return Words.Numeral(-number);
-            bool converts = label.Unit?.Seconds is not null && series?.Unit?.Seconds is not null;
+            bool converts = label.Unit != series?.Unit && label.Unit?.Seconds * series?.Unit?.Seconds is not null;
             return converts && !name.Replace(label.Time, "").Any(char.IsDigit)
                 ? Words.Rounded(number * series!.Factor(label.Unit))
                 : Advice.AnyTime;

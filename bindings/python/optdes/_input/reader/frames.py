@@ -20,6 +20,8 @@ from .columns import Column, of_array, of_cells, read_columns
 from .request import Request
 from .table import Table, table_of
 
+_LONG, _SAMPLE = 100_000, 2000
+
 
 @dataclass(frozen=True)
 class Labelled:
@@ -27,6 +29,9 @@ class Labelled:
 
     codes: Any
     labels: dict[Any, str]
+
+    def __len__(self) -> int:
+        return len(self.codes)
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> NDArray[Any]:
         return np.asarray(self.codes)
@@ -40,7 +45,8 @@ def read_frame(frame: Any, request: Request, scale: TimeScale | None = None) -> 
     except InputError as error:
         raise InputError(str(error)[:1].upper() + str(error)[1:]) from None
     rows = fields["rows"].astype(np.intp)
-    ids = None if fields["has_ids"] else rows
+    index = index_of(frame)
+    ids = None if fields["has_ids"] else rows if index is None or not index.is_unique else np.asarray(index)[rows]
     if "id_column" in fields:
         ids = _cells(sources[fields["id_column"]], "id")[rows]
     is_typed = "time_column" in fields and columns[fields["time_column"]].time_kind != "number"
@@ -53,12 +59,15 @@ def _convert(frame: Any, request: Request, scale: TimeScale | None) -> tuple[lis
     roles = {request.response: "response", request.value or "value": "value", request.time or "time": "time",
              **dict.fromkeys(map(as_text, request.ids or ["id"]), "id")}
     converted = []
-    for name, source in _named_columns(frame):
+    named = list(_named_columns(frame))
+    is_plainly_long = roles.keys() - {None} <= {name for name, _ in named} and not (request.where or request.visits)
+    for name, source in named:
         if name in roles:
             converted.append((source, _column(name, source, roles[name], scale)))
             continue
         with suppress(ValueError, TypeError):
-            converted.append((source, _column(name, source, None, None)))
+            if not (is_plainly_long and _is_other_measure(source)):
+                converted.append((source, _column(name, source, None, None)))
     lengths = Counter(len(column) for _, column in converted)
     length = next((len(column) for _, column in converted if roles.get(column.name) == "value"),
                   max(lengths, key=lengths.__getitem__, default=0))
@@ -67,6 +76,11 @@ def _convert(frame: Any, request: Request, scale: TimeScale | None) -> tuple[lis
             require_length(np.empty(len(column)), length, repr(column.name), "row of the table")
     kept = [(source, column) for source, column in converted if len(column) == length]
     return [source for source, _ in kept], [column for _, column in kept]
+
+
+def _is_other_measure(source: Any) -> bool:
+    """The checks have no use for a long column whose cells mostly differ, and converting it takes time."""
+    return len(source) > _LONG and 2 * len(set(np.asarray(source)[::len(source) // _SAMPLE].tolist())) > _SAMPLE
 
 
 def _named_columns(frame: Any) -> Iterator[tuple[str, Any]]:
