@@ -108,6 +108,7 @@ def test_summaries_and_other_measures_are_no_visits():
 
 def test_own_times_beside_each_visit():
     assert rows(read("id,age1,h1,age2,h2\na,1,50,3,60\nb,2,51,,\n")) == [("a", 1, 50), ("a", 3, 60), ("b", 2, 51)]
+    assert rows(read("h2,age2,h1,age1,id\n60,3,50,1,a\n")) == [("a", 3, 60), ("a", 1, 50)]
     dated = "id,date1,wt1,date2,wt2\na,01/02/2020,50,13/02/2020,60\nb,02/02/2020,51,03/02/2020,52\n"
     assert [row[1] for row in rows(read(dated, origin="first"))] == [0, 12 * 24, 0, 24]
     with pytest.raises(InputError, match="time is missing in line 3, column 'age2'"):
@@ -147,6 +148,8 @@ def test_a_night_in_a_long_table():
     ("Day,Mouse 1,Mouse 2\nD0,1,2\nD3,2,3\nD7,3,4\n", {}, ["Mouse 1", "Mouse 2"]),
     ("Time,O2,A1,A2,A3,Avg\n0,20,1,2,3,2\n1,20,2,3,4,3\n2,21,3,4,5,4\n", {}, ["A1", "A2", "A3"]),
     ("Cycle,A1,A2,B1,B2\n1,1,2,3,4\n2,2,3,4,5\n3,3,4,5,6\n", {"layout": "columns"}, ["A1", "A2", "B1", "B2"]),
+    ("Time,WT,,KO,\n# exported\n0,1,2,3,4\n1,2,3,4,5\n2,3,4,5,6\n", {}, ["WT 1", "WT 2", "KO 1", "KO 2"]),
+    ("A1,A2,Time\n1,2,0\n2,3,1\n3,4,2\n", {}, ["A1", "A2"]),
     ("hours,WT,WT,KO,KO\n0,1,2,3,4\n1,2,3,4,5\n2,3,4,5,6\n", {}, ["WT 1", "WT 2", "KO 1", "KO 2"])])
 def test_a_column_per_subject(text, options, ids):
     assert [row[::2] for row in rows(read(text, **options))] == [

@@ -16,7 +16,6 @@ internal static class SheetReader
             reading.Options = reading.Options with { Response = null };
         (Sheet sheet, bool[]? onlyForOrigin) = RowFilter.Apply(whole, reading);
         Entries entries = ByLayout(sheet, onlyForOrigin, reading);
-        entries.Ids.Check(reading);
         if (reading.Options.Origin is not null) entries = Origin.Apply(entries, reading);
         entries = Samples.Of(entries, onlyForOrigin, keepsEmptyRows: sheet.IsFrame && !entries.IsWide, reading);
         entries = entries with { Labels = Labelled(entries, sheet, reading.Options) };

@@ -29,6 +29,7 @@ internal static class Numerals
     public static double? Parse(string text, char mark)
     {
         if (mark == '.' && Plain(text) is { } plain) return plain;
+        text = text.Replace('．', '.');
         if (!(mark == '.' ? WithPoint : WithComma).Fits(text)) return null;
         char group = mark == '.' ? ',' : '.';
         char Translated(char letter) => letter == mark ? '.' : letter == '−' ? '-' : AsciiDigit(letter);

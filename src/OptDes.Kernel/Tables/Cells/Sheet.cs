@@ -15,7 +15,12 @@ internal sealed record Sheet(Column[] Columns, Places Places, string HeaderPlace
 
     public static string Listing(IEnumerable<Column> columns) => Words.Listing(columns.Select(column => column.Name));
 
-    public string Contents() => $"The columns are {Words.Listing(Named.Select(column => column.Name), MostListed)}.";
+    public string Contents()
+    {
+        Column[] empty = Array.FindAll(Named, column => column.IsEmpty);
+        return $"The columns are {Words.Listing(Named.Select(column => column.Name), MostListed)}"
+            + (empty.Length == 0 ? "." : $", with nothing in {Listing(empty)}.");
+    }
 
     public int IndexOf(Column column) => Array.IndexOf(Columns, column);
 

@@ -17,7 +17,8 @@ internal static class HeaderSearch
         int? first = null;
         foreach ((int position, FileRow row) in rows.Index())
         {
-            if (first is null && position + 1 < rows.Count && HeadsGroups(row, rows[position + 1])) return position;
+            FileRow? below = rows.Skip(position + 1).FirstOrDefault(other => other.Filled > 1);
+            if (first is null && below is not null && HeadsGroups(row, below)) return position;
             int emptyCorner = row.Cells[0] == "" ? 1 : 0;
             if (row.Filled + emptyCorner < Math.Min(usual, 3) || row.IsComment) continue;
             if (first is { } start && rows[(start + 1)..position].Exists(between => between.HasNumbers)) break;
@@ -36,6 +37,6 @@ internal static class HeaderSearch
     /// <summary>A time, then names that each stand over several columns of numbers, as Prism writes them.</summary>
     private static bool HeadsGroups(FileRow row, FileRow next) =>
         row is { Filled: >= 2, HasNumbers: false } && row.Cells[1] != "" && ColumnNames.NamesTime(row.Cells[0])
-        && next.Filled > row.Filled && next.Cells.Length == row.Cells.Length && next.Cells[0] != ""
-        && next.Cells.All(cell => Column.MeansMissing(cell) || FileRow.StartsLikeNumber(cell));
+        && next.Filled > row.Filled && next.Cells.Length == row.Cells.Length
+        && FileRow.StartsLikeNumber(next.Cells[0]) && 2 * next.Cells.Count(FileRow.StartsLikeNumber) > next.Filled;
 }

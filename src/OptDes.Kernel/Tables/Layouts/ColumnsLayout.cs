@@ -6,7 +6,7 @@ namespace OptDes.Tables;
 /// <summary>A table with a row per time and a column per subject, as plate readers and Prism write.</summary>
 internal static class ColumnsLayout
 {
-    /// <summary>The time is looked for among so many columns, since a cycle's number may come first.</summary>
+    /// <summary>The time is the last column or among so many, since a cycle's number may come first.</summary>
     private const int LeadingColumns = 3;
 
     /// <summary>A column unlike the numbered ones is a subject if it is on their scale, within this factor.</summary>
@@ -46,7 +46,7 @@ internal static class ColumnsLayout
             Layout = TableLayout.Columns,
             TimeColumn = isLabelled || timing != written ? null : time,
         };
-        LongLayout.RequireIdsAndTimes(entries, _ => time, reading);
+        EntryChecks.Run(entries, _ => time, reading);
         reading.Lead($"Read {Words.Count(subjects.Length, "column")}, one per subject: {Words.Quote(names[0])} to "
             + $"{Words.Quote(names[^1])}, at the {Words.Count(sheet.Rows, "time")} in {Words.Quote(timeName)}.");
         UnusedColumns.Say([.. sheet.Named.Except([time, .. subjects, .. header.Filtered])], [], null, reading);
@@ -56,14 +56,16 @@ internal static class ColumnsLayout
     public static Column? FindTime(Sheet sheet, TableOptions options)
     {
         if (sheet.Has(options.Time)) return sheet.Find(options.Time!, "the time");
-        Column[] leading = [.. sheet.Columns.Where(column => !column.IsEmpty).Take(LeadingColumns)];
-        return Array.Find(leading, column => ColumnNames.NamesTime(column.Name)) ?? leading.FirstOrDefault();
+        Column[] filled = Array.FindAll(sheet.Columns, column => !column.IsEmpty);
+        IEnumerable<Column> atEdges = filled.Take(LeadingColumns).Concat(filled.TakeLast(1));
+        return atEdges.FirstOrDefault(column => ColumnNames.NamesTime(column.Name)) ?? filled.FirstOrDefault();
     }
 
-    /// <summary>The columns of numbers after the time, less a plate's temperature and the like.</summary>
+    /// <summary>The columns of numbers, less counters before the time, temperatures and the like.</summary>
     public static Column[] SubjectColumns(Sheet sheet, Column time, WideHeader header)
     {
-        int start = sheet.IndexOf(time) < LeadingColumns ? sheet.IndexOf(time) : 0;
+        int position = sheet.IndexOf(time);
+        int start = position < Math.Min(LeadingColumns, sheet.Columns.Length - 1) ? position : 0;
         Column[] columns =
         [
             .. sheet.Columns.Skip(start).Except([time, .. header.Filtered])

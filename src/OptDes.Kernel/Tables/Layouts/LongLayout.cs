@@ -46,7 +46,7 @@ internal static class LongLayout
             TimeColumn = isLabelled || timing != written ? null : time,
             Unused = [.. roles.Unused.Except(events.Columns).Except(filtered)],
         };
-        RequireIdsAndTimes(entries, _ => time, reading);
+        EntryChecks.Run(entries, _ => time, reading);
         foreach ((Column column, string at) in roles.Baselines.Zip(ofColumns, (column, visit) => (column, visit.Value)))
             entries = WithVisit(entries, column, at, measurements, reading);
         PointOutBaseline(entries, reading);
@@ -58,21 +58,6 @@ internal static class LongLayout
             + $"value {Words.Quote(value.Name)}{response}.");
         UnusedColumns.Say(entries.Unused, entries.Unused, ids.Codes, reading);
         return entries;
-    }
-
-    /// <summary>Every measurement needs an id; and a time, unless the user lets it go.</summary>
-    public static void RequireIdsAndTimes(Entries entries, Func<int, Column?> timeColumnOf, Reading reading)
-    {
-        int[] nameless = entries.Where(i => entries.Subjects[i] == Pilot.MissingId && !double.IsNaN(entries.Values[i]));
-        if (nameless is [int first, ..])
-        {
-            Column id = entries.Ids.Columns.First(column => SubjectIds.IsMissing(column, entries.Rows[first]));
-            throw Missing("id", id, entries, nameless, "Fill it in or remove the row.");
-        }
-        int[] timeless = entries.Where(i => double.IsNaN(entries.Times[i]) && !double.IsNaN(entries.Values[i]));
-        if (timeless.Length == 0 || reading.Options.MissingTime is not null) return;
-        string wayOn = $"Fill it in, or give {reading.Advice.Option("missing_time", "drop")} to leave out such rows.";
-        throw Missing("time", timeColumnOf(timeless[0])!, entries, timeless, wayOn);
     }
 
     private static int[] Without(int[] rows, int[] some) => some.Length == 0 ? rows : [.. rows.Except(some)];
@@ -94,17 +79,6 @@ internal static class LongLayout
         if (baseline is null || entries.Timing.Kind != TimeType.Number || entries.Times.Any(time => time <= 0)) return;
         reading.Note($"If {Words.Quote(baseline.Name)} is one more visit, give its time, as in "
             + $"{reading.Advice.Visits((baseline.Name, "0"))}.");
-    }
-
-    private static InputException Missing(string role, Column column, Entries entries, int[] faulty, string wayOn)
-    {
-        (int row, int subject) = (entries.Rows[faulty[0]], entries.Subjects[faulty[0]]);
-        string fault = column.Places.IsFrame
-            ? $"{Words.Quote(column.Name)} is missing in {column.Places.Of(row)}"
-            : $"the {role} is missing in {column.Place(row)}";
-        string whose = subject == Pilot.MissingId ? "" : $" (subject {Words.Printable(entries.Ids.Names[subject])})";
-        int others = faulty.Select(i => entries.Rows[i]).Distinct().Count() - 1;
-        return new($"{fault}{whose}{(others > 0 ? $", and in {Words.Count(others, "more row")}" : "")}. {wayOn}");
     }
 
     /// <summary>A baseline that is repeated on each of a subject's rows, as one more entry for each.</summary>

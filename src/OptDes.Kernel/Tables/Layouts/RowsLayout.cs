@@ -46,7 +46,7 @@ internal sealed class RowsLayout(Sheet sheet, WideHeader header, Reading reading
             Layout = TableLayout.Rows,
             Unused = Array.FindAll(others, column => column.Name != ""),
         };
-        LongLayout.RequireIdsAndTimes(entries, i => OwnTimeColumn(visits.Indices[i % width]), reading);
+        EntryChecks.Run(entries, i => OwnTimeColumn(visits.Indices[i % width]), reading);
         HashSet<int> copies = RepeatedRows.Copies(ids, values, entries.Unused, sheet.Places, reading);
         Describe(columns, texts, ids);
         Column[] outcomes = [.. entries.Unused.Except(doubtful).Except(header.Repeated.SelectMany(header.ColumnsOf))];

@@ -37,7 +37,8 @@ internal sealed class SeriesChoice
     {
         if (series.IsNamed(reading.Options.Value)) return false;
         if (series.IsNamed(reading.Options.Time)) return true;
-        Column[] columns = [.. header.ColumnsOf(series)];
+        var inOrder = series.Members.OrderBy(member => member.Label.Numeral).Select(member => member.Index);
+        Column[] columns = [.. inOrder.Select(index => sheet.Columns[index])];
         if (columns.All(column => column.IsEmpty || CalendarText.HoldsTimes(column))) return true;
         if (!ColumnNames.NamesTime(series.Stem) && !ColumnNames.NamesTime(series.Measure)) return false;
         static IEnumerable<double?> Steps(Column before, Column after) =>
