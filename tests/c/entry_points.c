@@ -39,6 +39,7 @@ CALL(windows, H(0), S(0), A(0))
 CALL(review, H(0), S(0), A(0))
 CALL(predict, H(0), S(0), A(0), S(1), A(1))
 CALL(predict_visits, H(0), H(1))
+CALL(formula, H(0), S(0), A(0))
 CALL(match_columns, H(0), S(0), A(0))
 CALL(score, H(0), S(0), A(0), H(1))
 CALL(cross_validate, H(0), S(0))
@@ -66,7 +67,7 @@ const entry_point entry_points[] = {
     ENTRY(read_csv, "", "0", "x", "", TABLE " formats"),
     ENTRY(read_table, "", "0", "k", COLUMNS, TABLE " worksheet"),
     ENTRY(fit, "p", "", "", "",
-        "threads method grid grid_size bandwidth noise_variance components variance_share seed"),
+        "threads method transform grid grid_size bandwidth noise_variance components variance_share seed"),
     ENTRY(model_create, "", "6 1", "tcnVN", "\"response_variance\": 100", MODEL),
     ENTRY(model_from_eigen, "", "6 2 1", "tnvnVZ", "\"response_variance\": 100", MODEL),
     ENTRY(model_update, "mp", "", "", "", "threads"),
@@ -86,6 +87,7 @@ const entry_point entry_points[] = {
     ENTRY(review, "m", "2", "t", "", DESIGN),
     ENTRY(predict, "m", "2 5", "tv", "", DESIGN " type level bands"),
     ENTRY(predict_visits, "mp", "", "", "", DESIGN " type level"),
+    ENTRY(formula, "m", "2", "t", "", DESIGN),
     ENTRY(match_columns, "m", "2", "t", "", "threads names column_times automatic"),
     ENTRY(score, "mp", "2", "t", "", DESIGN),
     ENTRY(cross_validate, "m", "2", "", "", DESIGN " folds"),

@@ -86,6 +86,40 @@ static void check_correction(const optdes_model *given) {
     optdes_result_free(design);
 }
 
+/* The formula of a model of the logarithm gives what optdes_predict does, and a score sets it beside the trapezoid. */
+static void check_formula(void) {
+    enum { SUBJECTS = 12, TIMES = 6 };
+    double times[TIMES], values[SUBJECTS * TIMES], design[] = {1, 4}, area = 0;
+    for (int j = 0; j < TIMES; j++) times[j] = j;
+    for (int k = 0; k < SUBJECTS * TIMES; k++) values[k] = exp(sin(k / TIMES) - 0.3 * (k % TIMES) + 0.1 * sin(k * k));
+    for (int j = 1; j < TIMES; j++) area += (values[j - 1] + values[j]) / 2;
+    double samples[] = {values[1], values[4]};
+    optdes_pilot *pilot;
+    optdes_model *model;
+    optdes_result *formula, *prediction, *score;
+    OK(optdes_pilot_from_matrix(SUBJECTS, TIMES, times, values, NULL, NULL, NULL, &pilot));
+    OK(optdes_fit(pilot, "{\"transform\": \"log\"}", NULL, &model));
+    REFUSED(optdes_formula(model, 2, design, NULL, NULL, &formula), "one number");
+    OK(optdes_formula(model, 2, design, "{\"target\": \"integral\"}", NULL, &formula));
+    const char *options = "{\"target\": \"integral\", \"type\": \"target\"}";
+    OK(optdes_predict(model, 2, design, 1, samples, options, NULL, &prediction));
+    OK(optdes_score(model, 2, design, pilot, "{\"target\": \"integral\"}", NULL, &score));
+
+    const double *slopes = numbers(formula, "coefficients");
+    double by_hand = exp(*numbers(formula, "intercept") + slopes[0] * log(samples[0]) + slopes[1] * log(samples[1]));
+    CHECK(!strcmp(text(formula, "form"), "log_log") && fabs(by_hand - *numbers(prediction, "values")) < 1e-12);
+    CHECK(fabs(*numbers(score, "agreement.reference") - area) < 1e-12);
+    CHECK(fabs(*numbers(score, "agreement.relative_errors") - (by_hand / area - 1)) < 1e-12);
+    optdes_result_free(formula);
+    optdes_result_free(prediction);
+    optdes_result_free(score);
+
+    samples[1] = 0;
+    REFUSED(optdes_predict(model, 2, design, 1, samples, options, NULL, &prediction), "row 1, column 2");
+    optdes_model_free(model);
+    optdes_pilot_free(pilot);
+}
+
 /* The kernel pads its rows; C must see none of that. */
 static void check_matrices_are_row_major(void) {
     double grid[] = {0, 1, 2}, covariance[] = {4, 0, 0, 0, 1, 0, 0, 0, 9}, noise = 1, values[] = {5, 2, 10, 4};
@@ -157,6 +191,7 @@ int main(void) {
     check_tables();
     check_dropout(model);
     check_correction(model);
+    check_formula();
     check_columns_are_matched(model);
     check_matrices_are_row_major();
     check_round_trips();

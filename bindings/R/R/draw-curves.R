@@ -2,9 +2,13 @@
 draw_curves <- function(design, main, given, windows = NULL) {
   model <- design$model
   spread <- 2 * sqrt(pmax(diag(model$covariance), 0))
+  back <- if (is_log(model)) exp else identity
+  centre <- back(model$mean)
+  lower <- back(model$mean - spread)
+  upper <- back(model$mean + spread)
   pilot <- model$data
   rows <- if (!is.null(pilot)) shown_rows(pilot)
-  heights <- if (is.null(pilot)) c(model$mean - spread, model$mean + spread) else c(pilot$values[rows], model$mean)
+  heights <- if (is.null(pilot)) c(lower, upper) else c(pilot$values[rows], centre)
   titles <- list(xlab = time_label(model$labels), ylab = model$labels$value, main = main, sub = dropout_remark(design),
                  cex.sub = 0.8)
   canvas(model$grid, heights, titles, given)
@@ -13,17 +17,18 @@ draw_curves <- function(design, main, given, windows = NULL) {
   shade(windows, col = faded(colours$design), border = "white", lwd = 2)
   if (!is.null(windows)) graphics::box(bty = "l")
   if (is.null(pilot)) {
-    band(model$grid, model$mean - spread, model$mean + spread, colours$data)
+    band(model$grid, lower, upper, colours$data)
   } else {
     graphics::lines(time_from_numbers(pilot$times[rows], model$labels), pilot$values[rows], cex = 0.4, pch = 16,
                     type = if (model$pilot$kind == "sparse") "o" else "l", col = faded(colours$data, 0.45))
   }
-  graphics::lines(model$grid, model$mean, col = colours$model, lwd = 2.5)
+  graphics::lines(model$grid, centre, col = colours$model, lwd = 2.5)
   marks <- mark_times(design$times)
+  style <- list(col = colours$model, lty = 1, lwd = 2.5)
   key(
     pilot = if (!is.null(pilot)) list(col = colours$data, lty = 1),
     "2 SD" = if (is.null(pilot)) list(col = faded(colours$data), lty = 1, lwd = 8),
-    mean = list(col = colours$model, lty = 1, lwd = 2.5), design = marks,
+    mean = if (!is_log(model)) style, "geometric mean" = if (is_log(model)) style, design = marks,
     window = if (!is.null(windows)) list(col = faded(colours$design), lty = 1, lwd = 8),
     gap = if (!is.null(gaps)) list(col = colours$data, pch = 47),
     "still seen" = if (!is.null(design$dropout)) draw_retention(model$grid, design$dropout$curve)

@@ -46,6 +46,8 @@
 #' @param missing_time `"drop"` leaves out measurements without a time.
 #' @param decimal,date_order,encoding Settle what a table's text leaves in doubt: `"."` or `","`; `"dmy"`, `"mdy"` or
 #'   `"ymd"`; the encoding of a file.
+#' @param transform `"log"` models the logarithm of the values, which must be above 0. The model's mean, covariance
+#'   and noise are then those of the logarithm; targets, errors and predictions stay on the original scale.
 #' @return An [optdes_model()]. It prints what was read and left out.
 #' @examples
 #' bilirubin <- example_data("bilirubin")
@@ -60,14 +62,15 @@ fit_pilot <- function(data, id = "id", time = "time", value = "value", response 
                       grid = NULL, method = "auto", bandwidth = NULL, noise_variance = NULL, components = NULL,
                       variance_share = NULL, threads = NULL, progress = NULL, seed = NULL, where = NULL,
                       visits = NULL, layout = NULL, origin = NULL, below_limit = NULL, limit = NULL,
-                      missing_time = NULL, decimal = NULL, date_order = NULL, encoding = NULL) {
+                      missing_time = NULL, decimal = NULL, date_order = NULL, encoding = NULL, transform = NULL) {
   pilot <- read_pilot(data, id, time, value, response, response_curve, reading = mget(reading_options))
   is_size <- is.numeric(grid) && length(grid) == 1
   options <- list(
     method = method, grid_size = if (is_size) as_count(grid, "grid"),
     grid = if (!is_size) time_to_numbers(grid, pilot$labels, "grid"),
     bandwidth = span_to_numbers(bandwidth, pilot$labels, "bandwidth"), noise_variance = noise_variance,
-    components = components, variance_share = variance_share, threads = threads, seed = seed %||% draw_seed()
+    components = components, variance_share = variance_share, threads = threads, seed = seed %||% draw_seed(),
+    transform = transform
   )
   with_notes(new_model(call_kernel("fit", pilot = pilot, options = options, progress = progress)), pilot$notes)
 }

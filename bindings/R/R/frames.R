@@ -77,7 +77,9 @@ as.data.frame.optdes_prediction <- function(x, ...) {
 #' @export
 as.data.frame.optdes_score <- function(x, ...) {
   columns <- c("subjects", "are", "relative_are", "ape", "relative_ape", "response_curve_are")
-  do.call(new_frame, unclass(x)[intersect(columns, names(x))])
+  columns <- c(columns, "relative_bias", "relative_rmse", paste0("within_", shown_limits))
+  figures <- c(unclass(x), x$agreement)
+  do.call(new_frame, figures[intersect(columns, names(figures))])
 }
 
 #' @rdname optdes-frames

@@ -33,12 +33,19 @@ draw_design <- function(design, given) {
 draw_error <- function(design, given) {
   model <- design$model
   before <- sqrt(pmax(diag(model$covariance), 0))
-  # Standard errors do not depend on the values measured.
-  after <- drop(follow_up("predict", design, values = matrix(0, 1, length(design$times)))$standard_errors)
+  # A standard error does not depend on the values measured, except that under the logarithm it is a share of them.
+  predicted <- follow_up("predict", design, values = matrix(1, 1, length(design$times)))
+  after <- drop(predicted$standard_errors)
+  name <- model$labels$value
+  if (is_log(model)) {
+    before <- 100 * sqrt(expm1(before^2))
+    after <- 100 * after / drop(predicted$values)
+    name <- paste0(name, ", % of its level")
+  }
   has_losses <- !is.null(design$dropout) || !is.null(losses(design))
   main <- paste0("Error left", if (has_losses) " for a subject who comes to every visit")
   canvas(model$grid, c(0, before), list(
-    xlab = time_label(model$labels), ylab = paste("standard error of", model$labels$value), main = main
+    xlab = time_label(model$labels), ylab = paste("standard error of", name), main = main
   ), given)
   band(model$grid, after, before, colours$data)
   graphics::lines(model$grid, before, col = colours$data, lwd = 2)
@@ -85,8 +92,8 @@ plot.optdes_model <- function(x, ...) {
   label <- time_label(x$labels)
   has_pairs <- !is.null(x$data) && x$pilot$kind != "dense"
   axes <- list(x = range(x$grid), y = range(x$grid), type = "n", xlab = label, ylab = label, xaxs = "i", yaxs = "i",
-               main = paste("Covariance of", x$labels$value), sub = if (has_pairs) "dots: the pilot's pairs of visits",
-               font.main = 1, cex.sub = 0.8)
+               main = paste("Covariance of", modelled_name(x)),
+               sub = if (has_pairs) "dots: the pilot's pairs of visits", font.main = 1, cex.sub = 0.8)
   draw_axes(utils::modifyList(axes, list(...)))
   graphics::image(grid, grid, surface, zlim = c(-1, 1) * max(abs(surface)), add = TRUE,
                   col = grDevices::hcl.colors(101, "RdBu", rev = TRUE)[11:91])

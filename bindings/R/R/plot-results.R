@@ -9,11 +9,12 @@ most_labelled <- 8
 #' | [earliest_design()] | R² against the end of the study |
 #' | [compare_designs()] | each schedule's times, with its error and R² |
 #' | [predict.optdes_model()] | recovered curves with their bands, or predicted numbers with their intervals |
-#' | [score_design()], [cross_validate()] | predicted against observed responses |
+#' | [score_design()], [cross_validate()] | predicted against observed responses, or a Bland-Altman plot |
 #' | [bootstrap_design()] | how often each time is chosen |
 #'
 #' @inheritParams plot.optdes_design
 #' @param subjects The ids of the subjects to draw; by default the first four curves, or the first 30 numbers.
+#' @param kind For a score, `"responses"` or `"bland-altman"`; by default the responses, if it has any.
 #' @return `x`, invisibly.
 #' @examples
 #' model <- simulation_model()
@@ -119,16 +120,23 @@ draw_intervals <- function(x, rows, given) {
 
 #' @rdname optdes-plots
 #' @export
-plot.optdes_score <- function(x, ...) {
+plot.optdes_score <- function(x, ..., kind = NULL) {
+  kinds <- list(responses = draw_responses, "bland-altman" = draw_agreement)
+  kind <- kind %||% if (is.null(x$observed) && !is.null(x$agreement)) "bland-altman" else "responses"
+  if (!is_name(kind) || !kind %in% names(kinds)) refuse("kind must be one of ", listing(names(kinds)), ".")
+  kinds[[kind]](x, list(...))
+  invisible(x)
+}
+
+draw_responses <- function(x, given) {
   if (is.null(x$observed)) refuse("This score has no responses to draw: the model and the data both need them.")
   both <- range(x$observed, x$predicted)
   name <- x$model$labels$response
   canvas(both, both, list(
     xlab = paste("observed", name), ylab = paste("predicted", name), main = sprintf("APE* = %.3f", x$relative_ape)
-  ), list(...))
+  ), given)
   graphics::abline(0, 1, col = colours$data, lty = 2)
   graphics::points(x$observed, x$predicted, pch = 16, col = faded(colours$model, 0.5))
-  invisible(x)
 }
 
 #' @rdname optdes-plots

@@ -35,13 +35,14 @@ print_model <- function(model, more = list()) {
   curve <- model$response_curve
   do.call(print_listing, c(
     list(
-      paste("Model of", model$labels$value, "over", model$labels$time),
+      paste("Model of", modelled_name(model), "over", model$labels$time),
       c("pilot", if (!is.null(pilot)) show_pilot(pilot)),
       c("dropped", if (!is.null(pilot)) show_dropped(pilot))
     ),
     lapply(attr(model, "notes"), function(note) c("data", note)),
     list(
       c("estimator", if (is.null(pilot)) "none: the model was given" else model$method),
+      c("transform", if (is_log(model)) show_transform(model)),
       c("grid", show_grid(model)),
       c("gaps", show_gaps(model)),
       c("still seen", if (!is.null(model$follow_up$retention)) show_follow_up(model)),
@@ -51,6 +52,19 @@ print_model <- function(model, more = list()) {
     ),
     more, lapply(model$warnings, function(doubt) c("warning", doubt))
   ))
+}
+
+is_log <- function(model) {
+  identical(model$transform, "log")
+}
+
+# What the mean and the covariance are of.
+modelled_name <- function(model) {
+  paste0(if (is_log(model)) "log ", model$labels$value)
+}
+
+show_transform <- function(model) {
+  paste("log: variances and ridges are of the logarithm; targets and errors are in units of", model$labels$value)
 }
 
 show_grid <- function(model, most_listed = 20) {

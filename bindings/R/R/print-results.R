@@ -16,10 +16,10 @@ print.optdes_score <- function(x, ...) {
     joined(c(sprintf("%s %.4g", name, absolute), sprintf("%s* %.4g", name, relative)))
   }
   how <- if (is.null(x$times)) "Score" else sprintf("Score by %d-fold cross-validation", nrow(x$times))
-  print_listing(paste(how, "on", counted(x$subjects, "subject")),
-                c("curve error", errors("ARE", x$are, x$relative_are)),
-                c("response error", errors("APE", x$ape, x$relative_ape)),
-                c("response curve error", errors("ARE", x$response_curve_are, NULL)))
+  rows <- list(c("curve error", errors("ARE", x$are, x$relative_are)),
+               c("response error", errors("APE", x$ape, x$relative_ape)),
+               c("response curve error", errors("ARE", x$response_curve_are, NULL)))
+  do.call(print_listing, c(paste(how, "on", counted(x$subjects, "subject")), rows, agreement_rows(x)))
   invisible(x)
 }
 

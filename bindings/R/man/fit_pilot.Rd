@@ -29,7 +29,8 @@ fit_pilot(
   missing_time = NULL,
   decimal = NULL,
   date_order = NULL,
-  encoding = NULL
+  encoding = NULL,
+  transform = NULL
 )
 }
 \arguments{
@@ -97,6 +98,9 @@ nothing (\code{"drop"}). With a \code{limit}, zeros count as below it too.}
 
 \item{decimal, date_order, encoding}{Settle what a table's text leaves in doubt: \code{"."} or \code{","}; \code{"dmy"}, \code{"mdy"} or
 \code{"ymd"}; the encoding of a file.}
+
+\item{transform}{\code{"log"} models the logarithm of the values, which must be above 0. The model's mean, covariance
+and noise are then those of the logarithm; targets, errors and predictions stay on the original scale.}
 }
 \value{
 An \code{\link[=optdes_model]{optdes_model()}}. It prints what was read and left out.

@@ -18,7 +18,7 @@
 
 \method{plot}{optdes_prediction}(x, subjects = NULL, ...)
 
-\method{plot}{optdes_score}(x, ...)
+\method{plot}{optdes_score}(x, ..., kind = NULL)
 
 \method{plot}{optdes_bootstrap}(x, ...)
 }
@@ -28,6 +28,8 @@
 \item{...}{Graphical parameters of the axes, such as \code{main}, \code{xlab} and \code{ylim}.}
 
 \item{subjects}{The ids of the subjects to draw; by default the first four curves, or the first 30 numbers.}
+
+\item{kind}{For a score, \code{"responses"} or \code{"bland-altman"}; by default the responses, if it has any.}
 }
 \value{
 \code{x}, invisibly.
@@ -39,7 +41,7 @@
    \code{\link[=earliest_design]{earliest_design()}} \tab R² against the end of the study \cr
    \code{\link[=compare_designs]{compare_designs()}} \tab each schedule's times, with its error and R² \cr
    \code{\link[=predict.optdes_model]{predict.optdes_model()}} \tab recovered curves with their bands, or predicted numbers with their intervals \cr
-   \code{\link[=score_design]{score_design()}}, \code{\link[=cross_validate]{cross_validate()}} \tab predicted against observed responses \cr
+   \code{\link[=score_design]{score_design()}}, \code{\link[=cross_validate]{cross_validate()}} \tab predicted against observed responses, or a Bland-Altman plot \cr
    \code{\link[=bootstrap_design]{bootstrap_design()}} \tab how often each time is chosen \cr
 }
 }

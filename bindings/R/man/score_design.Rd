@@ -3,6 +3,7 @@
 \name{score_design}
 \alias{score_design}
 \alias{cross_validate}
+\alias{within.optdes_score}
 \title{Errors on data that the design has not seen}
 \usage{
 score_design(
@@ -18,11 +19,13 @@ score_design(
 )
 
 cross_validate(model, p, ..., folds = 5)
+
+\method{within}{optdes_score}(data, expr, ...)
 }
 \arguments{
 \item{design}{A design. Its target, ridge and constraints apply.}
 
-\item{data}{The test subjects, in any form that \code{\link[=fit_pilot]{fit_pilot()}} takes.}
+\item{data}{The test subjects, in any form that \code{\link[=fit_pilot]{fit_pilot()}} takes. For \code{within()}, a score.}
 
 \item{id, time, value, response, response_curve}{As in \code{\link[=fit_pilot]{fit_pilot()}}. By default, the model's columns; a matrix with a
 column for each time of the model's grid needs no \code{time}.}
@@ -38,16 +41,25 @@ options of \code{\link[=optimal_design]{optimal_design()}}.}
 \item{p}{The number of measurements per subject.}
 
 \item{folds}{The number of parts.}
+
+\item{expr}{The limit: 0.15 for 15\%.}
 }
 \value{
 A list of class \code{optdes_score}: \code{are} and \code{relative_are}, the paper's ARE and ARE* of the recovered
 curves; \code{subjects}, how many could be scored; with responses, \code{ape}, \code{relative_ape}, \code{observed} and \code{predicted};
 with a response curve, \code{response_curve_are}; from \code{cross_validate()}, \code{times}, a row for each fold; \code{model}.
+
+For a target that is one number: \code{reference}, each subject's response, or the area or value of their own
+measurements; \code{estimate}, what the formula gives; \code{relative_bias} and \code{relative_rmse}, the mean and root mean
+square of \code{(estimate - reference) / reference}; and \code{note}, on who was left out and why a figure is absent.
 }
 \description{
 \code{score_design()} scores a design on test subjects. \code{cross_validate()} scores the whole procedure (fit, ridge and
 search) on held-out parts of the model's pilot. A subject is predicted from its visit nearest to each design time,
-and is left out if one is further off than a tenth of the domain.
+and is left out if one is further off than a tenth of the domain, or of the grid's steps.
+
+For a target that is one number, both also set the \link[=formula.optdes_design]{formula} beside each subject's own value
+of it. \code{within()} gives the share of subjects whose relative error is no larger than a limit.
 }
 \examples{
 model <- fit_pilot(simulate_pilot(100, seed = 1), response = "response")
@@ -55,4 +67,5 @@ score <- score_design(optimal_design(model, 3), simulate_pilot(200, seed = 2))
 score
 plot(score)
 cross_validate(model, 3)
+within(cross_validate(model, 3, target = target_integral(c(6, 10))), 0.15)
 }

@@ -22,6 +22,7 @@ from ._native.library import VERSION
 from ._results.bootstrap import Bootstrap
 from ._results.comparison import Comparison
 from ._results.design import Design, Update
+from ._results.formula import Formula
 from ._results.planning import Earliest, SizeChoice
 from ._results.prediction import Prediction
 from ._results.score import Score
@@ -31,9 +32,9 @@ __version__ = VERSION
 del VERSION
 
 __all__ = [
-    "Bootstrap", "Comparison", "Derivative", "Design", "Earliest", "InputError", "Integral", "Model", "OptDesWarning",
-    "Prediction", "Score", "SizeChoice", "Trajectory", "Update", "ValueAt", "Windows", "design", "example_data", "fit",
-    "info", "load", "simulate", "simulation_model",
+    "Bootstrap", "Comparison", "Derivative", "Design", "Earliest", "Formula", "InputError", "Integral", "Model",
+    "OptDesWarning", "Prediction", "Score", "SizeChoice", "Trajectory", "Update", "ValueAt", "Windows", "design",
+    "example_data", "fit", "info", "load", "simulate", "simulation_model",
 ]
 
 _pickling.fix_addresses({name: globals()[name] for name in __all__})

@@ -23,6 +23,9 @@ def test_a_released_file_opens_whole(name, tmp_path):
     assert (design.target, [str(time) for time in design.times]) == (expected["target"], expected["times"])
     assert design.r2 == pytest.approx(expected["r2"], abs=1e-10)
     assert design.corrected_r2 == pytest.approx(expected.get("corrected_r2"), abs=1e-10)
+    if "area_formula" in expected:
+        formula = model.design(2, target="integral").formula(quiet=True)
+        assert [formula.intercept, *formula.coefficients] == pytest.approx(expected["area_formula"], abs=1e-10)
 
 
 def test_every_version_has_a_file(tmp_path):

@@ -1,6 +1,7 @@
 using CommunityToolkit.HighPerformance;
 using OptDes.Api;
 using OptDes.Designs;
+using OptDes.Models;
 using OptDes.Pilots;
 
 namespace OptDes;
@@ -38,6 +39,15 @@ public static partial class Designer
         ArgumentNullException.ThrowIfNull(design);
         ArgumentNullException.ThrowIfNull(target);
         return design.Problem.PredictorOf(target, job ?? new Job()).Predict(design.Times, values, level);
+    }
+
+    /// <summary>The design's prediction of its own target, written out. The target must be one number.</summary>
+    /// <param name="design">The design.</param>
+    /// <param name="job">Cancellation.</param>
+    public static Formula Formula(this Design design, Job? job = null)
+    {
+        ArgumentNullException.ThrowIfNull(design);
+        return Formulas.Of(design, job ?? new Job());
     }
 
     /// <summary>
@@ -85,6 +95,7 @@ public static partial class Designer
         if (options.RidgeCandidates is not null)
             throw new InputException("ridge must be a number here: there is no design to cross-validate it for.");
         model.RequireSameKindOfTime(visits);
+        model.Transformation.RequireForNewData(visits);
         Visits usable = model.Domain.Usable(visits.VisitsInInputOrder(), visits.Labels.Time, job);
         DesignProblem problem = Problem(model, options with { Target = options.Target ?? target }, job);
         Predictions predictions = problem.PredictorOf(target, job).Predict(usable, level);

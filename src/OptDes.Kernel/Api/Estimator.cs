@@ -29,6 +29,7 @@ public static class Estimator
         job ??= new Job();
         FitSource source = model.RequireSource("Updating");
         if (batch.Subjects == 0) throw new InputException("The new batch has no measurements.");
+        model.Transformation.RequireForNewData(batch);
         return source.Pilot.Append(batch, job).Fit(source.Options, job);
     }
 

@@ -29,8 +29,8 @@ internal sealed class Correction
     {
         var predictor = new FixedPredictor(problem, [.. times.Order()], job);
         double explained = predictor.R2Under(process, predictive, job);
-        if (!population.Varies) return (0, predictive.RmseAt(explained));
-        double r2 = explained - predictive.VarianceBeyond(population);
+        if (!population.Varies) return (0, predictive.RmseAt(predictive.R2At(explained)));
+        double r2 = population.R2At(explained - predictive.VarianceBeyond(population));
         return (Math.Clamp(r2, 0, 1), population.RmseAt(r2));
     }
 }

@@ -20,7 +20,7 @@ internal sealed class DesignProblem
         Options.Check(model);
         Target = Options.Target ?? Target.DefaultFor(model);
         Ridge = Math.Max(Options.Ridge ?? DefaultRidge, model.LeastRidge);
-        Regularised = model.WithRidge(Ridge, Options.NoiseVariance, job);
+        Regularised = RegularisedFor(Target, job);
         Factor = new TargetFactor(Target, Regularised);
         Absences = Absences.Of(model, Options, job);
     }
@@ -33,7 +33,7 @@ internal sealed class DesignProblem
         Absences = other.Absences;
         allowed = other.allowed;
         Ridge = Math.Max(ridge, Model.LeastRidge);
-        Regularised = Model.WithRidge(Ridge, Options.NoiseVariance, job);
+        Regularised = RegularisedFor(Target, job);
         Factor = Model.ResponseNeedsNoise ? new TargetFactor(Target, Regularised) : other.Factor;
     }
 
@@ -107,13 +107,16 @@ internal sealed class DesignProblem
     }
 
     /// <summary>It takes a job of its own, since a search that was cancelled still gives its design.</summary>
-    public Design Found(SearchResult result) => new(this, Allowed.TimesOf(result.Sites), result.R2, new Job(1))
+    public Design Found(SearchResult result) => new(this, Allowed.TimesOf(result.Sites), R2Of(result), new Job(1))
     {
-        Bound = Math.Clamp(Math.Max(result.Bound, result.R2), 0, 1),
+        Bound = Math.Clamp(Factor.R2At(Math.Max(result.Bound, result.R2)), 0, 1),
         Stop = result.Stop,
         SearchMethod = result.Method,
         Nodes = result.Nodes,
     };
+
+    /// <summary>A search knows only its criterion.</summary>
+    public double R2Of(SearchResult result) => Factor.R2At(result.R2);
 
     public Design Evaluate(ReadOnlySpan<double> times, Job job, string name = "times")
     {
@@ -122,12 +125,16 @@ internal sealed class DesignProblem
         return new Design(this, times.ToArray(), R2(times, job), job);
     }
 
-    /// <summary>R² = tr(A⁻¹M) at any times, or its mean over those who drop out and miss visits.</summary>
+    /// <summary>R² at any times, over those who drop out and miss visits.</summary>
     public double R2(ReadOnlySpan<double> times, Job job) => R2Under(Absences, times, job);
 
-    public double R2Under(Absences absences, ReadOnlySpan<double> times, Job job)
+    public double R2Under(Absences absences, ReadOnlySpan<double> times, Job job) =>
+        Factor.R2At(CriterionUnder(absences, times, job));
+
+    /// <summary>tr(A⁻¹M), or its mean over those who drop out and miss visits.</summary>
+    public double CriterionUnder(Absences absences, ReadOnlySpan<double> times, Job job)
     {
-        if (absences.AreNone) return CompleteR2(times, job);
+        if (absences.AreNone) return CompleteCriterion(times, job);
         double[] ordered = [.. times.ToArray().Order()];
         double[] retention = absences.RetentionAt(ordered);
         var prediction = new ExpectedPrediction(this, absences, Process.SitesAt(ordered), retention, job);
@@ -135,26 +142,42 @@ internal sealed class DesignProblem
     }
 
     /// <summary>For a subject who comes to every visit.</summary>
-    public double CompleteR2(ReadOnlySpan<double> times, Job job)
+    public double CompleteR2(ReadOnlySpan<double> times, Job job) => Factor.R2At(CompleteCriterion(times, job));
+
+    /// <summary>What to expect of a schedule on new subjects; null for a model without uncertainty.</summary>
+    public (double R2, double? Rmse)? Corrected(double[] times, Job job)
+    {
+        if (correction is null && NewSubjectsFor(Target, job) is { } subjects)
+            correction = new Correction(Target, subjects);
+        return correction?.Of(this, times, job);
+    }
+
+    public Predictor PredictorOf(Target target, Job job)
+    {
+        Model model = target.IsArea == Target.IsArea ? Regularised : RegularisedFor(target, job);
+        return new Predictor(model, target.OutcomeIn(model), new(() => ErrorOfFit(target, job)), job);
+    }
+
+    private double CompleteCriterion(ReadOnlySpan<double> times, Job job)
     {
         Site[] sites = Process.SitesAt(times);
         return Math.Min(1, Conditioning.On(Process, sites, Factor.At(sites, job).Transposed(), job).ExplainedVariance);
     }
 
-    /// <summary>What to expect of a schedule on new subjects; null for a model without uncertainty.</summary>
-    public (double R2, double? Rmse)? Corrected(double[] times, Job job)
-    {
-        if (correction is null && NewSubjects.Of(Model, Options.NoiseVariance, job) is { } subjects)
-            correction = new Correction(Target, subjects);
-        return correction?.Of(this, times, job);
-    }
+    /// <summary>An area is that of the measured curves, unless another instrument is to take the samples.</summary>
+    private MeasuredCurves? MeasuredFor(Target target) =>
+        target.IsArea && Options.NoiseVariance is null ? Model.Measured : null;
 
-    public Predictor PredictorOf(Target target, Job job) =>
-        new(Process, target.OutcomeIn(Regularised), job) { ErrorOfFit = new(() => ErrorOfFit(target, job)) };
+    private Model RegularisedFor(Target target, Job job) =>
+        MeasuredFor(target)?.In(Model, guard: Math.Max(0, Ridge - Model.MeanNoise))
+        ?? Model.WithRidge(Ridge, Options.NoiseVariance, job);
+
+    private NewSubjects? NewSubjectsFor(Target target, Job job) =>
+        NewSubjects.Of(Model, Options.NoiseVariance, MeasuredFor(target), job);
 
     private PredictionError? ErrorOfFit(Target target, Job job)
     {
-        if (NewSubjects.Of(Model, Options.NoiseVariance, job) is not { } subjects) return null;
+        if (NewSubjectsFor(target, job) is not { } subjects) return null;
         Model predictive = subjects.Predictive;
         return new PredictionError(predictive.Process, target.OutcomeIn(predictive), subjects.BandInflation);
     }

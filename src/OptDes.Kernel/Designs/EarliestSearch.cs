@@ -39,7 +39,7 @@ internal sealed class EarliestSearch
     private EarliestDesign Run(double alpha)
     {
         SweepBackwards();
-        int end = FirstEndReaching((1 - alpha) * found.Values.Max(result => result.R2) - Rounding);
+        int end = FirstEndReaching((1 - alpha) * found.Values.Max(problem.R2Of) - Rounding);
         if (!found[end].Proven)
         {
             SearchResult again = BestBy(end, Effort.Full, found[end].Sites);
@@ -48,7 +48,8 @@ internal sealed class EarliestSearch
 
         // A design that is allowed by one end is allowed by every later one.
         double[] r2 = new double[found.Count];
-        for (int k = 0; k < r2.Length; k++) r2[k] = Math.Clamp(found.Values[k].R2, k == 0 ? 0 : r2[k - 1], 1);
+        for (int k = 0; k < r2.Length; k++)
+            r2[k] = Math.Clamp(problem.R2Of(found.Values[k]), k == 0 ? 0 : r2[k - 1], 1);
         return new EarliestDesign
         {
             Ends = problem.Allowed.TimesOf([.. found.Keys]),
@@ -77,13 +78,13 @@ internal sealed class EarliestSearch
     /// <summary>Bisects between the ends of the sweep.</summary>
     private int FirstEndReaching(double wantedR2)
     {
-        int enough = found.First(entry => entry.Value.R2 >= wantedR2).Key;
+        int enough = found.First(entry => problem.R2Of(entry.Value) >= wantedR2).Key;
         int tooEarly = found.Keys.LastOrDefault(end => end < enough, firstEnd - 1);
         while (enough - tooEarly > 1)
         {
             int middle = (tooEarly + enough) / 2;
             found[middle] = BestBy(middle, Effort.End, found[enough].Sites);
-            if (found[middle].R2 >= wantedR2) enough = middle;
+            if (problem.R2Of(found[middle]) >= wantedR2) enough = middle;
             else tooEarly = middle;
         }
         return enough;

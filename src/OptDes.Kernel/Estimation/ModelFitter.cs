@@ -18,12 +18,14 @@ internal static class ModelFitter
     public static Model Fit(Pilot pilot, FitOptions options, Job job)
     {
         options.Check();
+        options.Transformation.RequireForFit(pilot);
         PilotChecks.RequireEnough(pilot);
-        var grid = ModelGrid.Choose(pilot, options, job);
+        var grid = ModelGrid.Choose(Transformed(pilot, options, job), options, job);
         PilotChecks.WarnIfThin(pilot, grid.Times, job);
         var source = new FitSource(pilot, options, null);
         Model model = FitCurve(source, AutoMethod.Resolve(pilot, options), grid, withUncertainty: true, job);
         model = model with { Coverage = PilotCoverage.Of(pilot, grid, job) };
+        if (MeasuredCovariance.Applies(model, pilot.Visits, options)) model = WithMeasuredCurves(model, job);
         if (pilot.ResponseCurve is not null) model = WithResponseCurve(model, null, job);
         return model with { Warnings = [.. job.Warnings] };
     }
@@ -39,13 +41,14 @@ internal static class ModelFitter
 
         // Every refit must pose the same problem: the same allowed times, and the same retention.
         refitted = refitted with { Coverage = model.Coverage };
+        if (model.Measured is not null) refitted = WithMeasuredCurves(refitted, job);
         return pilot.ResponseCurve is null ? refitted : WithResponseCurve(refitted, model.ResponseCurve?.Times, job);
     }
 
     private static Model FitCurve(FitSource source, IEstimator estimator, ModelGrid grid, bool withUncertainty, Job job)
     {
         job.Report("fitting");
-        Pilot pilot = CopiedRows.Remove(source.Pilot, job);
+        Pilot pilot = Transformed(CopiedRows.Remove(source.Pilot, job), source.Options, job);
         double? knownNoise = source.Options.NoiseFromDifferences
             ? NoiseFromDifferences.OfRawCurves(pilot.Visits)
             : source.Options.NoiseVariance;
@@ -63,6 +66,7 @@ internal static class ModelFitter
         var model = new Model(new CurveProcess([.. grid.Times], mean, covariance, noise))
         {
             EstimationMethod = estimator.Method,
+            Transformation = source.Options.Transformation,
             Labels = pilot.Labels,
             Response = estimate.Response is { } response ? Restore(response, units, responseUnits) : null,
             ResponseNeedsNoise = estimate.ResponseNeedsNoise,
@@ -75,6 +79,12 @@ internal static class ModelFitter
         if (!double.IsFinite(checksum)) throw new ArithmeticException($"The '{model.Method}' estimate is not finite.");
         return WithRidges(model, estimate, units);
     }
+
+    /// <summary>In the order that its new values give, so that the fit is that of a pilot of those.</summary>
+    private static Pilot Transformed(Pilot pilot, FitOptions options, Job job) =>
+        options.Transformation == Transform.None
+            ? pilot
+            : CanonicalOrder.Apply(options.Transformation.Apply(pilot), job);
 
     private static EstimationProblem Standardise(FitSource source, double[] grid, double? knownNoise, Job job)
     {
@@ -128,6 +138,12 @@ internal static class ModelFitter
         return estimate with { Factor = kept.Factor(), Response = response };
     }
 
+    private static Model WithMeasuredCurves(Model model, Job job)
+    {
+        Visits visits = CopiedRows.Remove(model.Source!.Pilot, job.Step()).Visits;
+        return model with { Measured = MeasuredCovariance.Fit(model, visits, job) };
+    }
+
     private static Model WithResponseCurve(Model model, double[]? times, Job job)
     {
         (Pilot pilot, FitOptions options, _) = model.Source!;
@@ -148,7 +164,8 @@ internal static class ModelFitter
         ModelGrid grid = times is null ? ModelGrid.Choose(second, plain, job) : new ModelGrid(times, GridKind.Given);
         Model own = FitCurve(new FitSource(second, plain, null), estimator, grid, model.Uncertainty is not null, job);
 
-        var surface = CrossSurface.Estimate(model, pilot.Visits.Select(measured), own, second.Visits, job);
+        Visits first = model.Transformation.Apply(pilot).Visits.Select(measured);
+        var surface = CrossSurface.Estimate(model, first, own, second.Visits, job);
         double[] variances = own.Process.Covariance.Diagonal();
         var response = new CurveResponse(own.Times, own.Process.Mean, variances, surface.Fitted, second.Labels);
         Uncertainty? uncertainty = model.Uncertainty is { } curves

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using OptDes.Interchange;
+using OptDes.Models;
 using OptDes.Runtime;
 
 namespace OptDes;
@@ -49,7 +50,8 @@ public static class ModelFile
     private static Fields FieldsOf(Model model)
     {
         // The lowest version that holds the model, so that older releases read all that they can.
-        int version = model is { Coverage: null, Uncertainty: null } ? 1 : Version;
+        bool isPlain = model is { Coverage: null, Uncertainty: null, Measured: null, Transformation: Transform.None };
+        int version = isPlain ? 1 : Version;
         var fields = new Fields { ["format"] = Format, ["version"] = version };
         foreach ((string name, object value) in ModelFields.WithoutData(model).All) fields[name] = value;
         return fields;

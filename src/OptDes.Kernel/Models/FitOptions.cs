@@ -1,3 +1,4 @@
+using OptDes.Models;
 using OptDes.Runtime;
 
 namespace OptDes;
@@ -45,8 +46,14 @@ public sealed record FitOptions
     /// <summary>Seeds the cross-validation folds.</summary>
     public long Seed { get; init; }
 
+    /// <summary>"none", or "log" to model the measurements' logarithm and answer on their own scale.</summary>
+    public string Transform { get; init; } = "none";
+
+    internal Transform Transformation => EnumNames.Parse<Transform>(Transform, "transform");
+
     internal void Check()
     {
+        _ = Transformation;
         EstimationMethod method = EnumNames.Parse(Method, "method", Methods);
         if (Bandwidth is { } bandwidth)
         {

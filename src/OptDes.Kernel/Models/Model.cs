@@ -17,6 +17,12 @@ public sealed record Model
     /// <summary>A visit matches a time within the domain over this. Messages and docs call it a tenth.</summary>
     private const double MatchingDistancesPerDomain = 10;
 
+    /// <summary>Among scattered visits, a sample is on time within the grid's steps over this. A judgement.</summary>
+    private const double OnTimeDistancesPerGrid = 50;
+
+    /// <summary>A number of steps that is off by less than this is off by rounding.</summary>
+    private const double StepRounding = 1e-6;
+
     internal Model(CurveProcess process) => Process = process;
 
     /// <summary>The G times, increasing.</summary>
@@ -43,6 +49,9 @@ public sealed record Model
     /// <summary><see cref="EstimationMethod"/> as text: "sample", "smooth", "likelihood" or "given".</summary>
     public string Method => EnumNames.Of(EstimationMethod);
 
+    /// <summary>"none", or "log" if the mean, covariance, noise and ridges are those of the logarithm.</summary>
+    public string Transform => EnumNames.Of(Transformation);
+
     /// <summary>What designs add to the diagonal of Γ unless told otherwise.</summary>
     public double DefaultRidge { get; internal init; }
 
@@ -61,7 +70,14 @@ public sealed record Model
     /// <summary>What the estimator reports, if anything.</summary>
     public FitDetails? Details { get; internal init; }
 
-    internal CurveProcess Process { get; private init; }
+    internal CurveProcess Process { get; init; }
+    internal Transform Transformation { get; init; }
+
+    /// <summary>Null unless the pilot's subjects filled a schedule at the grid's times.</summary>
+    internal MeasuredCurves? Measured { get; init; }
+
+    /// <summary>Whether the process is that of measured curves, whose area follows straight lines.</summary>
+    internal bool IsOfMeasuredCurves { get; init; }
 
     /// <summary>
     /// Whether C is consistent only with Γ plus noise, as a raw sample cross-covariance is.
@@ -117,6 +133,20 @@ public sealed record Model
     internal double MatchingDistance(double time) =>
         Math.Max(Span / MatchingDistancesPerDomain, Grids.HalfStep(Times, time)) + TimeTolerance;
 
+    /// <summary>
+    /// Whether a visit can be predicted from, at its own time, in place of one at a time. It must also lie within a
+    /// tenth of the grid's steps, or one: where the curves change fast the steps are short.
+    /// </summary>
+    internal bool Matches(double visit, double time) =>
+        IsNear(visit, time, Math.Max(1, (GridSize - 1) / MatchingDistancesPerDomain));
+
+    /// <summary>Whether a visit can pass for one at a time. A protocol's next visit never can.</summary>
+    internal bool IsOnTime(double visit, double time)
+    {
+        bool isProtocol = GridKind is GridKind.Shared or GridKind.Nominal;
+        return IsNear(visit, time, Math.Max(0.5, isProtocol ? 0 : (GridSize - 1) / OnTimeDistancesPerGrid));
+    }
+
     /// <summary>Values on another grid, interpolated to this one. Beyond it they keep their end values.</summary>
     internal double[] Carry(double[] values, double[] sourceGrid, string name)
     {
@@ -130,6 +160,14 @@ public sealed record Model
         if (data.Labels.Kind == Labels.Kind) return;
         throw new InputException($"The data's times are of kind '{data.Labels.TimeKind}', "
             + $"but the model's are of kind '{Labels.TimeKind}'.");
+    }
+
+    private bool IsNear(double visit, double time, double steps)
+    {
+        double distance = Math.Abs(visit - time);
+        if (distance <= TimeTolerance) return true;
+        return distance <= MatchingDistance(time)
+            && Math.Abs(Grids.StepsTo(Times, visit) - Grids.StepsTo(Times, time)) <= steps + StepRounding;
     }
 
     private double[] NoiseUnder(double ridge, double[]? futureNoise)

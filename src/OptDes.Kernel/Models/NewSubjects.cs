@@ -15,8 +15,9 @@ internal sealed record NewSubjects(Model Population, Model Predictive, double Ba
     /// <summary>Null for a model without uncertainty.</summary>
     /// <param name="model">The fitted model.</param>
     /// <param name="futureNoise">The noise variance of another instrument, if any.</param>
+    /// <param name="measured">If the target is that of measured curves, those.</param>
     /// <param name="job">Threads and cancellation.</param>
-    public static NewSubjects? Of(Model model, double[]? futureNoise, Job job)
+    public static NewSubjects? Of(Model model, double[]? futureNoise, MeasuredCurves? measured, Job job)
     {
         if (model.Uncertainty is not { } uncertainty) return null;
         Model With(Matrix covariance, double meanErrorShare)
@@ -25,8 +26,10 @@ internal sealed record NewSubjects(Model Population, Model Predictive, double Ba
                 [.. of.Variance.Zip(of.MeanVariance, (between, ofMean) => between + meanErrorShare * ofMean)];
 
             var process = new CurveProcess(model.Times, uncertainty.Mean, covariance, futureNoise ?? uncertainty.Noise);
-            return new Model(process)
+            return new Model(measured?.Of(process) ?? process)
             {
+                Transformation = model.Transformation,
+                IsOfMeasuredCurves = measured is not null,
                 Labels = model.Labels,
                 Coverage = model.Coverage,
                 Response = uncertainty.Response is { } one

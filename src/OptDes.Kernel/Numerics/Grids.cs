@@ -67,6 +67,13 @@ internal static class Grids
         return places;
     }
 
+    /// <summary>The steps from the start of the grid to a time. Beyond an end they go on like the last.</summary>
+    public static double StepsTo(ReadOnlySpan<double> grid, double time)
+    {
+        int step = Math.Clamp(Vectors.LowerBound(grid, time) - 1, 0, grid.Length - 2);
+        return step + (time - grid[step]) / (grid[step + 1] - grid[step]);
+    }
+
     /// <summary>Half the wider grid step beside a time.</summary>
     public static double HalfStep(double[] grid, double time)
     {

@@ -35,6 +35,9 @@ public sealed record Pilot
     /// <summary>Where each kept subject stands in <see cref="InputCodes"/>.</summary>
     internal int[] InputPositions { get; init; } = [];
 
+    /// <summary>Gives the name of a subject code, if the input had names.</summary>
+    internal Func<int, string>? SubjectName { get; init; }
+
     internal long DroppedValues { get; init; }
     internal long DroppedSubjects { get; init; }
     internal long DroppedTimes { get; init; }
@@ -59,7 +62,8 @@ public sealed record Pilot
     {
         job ??= new Job();
         var reader = new PilotReader(labels?.Checked() ?? new Labels(), subjectName, job);
-        return CanonicalOrder.Apply(reader.Read(subjects, times, values, responses), job);
+        Pilot pilot = reader.Read(subjects, times, values, responses);
+        return CanonicalOrder.Apply(pilot with { SubjectName = subjectName ?? (code => $"{code}") }, job);
     }
 
     /// <summary>A pilot from a table with a row per subject and a column per time.</summary>
@@ -112,6 +116,13 @@ public sealed record Pilot
         Visits matched = curve.Visits.SelectOrEmpty(matches);
         Pilot combined = this with { ResponseCurve = matched, ResponseCurveLabels = curve.Labels };
         return CanonicalOrder.Apply(combined, new Job());
+    }
+
+    /// <summary>What a message calls a subject.</summary>
+    internal string Describe(int subject)
+    {
+        int position = subject < InputPositions.Length ? InputPositions[subject] : subject;
+        return SubjectName is null ? $"row {position + 1}" : $"subject {SubjectName(InputCodes[position])}";
     }
 
     internal Pilot Select(int[] subjects) => this with

@@ -1,3 +1,4 @@
+using OptDes.Numerics;
 using OptDes.Runtime;
 
 namespace OptDes.Pilots;
@@ -36,6 +37,18 @@ internal sealed class Visits(int[] offsets, double[] times, double[] values)
     public ReadOnlySpan<double> ValuesOf(int subject) => Values.AsSpan(Offsets[subject]..Offsets[subject + 1]);
 
     public int CountOf(int subject) => Offsets[subject + 1] - Offsets[subject];
+
+    /// <summary>The mean of a subject's replicates at one of their times.</summary>
+    public double MeanAt(int subject, double time)
+    {
+        ReadOnlySpan<double> times = TimesOf(subject);
+        ReadOnlySpan<double> values = ValuesOf(subject);
+        int first = Vectors.LowerBound(times, time);
+        int end = first;
+        double sum = 0;
+        for (; end < times.Length && times[end] == time; end++) sum += values[end];
+        return sum / (end - first);
+    }
 
     public Visits WithValues(double[] replaced) =>
         new(Offsets, Times, replaced) { distinctTimes = distinctTimes, cells = cells };

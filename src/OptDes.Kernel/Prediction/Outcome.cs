@@ -14,15 +14,27 @@ internal sealed record Outcome(
     Quantity Quantity, Matrix Cross, double[] Mean, double[] Variance, double[] Weights, double[]? Grid)
 {
     /// <summary>What one number has beyond the curve on the grid; null if nothing.</summary>
-    public BridgeTerms? Bridges { get; private init; }
+    public BridgeTerms? Bridges { get; init; }
+
+    /// <summary>Null unless the numbers stand for others, on the original scale of a model of the logarithm.</summary>
+    public OriginalScale? Original { get; init; }
 
     public int Count => Mean.Length;
     public double TotalVariance => Vectors.Dot(Weights, Variance);
 
+    /// <summary>The weighted mean of the variances, in the user's units.</summary>
+    public double MeanVariance => Original?.Variance ?? TotalVariance / Weights.Sum();
+
     public static Outcome Number(Quantity quantity, double[] cross, double mean, double variance) =>
         new(quantity, Matrix.FromRows(cross, 1, cross.Length), [mean], [Math.Max(0, variance)], [1], null);
 
-    /// <summary>The number Σ cⱼ X(tⱼ), over any sites.</summary>
+    /// <summary>The number Σ cⱼ X(tⱼ), over any sites, where X is on the original scale.</summary>
+    public static Outcome Sum(Quantity quantity, Model model, (Site Site, double Coefficient)[] terms) =>
+        model.Transformation == Transform.Log
+            ? LogOutcomes.Number(quantity, model.Process, terms)
+            : Linear(quantity, model.Process, terms);
+
+    /// <summary>The same, where X is the process itself.</summary>
     public static Outcome Linear(Quantity quantity, CurveProcess process, (Site Site, double Coefficient)[] terms)
     {
         // X between grid times is the line through its neighbours, plus a bridge.

@@ -9,6 +9,9 @@ namespace OptDes.Prediction;
 /// <param name="inflation">A factor on the variance.</param>
 internal sealed class PredictionError(CurveProcess process, Outcome outcome, double inflation)
 {
+    /// <summary>The same for a part of the outcome.</summary>
+    public PredictionError Of(Func<Outcome, Outcome> part) => new(process, part(outcome), inflation);
+
     /// <summary>
     /// The mean squared error of each number, when it is predicted as its mean + Bᵀ(U − the means of U).
     /// </summary>

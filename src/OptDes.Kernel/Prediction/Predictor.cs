@@ -7,27 +7,32 @@ using OptDes.Runtime;
 
 namespace OptDes.Prediction;
 
-/// <summary>Predicts an outcome from measurements U at times t: its mean + K(t)ᵀ A(t)⁻¹ (U − μ(t)).</summary>
-internal sealed class Predictor(CurveProcess process, Outcome outcome, Job job)
+/// <summary>Predicts an outcome from subjects' measurements, both in the user's units.</summary>
+/// <param name="model">The model, with the ridge as its noise.</param>
+/// <param name="outcome">The numbers to predict.</param>
+/// <param name="errorOfFit">Where there is none, the bands take the model as true.</param>
+/// <param name="job">Cancellation.</param>
+internal sealed class Predictor(Model model, Outcome outcome, Lazy<PredictionError?> errorOfFit, Job job)
 {
     private const int SubjectsPerCheckpoint = 64;
 
-    /// <summary>That of the last subject, since the next is often seen at the same times.</summary>
-    private Regression? last;
-
-    /// <summary>Where there is none, the bands take the model as true.</summary>
-    public Lazy<PredictionError?>? ErrorOfFit { get; init; }
+    public Outcome Outcome => outcome;
+    public PredictionRule Rule { get; } = PredictionRule.For(model.Process, outcome, errorOfFit, job);
 
     public double[] Predict(ReadOnlySpan<double> times, ReadOnlySpan<double> values)
     {
         double[] prediction = new double[outcome.Count];
-        Predict(RegressionAt(times), values, prediction);
+        Rule.Predict(times, OnModelScale(values), prediction);
         return prediction;
     }
 
     /// <summary>Subjects due at the same times; NaN marks a missed visit.</summary>
-    public Predictions Predict(ReadOnlySpan<double> times, ReadOnlySpan2D<double> values, double? level) =>
-        Predict(Attended(times, values), level);
+    public Predictions Predict(ReadOnlySpan<double> times, ReadOnlySpan2D<double> values, double? level)
+    {
+        Visits attended = Attended(times, values);
+        if (model.Transformation == Transform.Log) RequirePositive(values, attended);
+        return Predict(attended, level);
+    }
 
     /// <param name="visits">Each subject's measurements.</param>
     /// <param name="level">That of the bands, or null for none.</param>
@@ -35,22 +40,22 @@ internal sealed class Predictor(CurveProcess process, Outcome outcome, Job job)
     {
         if (level is { } given) Require.Proportion(given, "level");
         var values = new Matrix(visits.Subjects, outcome.Count);
-        Matrix? errors = level is null ? null : new Matrix(values.Rows, values.Columns);
+        Bands? bands = level is null ? null : new Bands(level.Value, values.Rows, values.Columns);
         for (int i = 0; i < visits.Subjects; i++)
         {
             if (i % SubjectsPerCheckpoint == 0) job.Checkpoint();
-            Regression regression = RegressionAt(visits.TimesOf(i));
-            Predict(regression, visits.ValuesOf(i), values.Row(i));
-            if (errors is not null) regression.StandardErrors.Value.CopyTo(errors.Row(i));
+            ReadOnlySpan<double> measured = OnModelScale(visits.ValuesOf(i));
+            Rule.Predict(visits.TimesOf(i), measured, values.Row(i));
+            bands?.Fill(i, Rule, visits.TimesOf(i), measured, values.Row(i));
         }
-        if (!Array.TrueForAll(values.Data, double.IsFinite))
+        if (!Array.TrueForAll(values.Data, double.IsFinite) || bands is { AreFinite: false })
             throw new InputException("The measurements are far too large for this model. Check their units.");
         return new Predictions
         {
             Quantity = outcome.Quantity,
             Values = values.View,
             Grid = outcome.Grid?.ToArray(),
-            Bands = errors is null ? null : Bands(values, errors, level!.Value),
+            Bands = bands?.Result,
         };
     }
 
@@ -81,45 +86,46 @@ internal sealed class Predictor(CurveProcess process, Outcome outcome, Job job)
         return new($"values is {fault} in row {row + 1}, column {column + 1}. Correct it, or mark it as missing.");
     }
 
-    private PredictionBands Bands(Matrix values, Matrix errors, double level)
+    private static void RequirePositive(ReadOnlySpan2D<double> values, Visits attended)
     {
-        double quantile = -Normal.InvCDF(0, 1, (1 - level) / 2);
-        Matrix Shifted(double by)
+        int count = attended.Values.Count(value => value <= 0);
+        for (int i = 0; count > 0 && i < values.Height; i++)
         {
-            job.Checkpoint();
-            return values.Copy().Add(by, errors);
+            for (int k = 0; k < values.Width; k++)
+            {
+                if (values[i, k] <= 0) throw Logarithms.InTable(count, attended.Count, values[i, k], i, k);
+            }
         }
-        return new PredictionBands
+    }
+
+    private ReadOnlySpan<double> OnModelScale(ReadOnlySpan<double> values) =>
+        model.Transformation == Transform.Log ? Array.ConvertAll(values.ToArray(), Math.Log) : values;
+
+    private sealed class Bands(double level, int subjects, int numbers)
+    {
+        private readonly double quantile = -Normal.InvCDF(0, 1, (1 - level) / 2);
+        private readonly Matrix errors = new(subjects, numbers);
+        private readonly Matrix lower = new(subjects, numbers);
+        private readonly Matrix upper = new(subjects, numbers);
+
+        public bool AreFinite =>
+            Array.TrueForAll(errors.Data, double.IsFinite) && Array.TrueForAll(upper.Data, double.IsFinite);
+
+        public PredictionBands Result =>
+            new() { Level = level, StandardErrors = errors.View, Lower = lower.View, Upper = upper.View };
+
+        public void Fill(
+            int subject,
+            PredictionRule rule,
+            ReadOnlySpan<double> times,
+            ReadOnlySpan<double> values,
+            ReadOnlySpan<double> prediction)
         {
-            Level = level,
-            StandardErrors = errors.View,
-            Lower = Shifted(-quantile).View,
-            Upper = Shifted(quantile).View,
-        };
+            rule.StandardErrors(times, values, errors.Row(subject));
+            prediction.CopyTo(lower.Row(subject));
+            prediction.CopyTo(upper.Row(subject));
+            rule.MoveToLimit(times, errors.Row(subject), -quantile, lower.Row(subject));
+            rule.MoveToLimit(times, errors.Row(subject), quantile, upper.Row(subject));
+        }
     }
-
-    private void Predict(Regression regression, ReadOnlySpan<double> values, Span<double> prediction)
-    {
-        outcome.Mean.CopyTo(prediction);
-        for (int k = 0; k < values.Length; k++)
-            Vectors.AddScaled(prediction, values[k] - regression.Means[k], regression.Coefficients.Row(k));
-    }
-
-    private Regression RegressionAt(ReadOnlySpan<double> times)
-    {
-        if (last is not null && times.SequenceEqual(last.Times)) return last;
-        Require.Between(times.Length, 0, Limits.GridPoints, "The number of measurements of one subject");
-        Site[] sites = process.SitesAt(times);
-        var conditioning = Conditioning.On(process, sites, outcome.CovarianceAt(sites), job);
-        double[] means = Array.ConvertAll(sites, process.MeanAt);
-        Matrix coefficients = conditioning.Coefficients(job);
-        double[] Variances() => ErrorOfFit?.Value?.Variances(sites, coefficients, means, outcome.Mean, job)
-            ?? conditioning.ResidualVariances(outcome.Variance);
-        var errors = new Lazy<double[]>(() => Array.ConvertAll(Variances(), Math.Sqrt));
-        last = new Regression(times.ToArray(), means, coefficients, errors);
-        return last;
-    }
-
-    private sealed record Regression(
-        double[] Times, double[] Means, Matrix Coefficients, Lazy<double[]> StandardErrors);
 }

@@ -5,6 +5,8 @@ namespace OptDes.Targets;
 
 internal sealed class BlendTarget((Target Target, double Weight)[] parts) : Target
 {
+    internal override bool IsArea => Parts().All(part => part.Target.IsArea);
+
     internal override string Describe(Labels labels) => string.Join(
         " + ",
         Parts().Select(part => FormattableString.Invariant($"{part.Weight:G3} x {part.Target.Describe(labels)}")));

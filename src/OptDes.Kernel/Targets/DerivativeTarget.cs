@@ -1,3 +1,4 @@
+using OptDes.Models;
 using OptDes.Numerics;
 using OptDes.Prediction;
 
@@ -15,6 +16,11 @@ internal sealed class DerivativeTarget(WeightFunction weight) : PlainTarget
 
     internal override Outcome OutcomeIn(Model model)
     {
+        if (model.Transformation == Transform.Log)
+        {
+            return LogOutcomes.Curve(
+                Quantity.Derivative, model.Process, i => TermsAt(model, i), weight.Quadrature(model));
+        }
         Matrix covariance = model.Process.Covariance;
         int size = model.GridSize;
         var cross = new Matrix(size, size);
@@ -38,6 +44,12 @@ internal sealed class DerivativeTarget(WeightFunction weight) : PlainTarget
     internal override string Describe(Labels labels) => weight.Describe("derivative", labels);
 
     internal override Target GivenOn(double[] grid) => new DerivativeTarget(weight.GivenOn(grid));
+
+    private static (Site, double)[] TermsAt(Model model, int i)
+    {
+        double[] stencil = Stencil(model.Times, i);
+        return [.. model.Process.SitesAt(model.Times.AsSpan(Math.Max(0, i - 1), stencil.Length)).Zip(stencil)];
+    }
 
     private static double[] Stencil(double[] grid, int i)
     {

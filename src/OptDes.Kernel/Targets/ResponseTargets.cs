@@ -13,6 +13,13 @@ internal abstract class ExternalTarget : PlainTarget
 
 internal sealed class ResponseTarget : ExternalTarget
 {
+    public override string ReferenceName => "a response";
+
+    internal override bool IsNumber => true;
+
+    public override Func<int, double?> ReferencesIn(Model model, Pilot test) =>
+        subject => test.Responses?[subject] is { } response && !double.IsNaN(response) ? response : null;
+
     public override double LossVariance(Model model) => model.Response!.Variance;
 
     internal override Outcome OutcomeIn(Model model)

@@ -42,6 +42,12 @@ public abstract class Target
     /// <param name="parts">The targets and their weights.</param>
     public static Target Blend(params (Target Target, double Weight)[] parts) => new BlendTarget([.. parts]);
 
+    /// <summary>Whether it is one number, which a formula can give.</summary>
+    internal virtual bool IsNumber => false;
+
+    /// <summary>Whether it is an area, which a full schedule of measurements would give with their noise.</summary>
+    internal virtual bool IsArea => false;
+
     internal static Target DefaultFor(Model model)
     {
         if (model.Response is not null) return Response;

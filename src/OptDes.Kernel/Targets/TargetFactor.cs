@@ -15,8 +15,12 @@ internal sealed class TargetFactor
     private const double LeastVariance = 1e-290;
     private const int RowsPerCheckpoint = 64;
 
+    /// <summary>One for each bit of a double.</summary>
+    private const int Bisections = 53;
+
     private readonly double[] grid;
     private readonly Outcome[] outcomes;
+    private readonly double[] blendWeights;
 
     /// <summary>For each outcome, the scale of each of its numbers.</summary>
     private readonly double[][] scales;
@@ -33,6 +37,7 @@ internal sealed class TargetFactor
         Require.Between(parts.Length, 1, Limits.BlendedTargets, "The number of targets in a blend");
         grid = model.Times;
         outcomes = Array.ConvertAll(parts, part => part.Target.OutcomeIn(model));
+        blendWeights = Array.ConvertAll(parts, part => part.Weight);
         scales = scaledAs?.scales ?? [.. outcomes.Zip(parts, (outcome, part) => ScalesOf(outcome, part.Weight))];
         List<(int, int)> counted = [];
         for (int k = 0; k < outcomes.Length; k++)
@@ -52,12 +57,36 @@ internal sealed class TargetFactor
     /// <summary>False if the model leaves nothing to predict. F is then one row of zeros.</summary>
     public bool Varies => rows.Length > 0;
 
+    private bool IsLinear => Array.TrueForAll(outcomes, outcome => outcome.Original is null);
+
     /// <summary>
     /// The target's error, in its own units, where this share of its variance is explained: for a curve, the root of
     /// the weighted mean over time. Null for a blend, whose parts have units of their own.
     /// </summary>
     public double? RmseAt(double r2) =>
-        outcomes is [var only] ? Math.Sqrt(Math.Max(0, (1 - r2) * only.TotalVariance / only.Weights.Sum())) : null;
+        outcomes is [var only] ? Math.Sqrt(Math.Max(0, (1 - r2) * only.MeanVariance)) : null;
+
+    /// <summary>
+    /// The R² that goes with a value of the criterion tr(A⁻¹M). They differ only in a model of the logarithm, whose
+    /// criterion is a share of the variance of logarithms. Each rises with the other.
+    /// </summary>
+    public double R2At(double criterion) => IsLinear
+        ? criterion
+        : Vectors.Dot(blendWeights, [.. outcomes.Select(outcome => outcome.Original?.R2At(criterion) ?? criterion)]);
+
+    /// <summary>The least value of the criterion that has some R².</summary>
+    public double CriterionFor(double r2)
+    {
+        if (IsLinear || r2 <= 0) return r2;
+        (double low, double high) = (0, 1);
+        for (int step = 0; step < Bisections; step++)
+        {
+            double middle = (low + high) / 2;
+            if (R2At(middle) >= r2) high = middle;
+            else low = middle;
+        }
+        return high;
+    }
 
     /// <summary>F at some sites, with a column for each.</summary>
     public Matrix At(Site[] sites, Job job) => At(sites, this, job);

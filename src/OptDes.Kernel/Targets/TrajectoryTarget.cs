@@ -10,6 +10,11 @@ internal sealed class TrajectoryTarget(WeightFunction weight) : PlainTarget
     internal override Outcome OutcomeIn(Model model)
     {
         CurveProcess process = model.Process;
+        if (model.Transformation == Transform.Log)
+        {
+            return LogOutcomes.Curve(
+                Quantity.Trajectory, process, i => [(process.SiteAt(model.Times[i]), 1)], weight.Quadrature(model));
+        }
         double[] variances = process.Covariance.Diagonal();
         return new Outcome(
             Quantity.Trajectory, process.Covariance, process.Mean, variances, weight.Quadrature(model), process.Grid);

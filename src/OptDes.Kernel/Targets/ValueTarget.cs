@@ -4,6 +4,16 @@ namespace OptDes.Targets;
 
 internal sealed class ValueTarget(double time) : PlainTarget
 {
+    public override string ReferenceName => "a sample at the target's time";
+
+    internal override bool IsNumber => true;
+
+    public override Func<int, double?> ReferencesIn(Model model, Pilot test) => subject =>
+    {
+        double[] near = [.. test.Visits.TimesOf(subject).ToArray().Where(visit => model.IsOnTime(visit, time))];
+        return near.Length == 0 ? null : test.Visits.MeanAt(subject, near.MinBy(visit => Math.Abs(visit - time)));
+    };
+
     public override double[] Relevance(Model model)
     {
         double distance = model.MatchingDistance(time);
@@ -13,7 +23,7 @@ internal sealed class ValueTarget(double time) : PlainTarget
     internal override Outcome OutcomeIn(Model model)
     {
         model.Domain.RequireCovered([time], "The target's time");
-        return Outcome.Linear(Quantity.Value, model.Process, [(model.Process.SiteAt(time), 1)]);
+        return Outcome.Sum(Quantity.Value, model, [(model.Process.SiteAt(time), 1)]);
     }
 
     internal override string Describe(Labels labels) => $"value at {labels.Show(time)}";

@@ -26,18 +26,28 @@ internal sealed record WeightFunction(Period? Window, double[]? Values, double[]
     /// </summary>
     public (Site Site, double Weight)[] Nodes(Model model)
     {
-        double[]? values = CheckedValues(model, signed: true);
-        double from = Window?.From is { } start && double.IsFinite(start) ? start : model.Times[0];
-        double to = Window?.To is { } end && double.IsFinite(end) ? end : model.Times[^1];
+        Func<double, double> weightAt = Function(model);
+        (double from, double to) = Range(model);
         if (!(from < to)) throw NothingCounts();
         double[] times = [from, .. model.Times.Where(time => time > from && time < to), to];
-        double ValueAt(Site site) => values is null ? 1 : site.Place.Of(values);
         (Site, double Weight)[] nodes =
         [
             .. model.Process.SitesAt(times)
-                .Zip(Grids.TrapezoidWeights(times), (site, width) => (site, width * ValueAt(site))),
+                .Zip(Grids.TrapezoidWeights(times), (site, width) => (site, width * weightAt(site.Time))),
         ];
         return Array.Exists(nodes, node => node.Weight != 0) ? nodes : throw NothingCounts();
+    }
+
+    /// <summary>The ends of the window, which by default are the grid's.</summary>
+    public (double From, double To) Range(Model model) => (
+        Window?.From is { } start && double.IsFinite(start) ? start : model.Times[0],
+        Window?.To is { } end && double.IsFinite(end) ? end : model.Times[^1]);
+
+    /// <summary>w, of either sign, at any time in the window.</summary>
+    public Func<double, double> Function(Model model)
+    {
+        double[]? values = CheckedValues(model, signed: true);
+        return time => values is null ? 1 : Grids.Locate(model.Times, time).Of(values);
     }
 
     /// <summary>|w| near each time of the grid.</summary>

@@ -18,18 +18,24 @@ internal static class CrossValidation
         Require.Between(count, 2, pilot.Subjects, "folds");
         var folds = new Folds(pilot.Visits, (int)count, problem.Options.Seed);
 
-        (double[] Times, ErrorSums Sums) Score(int fold)
+        FoldResult Score(int fold)
         {
             Job step = job.Step();
             Model training = FitWithout(fold, problem.Model, pilot.Select(folds.Training(fold)), step);
             DesignProblem own = RidgeSelection.For(new DesignProblem(training, problem.Options, step), p, step);
             double[] times = own.Best(p, Effort.Fold, step).Schedule;
-            return (times, new Scorer(own, pilot.Select(folds.HeldOut(fold)), step).AddAll(times));
+            Pilot test = pilot.Select(folds.HeldOut(fold));
+            FormulaTrial.Pair[] pairs = FormulaTrial.Run(own, times, test, Enumerable.Range(0, test.Subjects), step);
+            return new FoldResult(times, new Scorer(own, test, step).AddAll(times), pairs);
         }
 
-        (double[] Times, ErrorSums Sums)[] results = Workers.Map(job, folds.Count, Score, "cross-validating");
+        FoldResult[] results = Workers.Map(job, folds.Count, Score, "cross-validating");
         Score total = ErrorSums.Total(results.Select(result => result.Sums)).ToScore(pilot.Subjects, job);
-        return total with { FoldTimes = Matrix.Tabulate(results.Length, p, (fold, k) => results[fold].Times[k]).View };
+        return total with
+        {
+            Agreement = FormulaTrial.Summarise([.. results.SelectMany(result => result.Pairs)], problem),
+            FoldTimes = Matrix.Tabulate(results.Length, p, (fold, k) => results[fold].Times[k]).View,
+        };
     }
 
     private static Model FitWithout(int fold, Model model, Pilot rest, Job job)
@@ -44,4 +50,6 @@ internal static class CrossValidation
                 $"The pilot is too small to cross-validate. Without fold {fold + 1}: {failure.Message}");
         }
     }
+
+    private sealed record FoldResult(double[] Times, ErrorSums Sums, FormulaTrial.Pair[] Pairs);
 }

@@ -10,26 +10,13 @@ internal static class Matching
     /// <summary>For each time the nearest visit not yet taken, in order; null if some time has none near it.</summary>
     public static double[]? Nearest(Model model, ReadOnlySpan<double> visits, ReadOnlySpan<double> times)
     {
-        double tolerance = model.TimeTolerance;
         Domain domain = model.Domain;
-        int[] taken = new int[times.Length];
-        double[] matched = new double[times.Length];
-        for (int k = 0; k < times.Length; k++)
-        {
-            int after = Vectors.LowerBound(visits, times[k]);
-            int before = after - 1;
-            while (before >= 0 && taken.AsSpan(0, k).Contains(before)) before--;
-            while (after < visits.Length && taken.AsSpan(0, k).Contains(after)) after++;
-            double early = Distance(domain, visits, before, times[k]);
-            double late = Distance(domain, visits, after, times[k]);
-            double miss = Math.Min(early, late);
-            if (miss > tolerance && miss > model.MatchingDistance(times[k])) return null;
-            taken[k] = early <= late + tolerance ? before : after;
-            matched[k] = visits[taken[k]];
-        }
-        Array.Sort(matched);
-        return matched;
+        return NearestOf(visits, times, (visit, time) => domain.Covers(visit) && model.Matches(visit, time), model);
     }
+
+    /// <summary>The same among the visits that can pass for those at the times.</summary>
+    public static double[]? OnSchedule(Model model, ReadOnlySpan<double> visits, ReadOnlySpan<double> times) =>
+        NearestOf(visits, times, model.IsOnTime, model);
 
     /// <summary>A subject's own visits as the times of a design problem; null if they cannot meet include.</summary>
     public static AllowedTimes? AllowedVisits(DesignProblem problem, ReadOnlySpan<double> visits)
@@ -45,10 +32,33 @@ internal static class Matching
         return AllowedTimes.Of(usable, included, problem.Options, model.TimeTolerance);
     }
 
-    /// <summary>Infinite if there is no such visit in the model's domain.</summary>
-    private static double Distance(Domain domain, ReadOnlySpan<double> visits, int visit, double time)
+    private static double[]? NearestOf(
+        ReadOnlySpan<double> visits, ReadOnlySpan<double> times, Func<double, double, bool> serves, Model model)
     {
-        bool exists = visit >= 0 && visit < visits.Length && domain.Covers(visits[visit]);
+        double tolerance = model.TimeTolerance;
+        int[] taken = new int[times.Length];
+        double[] matched = new double[times.Length];
+        for (int k = 0; k < times.Length; k++)
+        {
+            int after = Vectors.LowerBound(visits, times[k]);
+            int before = after - 1;
+            while (before >= 0 && taken.AsSpan(0, k).Contains(before)) before--;
+            while (after < visits.Length && taken.AsSpan(0, k).Contains(after)) after++;
+            double early = Distance(serves, visits, before, times[k]);
+            double late = Distance(serves, visits, after, times[k]);
+            if (double.IsInfinity(Math.Min(early, late))) return null;
+            taken[k] = early <= late + tolerance ? before : after;
+            matched[k] = visits[taken[k]];
+        }
+        Array.Sort(matched);
+        return matched;
+    }
+
+    /// <summary>Infinite if there is no such visit, or it does not serve.</summary>
+    private static double Distance(
+        Func<double, double, bool> serves, ReadOnlySpan<double> visits, int visit, double time)
+    {
+        bool exists = visit >= 0 && visit < visits.Length && serves(visits[visit], time);
         return exists ? Math.Abs(visits[visit] - time) : double.PositiveInfinity;
     }
 }

@@ -33,6 +33,9 @@ public sealed record Score
     /// <summary>The prediction of each.</summary>
     public double[]? Predicted { get; init; }
 
+    /// <summary>How the design's formula fares; null unless its target is one number.</summary>
+    public Agreement? Agreement { get; init; }
+
     /// <summary>After cross-validation, a row for each fold with the design that was found without it.</summary>
     public ReadOnlyMemory2D<double>? FoldTimes { get; init; }
 }

@@ -34,14 +34,17 @@ internal sealed class Scorer(DesignProblem problem, Pilot test, Job job)
     {
         Model model = design.Problem.Model;
         model.RequireSameKindOfTime(test);
+        model.Transformation.RequireForNewData(test);
         int outside = test.Visits.Count - test.Visits.Times.Count(model.Domain.Covers);
         if (outside > 0)
         {
             job.Warn($"{outside} of the {test.Visits.Count} test measurements lie outside the model's domain, "
                 + "and were left out of the score.");
         }
-        IEnumerable<int> subjects = Enumerable.Range(0, test.Subjects).OrderBy(i => test.InputPositions[i]);
-        return new Scorer(design.Problem, test, job).AddEach(subjects, design.Schedule).ToScore(test.Subjects, job);
+        int[] subjects = [.. Enumerable.Range(0, test.Subjects).OrderBy(i => test.InputPositions[i])];
+        ErrorSums sums = new Scorer(design.Problem, test, job).AddEach(subjects, design.Schedule);
+        FormulaTrial.Pair[] pairs = FormulaTrial.Run(design.Problem, design.Schedule, test, subjects, job);
+        return sums.ToScore(test.Subjects, job) with { Agreement = FormulaTrial.Summarise(pairs, design.Problem) };
     }
 
     /// <summary>Scores every subject that has visits near the times.</summary>
@@ -50,7 +53,7 @@ internal sealed class Scorer(DesignProblem problem, Pilot test, Job job)
     /// <summary>Scores one subject from its measurements at some of its own times.</summary>
     public void Add(int subject, double[] used)
     {
-        double[] measured = Array.ConvertAll(used, time => MeanOfReplicates(subject, time));
+        double[] measured = Array.ConvertAll(used, time => test.Visits.MeanAt(subject, time));
         Sums.AddSubject();
         AddCurve(subject, used, measured);
         AddResponse(subject, used, measured);
@@ -91,17 +94,6 @@ internal sealed class Scorer(DesignProblem problem, Pilot test, Job job)
         return Sums;
     }
 
-    private double MeanOfReplicates(int subject, double time)
-    {
-        ReadOnlySpan<double> times = test.Visits.TimesOf(subject);
-        ReadOnlySpan<double> values = test.Visits.ValuesOf(subject);
-        int first = Vectors.LowerBound(times, time);
-        int end = first;
-        double sum = 0;
-        for (; end < times.Length && times[end] == time; end++) sum += values[end];
-        return sum / (end - first);
-    }
-
     private void AddCurve(int subject, double[] used, double[] measured)
     {
         ReadOnlySpan<double> times = test.Visits.TimesOf(subject);
@@ -113,8 +105,9 @@ internal sealed class Scorer(DesignProblem problem, Pilot test, Job job)
             if (LeaveOutUsed && used.Contains(times[j])) weights[j] = 0;
         }
         curve ??= problem.PredictorOf(Target.Trajectory(), job);
-        double[] prediction = curve.Predict(used, measured);
-        double PredictedAt(Site site) => site.Place.Of(prediction) + model.Process.MeanShiftAt(site);
+        Transform transform = model.Transformation;
+        double[] prediction = Array.ConvertAll(curve.Predict(used, measured), value => transform.Apply(value));
+        double PredictedAt(Site site) => transform.Undo(site.Place.Of(prediction) + model.Process.MeanShiftAt(site));
         if (ErrorOf(test.Visits.ValuesOf(subject), Array.ConvertAll(located.Sites, PredictedAt), weights) is { } error)
             Sums.AddCurve(error);
     }

@@ -83,6 +83,18 @@ public static unsafe class DesignExports
         catch (Exception failure) { return Barrier.Report(failure); }
     }
 
+    [UnmanagedCallersOnly(EntryPoint = "optdes_formula")]
+    public static Status Formula(nint model, long p, double* times, byte* options, Callback* progress, nint* result)
+    {
+        try
+        {
+            var output = new Output(result);
+            return output.Set(
+                PredictionCalls.Formula(Handles.Model(model), Schedule(times, p), Call(options, progress)));
+        }
+        catch (Exception failure) { return Barrier.Report(failure); }
+    }
+
     [UnmanagedCallersOnly(EntryPoint = "optdes_predict")]
     public static Status Predict(
         nint model,

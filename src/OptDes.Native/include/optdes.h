@@ -163,6 +163,8 @@ typedef struct optdes_model optdes_model;
 
 /* Options
  *   method          "auto" (default), "sample", "smooth" or "likelihood"
+ *   transform       "none" (default), or "log" to model the logarithm. Measurements, which must be above 0, targets,
+ *                   errors and predictions stay on the original scale; variances and ridges are of the logarithm
  *   grid            the model's times; or grid_size, a number of even ones. Default: the times that the subjects
  *                   share, or their protocol's nominal times, or else 51 even ones (uneven where the curves need it)
  *   bandwidth       for "smooth": one, or those of the mean, covariance and cross-covariance
@@ -192,6 +194,8 @@ OPTDES_API optdes_status optdes_model_update(const optdes_model *model, const op
 
 /* All that the model holds. Fields
  *   method ("given" if not fitted), grid, mean, covariance, noise_variance (a number, or G), default_ridge
+ *   transform              "log" if those are of the logarithm
+ *   measured.*             for a pilot that fills a schedule, what its areas are predicted from, as in a model file
  *   cross_covariance, response_mean, response_variance
  *   response_ridge         the default ridge for the target "response", where that differs
  *   response_needs_noise   present if cross_covariance is consistent only with covariance plus noise
@@ -332,6 +336,15 @@ OPTDES_API optdes_status optdes_predict(const optdes_model *model, int64_t p, co
 OPTDES_API optdes_status optdes_predict_visits(const optdes_model *model, const optdes_pilot *visits,
     const char *options, const optdes_progress *progress, optdes_result **result);
 
+/* What optdes_predict gives for a target that is one number, from a measurement U at each time. It takes the design
+ * options alone. Fields
+ *   intercept, coefficients   a, and the p numbers b
+ *   form      "linear": a + sum b U; "log_log": exp(a + sum b log U); "linear_log": a + sum b log U
+ *   digits    the significant digits of a and b to print, for four in the answer
+ *   quantity  "integral", "value" or "response" */
+OPTDES_API optdes_status optdes_formula(const optdes_model *model, int64_t p, const double *times,
+    const char *options, const optdes_progress *progress, optdes_result **result);
+
 /* Which labelled column holds each of p times, so that a host can put them in order for optdes_predict. Columns go by
  * label if every time has one, and by position if none has, or if serial numbers (1, 2, 3) meet one time by chance.
  * Any other partial match is refused, and so is a column named like the model's ids or times.
@@ -348,7 +361,17 @@ OPTDES_API optdes_status optdes_match_columns(const optdes_model *model, int64_t
  * A score has the fields: are, relative_are (the paper's ARE and ARE*), subjects (how many could be scored);
  * and, with responses, ape, relative_ape (APE and APE*), observed, predicted; with a response curve,
  * response_curve_are. A subject is predicted from its visit nearest to each design time, and is left out if one is
- * further off than a tenth of the domain. */
+ * further off than a tenth of the domain, or of the grid's steps (one is always allowed).
+ *
+ * For a target that is one number, agreement.* sets the formula beside each subject's own value of it
+ *   quantity                        as in optdes_formula
+ *   subjects, reference, estimate   how many have both; their response, or the area or value of their own samples;
+ *                                   and what the formula gives
+ *   relative_errors                 (estimate - reference) / reference, where that is not 0 and all have one sign
+ *   relative_bias, relative_rmse    their mean and root mean square
+ *   within_10, within_15, within_20 the shares of them within 10, 15 and 20%
+ *   limits, relative_limits         Bland and Altman's 95% limits of agreement: lower, mean, upper
+ *   note                            who was left out, and why a figure is absent */
 
 /* The score of a design on test data. */
 OPTDES_API optdes_status optdes_score(const optdes_model *model, int64_t p, const double *times,

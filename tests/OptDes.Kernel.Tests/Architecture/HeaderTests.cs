@@ -34,6 +34,7 @@ public partial class HeaderTests
         ["review"] = (typeof(Designer), nameof(Designer.Review)),
         ["predict"] = (typeof(Designer), nameof(Designer.Predict)),
         ["predict_visits"] = (typeof(Designer), nameof(Designer.Predict)),
+        ["formula"] = (typeof(Designer), nameof(Designer.Formula)),
         ["match_columns"] = (typeof(Designer), nameof(Designer.MatchColumns)),
         ["score"] = (typeof(Designer), nameof(Designer.Score)),
         ["cross_validate"] = (typeof(Designer), nameof(Designer.CrossValidate)),

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from .._base.errors import InputError, OptDesWarning
 from .._base.text import printable
-from . import outputs, report
+from . import formulas, outputs, report
 from .arguments import UsageError, parse, spell_as_flags
 from .study import plan
 
@@ -51,6 +51,7 @@ def _run(argv: Sequence[str]) -> None:
         warnings.simplefilter("always", OptDesWarning)
         try:
             study = plan(arguments)
+            found = formulas.find(study)
         except InputError as error:
             raise InputError(spell_as_flags(str(error), arguments)) from None
     raised = [str(warning.message) for warning in caught if warning.category is OptDesWarning]
@@ -60,7 +61,7 @@ def _run(argv: Sequence[str]) -> None:
     try:
         outputs.write(study, arguments)
     finally:
-        _print(report.as_json(study, doubts) if arguments.json else report.as_text(study))
+        _print(report.as_json(study, found, doubts) if arguments.json else report.as_text(study, found))
     for doubt in doubts:
         _complain(f"warning: {doubt}")
 

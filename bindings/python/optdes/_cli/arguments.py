@@ -28,6 +28,8 @@ examples:
       how much each further measurement adds
   optdes pilot.csv -p 3 --response score --window ..12
       the best three times, up to 12, for predicting the column "score"
+  optdes pilot.csv -p 3 --target integral:0..24
+      a formula for the area under the curve, from three samples
   optdes pilot.csv -p 3 --step 3
       the best three among multiples of 3
   optdes pilot.csv -p 3 --retention pilot --attendance 0.9
@@ -46,7 +48,7 @@ _WORD = re.compile(r"""(?<!\w)'[^']*' | 's\ window
 
 # The library's options that have a flag. The names of the first kind are everyday words too, and so stand for the
 # option only where they are set to something. Those of the second kind stand for it whenever the user gave it.
-_SETTINGS = ("method", "search", "ridge", "grid", "step", "retention", "attendance")
+_SETTINGS = ("method", "search", "ridge", "grid", "step", "retention", "attendance", "transform")
 _CONSTRAINTS = ("include", "exclude", "candidates", "window", "min_gap", "time_limit")
 
 
@@ -113,6 +115,8 @@ def make_parser() -> argparse.ArgumentParser:
     add = parser.add_argument_group("estimation and search").add_argument
     add("--method", metavar="NAME", choices=("auto", "sample", "smooth", "likelihood"),
         help="the estimator: auto (default), sample, smooth or likelihood")
+    add("--transform", metavar="NAME", choices=("log",), help="log, to model the logarithm of the measurements; "
+        "answers stay on their own scale")
     add("--grid", metavar="TIMES", help="the model's times, or how many even ones")
     add("--ridge", type=_ridge, help="a number, or cv to cross-validate it")
     add("--search", metavar="NAME", choices=("auto", "exact", "sequential", "exchange"), default="auto",

@@ -13,6 +13,8 @@ from .._results import design_text
 from .._results.comparison import Comparison
 from .._results.design import Design
 from .._results.planning import SizeChoice
+from . import formulas
+from .formulas import Formulas
 from .study import Study
 
 _LEGEND = """\
@@ -22,14 +24,14 @@ The corrected figures are those to expect on new subjects, given the size of the
 "even" is evenly spaced times, and "random" the median of random schedules."""
 
 
-def as_text(study: Study) -> str:
+def as_text(study: Study, found: Formulas) -> str:
     model = describe(study.model, full=False, with_remarks=False)
     if study.sizes is None:
         answer = [design_text.describe(study.designs[0], "--search exact"), str(study.windows),
                   str(study.comparisons[0])]
     else:
         answer = _sizes(study, study.sizes)
-    return "\n\n".join(["\n".join(study.notes), model, *answer, _legend(study)])
+    return "\n\n".join(["\n".join(study.notes), model, *answer, _legend(study), *formulas.as_text(found)])
 
 
 def _legend(study: Study) -> str:
@@ -58,13 +60,15 @@ def _error_of(name: str, comparison: Comparison) -> str:
     return show_error(comparison.rmse[comparison.names.index(name)])
 
 
-def as_json(study: Study, warnings: list[str]) -> str:
+def as_json(study: Study, found: Formulas, warnings: list[str]) -> str:
     model = study.model
     roles = ("id", "time", "value") + (() if model.cross_covariance is None else ("response",))
     document: dict[str, Any] = {
         "version": VERSION, "columns": {role: model.labels[role] for role in roles}, "time_kind": model._scale.kind,
-        "pilot": _pilot(model), "method": model.method,
-        "designs": [_design(comparison) for comparison in study.comparisons],
+        "pilot": _pilot(model), "method": model.method, "transform": model.transform,
+        "designs": [{**_design(comparison), "formula": formulas.formula_json(found, place)}
+                    for place, comparison in enumerate(study.comparisons)],
+        "cross_validation": formulas.figures_json(found),
         "notes": list(study.notes), "warnings": warnings}
     if study.sizes is not None:
         document.update(full_r2=study.sizes.full_r2, full_rmse=study.sizes.full_rmse)

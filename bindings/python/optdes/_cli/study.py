@@ -75,7 +75,7 @@ def _is_model_file(name: str) -> bool:
 
 
 def _load_model(arguments: Namespace) -> tuple[Model, tuple[str, ...], TimeParser]:
-    for name in (*_READING, "method", "grid"):
+    for name in (*_READING, "method", "grid", "transform"):
         if getattr(arguments, name) is not None:
             flag = "visit" if name == "visits" else name.replace("_", "-")
             raise UsageError(f"--{flag} applies to pilot data, but {arguments.file!r} is a model")
@@ -102,8 +102,7 @@ def _fit_model(arguments: Namespace) -> tuple[Model, tuple[str, ...], TimeParser
     if grid is not None:
         grid = int(grid) if grid.isdecimal() else parser.times([grid], "--grid")
     try:
-        model = fit(table,
-                    grid=grid, method=arguments.method or "auto")
+        model = fit(table, grid=grid, method=arguments.method or "auto", transform=arguments.transform)
     except InputError as error:
         # The wrong columns are the likeliest cause, and the user has not yet been told which were taken.
         raise InputError(f"{error} ({table.notes[0].rstrip('.')}.)") from None

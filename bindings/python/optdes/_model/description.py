@@ -12,6 +12,7 @@ from .state import ModelState
 _SHOWN_COMPONENTS = 5
 _MOST_LISTED_TIMES = 20
 _SHOWN_SHARES = 4
+_TRANSFORM = "log: variances and ridges are of the logarithm; targets and errors are in units of {}"
 
 
 def describe(model: ModelState, full: bool, with_remarks: bool = True) -> str:
@@ -22,6 +23,7 @@ def describe(model: ModelState, full: bool, with_remarks: bool = True) -> str:
         ("dropped", _dropped(pilot) if pilot else None),
         *(("data", note) for note in model._notes if with_remarks),
         ("estimator", fields["method"] if pilot else "none: the model was given"),
+        ("transform", _TRANSFORM.format(fields["labels.value"]) if "transform" in fields else None),
         ("grid", _grid(model)),
         ("gaps", _gaps(model)),
         ("still seen", _follow_up(model, pilot["retention"]) if "retention" in pilot else None),
@@ -36,7 +38,7 @@ def describe(model: ModelState, full: bool, with_remarks: bool = True) -> str:
         rows += [(name.replace("_", " "), _detail(value)) for name, value in part(fields, "details").items()]
     if with_remarks:
         rows += [("warning", warning) for warning in entries(fields, "warnings")]
-    return listing(f"Model of {fields['labels.value']} over {fields['labels.time']}", rows)
+    return listing(f"Model of {model._modelled} over {fields['labels.time']}", rows)
 
 
 def _grid(model: ModelState) -> str:

@@ -21,8 +21,8 @@ def fit(data: Any, *, id: Any = "id", time: Any = "time", value: Any = "value", 
         threads: int | None = None, progress: Progress = None, seed: int = 0, where: Mapping[Any, Any] | None = None,
         visits: Mapping[Any, Any] | None = None, layout: str | None = None, origin: str | None = None,
         below_limit: str | None = None, limit: float | None = None, missing_time: str | None = None,
-        decimal: str | None = None,
-        date_order: str | None = None, sheet: str | None = None, encoding: str | None = None) -> Model:
+        decimal: str | None = None, date_order: str | None = None, sheet: str | None = None,
+        encoding: str | None = None, transform: str | None = None) -> Model:
     """Estimates the mean, covariance and noise of a process from pilot data.
 
     Parameters
@@ -51,6 +51,9 @@ def fit(data: Any, *, id: Any = "id", time: Any = "time", value: Any = "value", 
         The pilot's noise variance if it is known, or "differences" for fdapace's estimate from dense curves.
     components, variance_share
         Keep at most this many principal components, or the fewest that explain this share of the variance.
+    transform
+        "log" models the logarithm of the values, which must be above 0. Targets, errors and predictions stay on the
+        original scale, and predicted curves and areas are positive.
     threads, progress, seed
         As in Model.design. The seed fixes the cross-validation folds.
     where
@@ -81,7 +84,7 @@ def fit(data: Any, *, id: Any = "id", time: Any = "time", value: Any = "value", 
                "sheet": sheet, "encoding": encoding}
     pilot = make_pilot(Source(data, id, time, value, response, reading).opened(), response_curve, progress)
     options: Options = {"method": method, "noise_variance": noise_variance, "components": components,
-                        "variance_share": variance_share, "threads": threads, "seed": seed}
+                        "variance_share": variance_share, "threads": threads, "seed": seed, "transform": transform}
     if grid is not None and is_scalar(grid):
         options["grid_size"] = whole(grid, "grid, if it is not a list of times,")
     elif grid is not None:

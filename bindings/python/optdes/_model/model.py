@@ -145,6 +145,11 @@ class Model(ModelState):
         return str(self._fields["method"])
 
     @property
+    def transform(self) -> str | None:
+        """None, or "log" if the mean, covariance, noise and ridges are those of the logarithm."""
+        return self._fields.get("transform")
+
+    @property
     def labels(self) -> Mapping[str, str]:
         """The names of the id, time, value and response columns, and the kind of time."""
         return MappingProxyType(part(self._fields, "labels"))

@@ -68,6 +68,12 @@ class ModelState:
         return grid
 
     @property
+    def _modelled(self) -> str:
+        """What the mean and the covariance are of."""
+        value: str = self._fields["labels.value"]
+        return f"log {value}" if "transform" in self._fields else value
+
+    @property
     def _gaps(self) -> Floats:
         """The ends of each stretch along the grid in which the pilot has next to no visits."""
         gaps: Floats = np.reshape(self._fields.get("pilot.gaps", ()), (-1, 2))

@@ -10,7 +10,7 @@ from matplotlib.collections import LineCollection
 
 from .._base.errors import InputError
 from .._base.text import count, show_error
-from .._base.types import Fields
+from .._base.types import Fields, Floats
 from .._model.model import Model
 from .._results.design import Design
 from .._results.design_text import allowances, ignored_dropout
@@ -38,13 +38,16 @@ def _plot_curves(design: Design, ax: Any, windows: Windows | None = None) -> Any
     title = f"{best}{count(len(design.times), 'time')} for {_aim(design)}: {_figures(design.rmse, design.r2)}"
     ax = start(ax, title, remarks=_remarks(design))
     x = TimeAxis.of(ax, model)
+    is_log = model.transform == "log"
+    back: Callable[[Floats], Floats] = np.exp if is_log else np.asarray
     if "data.offsets" in model._fields:
         _draw_pilot(ax, x, model)
     else:
         spread = 2 * np.sqrt(np.diag(model.covariance).clip(0))
-        ax.fill_between(x(model._grid), model.mean - spread, model.mean + spread, color=DATA, alpha=0.15,
+        ax.fill_between(x(model._grid), back(model.mean - spread), back(model.mean + spread), color=DATA, alpha=0.15,
                         linewidth=0, label="± 2 standard deviations")
-    ax.plot(x(model._grid), model.mean, color=INK, linewidth=2, label="mean", zorder=3)
+    ax.plot(x(model._grid), back(model.mean), color=INK, linewidth=2, label="geometric mean" if is_log else "mean",
+            zorder=3)
     free_height = mark_times(ax, x, model, design._times)
     if windows is not None:
         _draw_windows(ax, x, windows)
@@ -122,8 +125,12 @@ def _draw_pilot(ax: Any, x: TimeAxis, model: Model) -> None:
 def _plot_error(design: Design, ax: Any) -> Any:
     model = design.model
     before = np.sqrt(np.diag(model.covariance).clip(0))
-    # A prediction's standard error does not depend on the values measured.
-    after = design._ask("predict", 1, np.zeros((1, len(design.times))), type="trajectory")["standard_errors"][0]
+    # A standard error does not depend on the values measured, except that under the logarithm it is a share of them.
+    predicted = design._ask("predict", 1, np.ones((1, len(design.times))), type="trajectory")
+    after, name = predicted["standard_errors"][0], model.labels["value"]
+    if model.transform == "log":
+        before, after = 100 * np.sqrt(np.expm1(before ** 2)), 100 * after / predicted["values"][0]
+        name += ", % of its level"
     loses_visits = design.retention is not None or "attendance" in design._options
     ax = start(ax, "Error left in a subject's curve" + (", if they come to every visit" if loses_visits else ""))
     x = TimeAxis.of(ax, model)
@@ -133,7 +140,7 @@ def _plot_error(design: Design, ax: Any) -> Any:
     ax.fill_between(grid, after, before, color=GREY, alpha=0.12, linewidth=0)
     ax.set_ylim(bottom=0)
     free_height = mark_times(ax, x, model, design._times)
-    ax.set_ylabel(plain(f"standard error of {model.labels['value']}"))
+    ax.set_ylabel(plain(f"standard error of {name}"))
     legend_below(ax, free_height)
     return ax
 

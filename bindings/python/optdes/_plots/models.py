@@ -17,7 +17,7 @@ _HEADROOM = 1.4
 
 
 def plot_model(model: Model, ax: Any) -> Any:
-    ax = start(ax, f"Covariance of {model.labels['value']}", square=True)
+    ax = start(ax, f"Covariance of {model._modelled}", square=True)
     x = TimeAxis.of(ax, model)
     TimeAxis.of(ax, model, "y")
     grid = x(model._grid)

@@ -1,4 +1,4 @@
-"""Pictures of predictions: curves with their bands, numbers with their intervals, and responses against the truth."""
+"""Pictures of predictions: curves with their bands, numbers with their intervals, and numbers against the truth."""
 from __future__ import annotations
 
 from itertools import cycle
@@ -11,7 +11,7 @@ from .._base.text import count
 from .._input.numbers import is_scalar
 from .._results.prediction import Prediction
 from .._results.score import Score
-from .canvas import DATA, GREY, SERIES, TimeAxis, legend, legend_below, plain, start
+from .canvas import DATA, DESIGN, GREY, INK, SERIES, TimeAxis, legend, legend_below, plain, start
 
 _USUAL_CURVES = 3
 _USUAL_NUMBERS = 20
@@ -76,7 +76,45 @@ def _plot_numbers(prediction: Prediction, places: list[int], ax: Any) -> Any:
     return ax
 
 
-def plot_score(score: Score, ax: Any) -> Any:
+def plot_score(score: Score, kind: str | None, ax: Any) -> Any:
+    kinds = {"responses": _plot_responses, "bland-altman": _plot_agreement}
+    if kind is None:
+        kind = "bland-altman" if score.observed is None and score._agreement is not None else "responses"
+    if kind not in kinds:
+        raise InputError(f"kind must be one of {', '.join(map(repr, kinds))}, not {kind!r}.")
+    return kinds[kind](score, ax)
+
+
+def _plot_agreement(score: Score, ax: Any) -> Any:
+    """In per cent where every subject has a relative error, since errors mostly grow with the level."""
+    if (fields := score._agreement) is None:
+        raise InputError("A Bland-Altman plot needs a target that is one number: an integral, a value or a response.")
+    if score.reference is None or score.estimate is None:
+        raise InputError(f"This score has no subject to plot. {score.note}")
+    is_relative = len(fields.get("relative_errors", ())) == len(score.reference)
+    errors = 100 * fields["relative_errors"] if is_relative else score.estimate - score.reference
+    name = score.model._layout.name_of(fields["quantity"])
+    ax = start(ax, f"Bland-Altman plot of the formula, {count(len(errors), 'subject')}")
+    ax.axhline(0, color=GREY, linewidth=0.8, zorder=1)
+    ax.scatter((score.reference + score.estimate) / 2, errors, s=18, color=DATA, linewidth=0, alpha=_opacity(errors))
+    ax.set(xlabel=plain(f"{name}: mean of formula and observed"),
+           ylabel="formula - observed" + (", % of observed" if is_relative else ""))
+    if (limits := fields.get("relative_limits" if is_relative else "limits")) is not None:
+        lower, bias, upper = limits * (100 if is_relative else 1)
+        unit = "%" if is_relative else ""
+        ax.axhline(bias, color=INK, linewidth=1.6, label=f"bias {bias:+.3g}{unit}")
+        ax.axhline(lower, color=DESIGN, linestyle="--",
+                   label=f"95% limits of agreement, {lower:+.3g}{unit} to {upper:+.3g}{unit}")
+        ax.axhline(upper, color=DESIGN, linestyle="--")
+        legend_below(ax)
+    return ax
+
+
+def _opacity(points: Any) -> float:
+    return float(np.clip(10 / np.sqrt(len(points)), 0.15, 0.8))
+
+
+def _plot_responses(score: Score, ax: Any) -> Any:
     if score.observed is None or score.predicted is None:
         raise InputError("This score has no responses to plot. The model and the test data both need a response.")
     name = score.model.labels["response"]
@@ -84,8 +122,7 @@ def plot_score(score: Score, ax: Any) -> Any:
     both = np.concatenate([score.observed, score.predicted])
     ends = [np.nanmin(both), np.nanmax(both)]
     ax.plot(ends, ends, color=GREY, linestyle="--", zorder=1, label="perfect prediction")
-    ax.scatter(score.observed, score.predicted, s=18, color=DATA, linewidth=0,
-               alpha=float(np.clip(10 / np.sqrt(len(score.observed)), 0.15, 0.8)))
+    ax.scatter(score.observed, score.predicted, s=18, color=DATA, linewidth=0, alpha=_opacity(score.observed))
     ax.set(xlabel=plain(f"observed {name}"), ylabel=plain(f"predicted {name}"))
     legend(ax, loc="upper left")
     return ax

@@ -19,6 +19,7 @@ from .._native.fields import part
 from .comparison import Comparison
 from .design_text import describe
 from .drawing import plots
+from .formula import Formula
 from .owners import Model
 from .result import Result, frame
 from .score import Score
@@ -145,9 +146,24 @@ class Design(Result):
             predicted = predicted[0]
         return predicted
 
+    @lists_options
+    def formula(self, *, quiet: bool = False) -> Formula:
+        """Prints, unless quiet, and returns the formula behind predict, for an integral, a value or a response.
+
+        >>> formula = optdes.simulation_model().design(1, target=optdes.ValueAt(10)).formula()
+        Formula for the value at 10
+          value = 0.83522 + 0.98334 * value(10)
+          value(t) is the measurement at time t.
+        """
+        formula = Formula._of(self.model, self._times, self.target, self._ask("formula"))
+        if not quiet:
+            print(formula)
+        return formula
+
     def score(self, data: Any, *, progress: Progress = None, **columns: Any) -> Score:
         """How well the design recovers the curves, and predicts the responses, of test subjects.
 
+        For a target that is one number, it also sets the formula beside each subject's own value of that.
         data is in any form that fit takes; id, time, value and response default to the pilot's column names.
 
         >>> optdes.simulation_model().design(4).score(optdes.simulate(200)).subjects

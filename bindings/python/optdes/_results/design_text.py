@@ -73,10 +73,14 @@ def ignored_dropout(design: Design) -> Fields | None:
     return dropout if dropout and not dropout["counted"] and min(dropout["retention"]) < _EVERYBODY else None
 
 
+def target_kind(design: Design) -> str:
+    target = design._options.get("target") or design.target
+    return target if isinstance(target, str) else str(target["kind"])
+
+
 def quantity(design: Design) -> str:
     """What the design's error is an error in."""
-    target = design._options.get("target", design.target)
-    kind = target if isinstance(target, str) else target["kind"]
+    kind = target_kind(design)
     in_seconds = design.model._scale.kind in ("datetime", "duration")
     return design.model._layout.name_of(kind) + (_PER_SECOND.get(kind, "") if in_seconds else "")
 

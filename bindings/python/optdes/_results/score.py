@@ -2,13 +2,23 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
+import numpy as np
+
+from .._base.errors import InputError
 from .._base.text import count, listing
 from .._base.types import Fields, Floats, Times
+from .._native.fields import part
 from .drawing import plots
 from .owners import Model
 from .result import Result, frame
+
+_SHOWN_LIMITS = (10, 15, 20)
+
+# An error that is a limit but for rounding is within it, as in the kernel's shares.
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -27,6 +37,13 @@ class Score(Result):
         How many could be scored.
     times
         From cross-validation, the design of each fold.
+    reference, estimate
+        For a target that is one number: each subject's response, or the area or value of their own measurements; and
+        what the formula gives from their samples. A subject who lacks either is left out.
+    relative_bias, relative_rmse
+        The mean and the root mean square of (estimate - reference) / reference.
+    note
+        Who was left out of those, and why they are None if they are.
 
     Examples
     --------
@@ -45,13 +62,37 @@ class Score(Result):
     subjects: int
     times: Times | None
     model: Model
+    reference: Floats | None = None
+    estimate: Floats | None = None
+    relative_bias: float | None = None
+    relative_rmse: float | None = None
+    note: str | None = None
+    _agreement: Fields | None = None
 
     @staticmethod
     def _of(model: Model, fields: Fields) -> Score:
         times = model._scale.decode(fields["times"]) if "times" in fields else None
+        agreement = part(fields, "agreement")
+        names = ("reference", "estimate", "relative_bias", "relative_rmse", "note")
+        shown = {name: agreement.get(name) for name in names}
         return Score(fields.get("are"), fields.get("relative_are"), fields.get("ape"), fields.get("relative_ape"),
                      fields.get("observed"), fields.get("predicted"), fields.get("response_curve_are"),
-                     fields["subjects"], times, model)
+                     fields["subjects"], times, model, **shown, _agreement=agreement or None)
+
+    def within(self, limit: float) -> float:
+        """The share of subjects whose relative error is no larger than limit: 0.15 for 15%.
+
+        >>> design = optdes.simulation_model().design(4, target=optdes.Integral(window=(6, 10)))
+        >>> design.score(optdes.simulate(200)).within(0.15) > 0.9
+        True
+        """
+        if not isinstance(limit, Real) or not 0 <= limit < np.inf:
+            raise InputError(f"limit must be a share such as 0.15, for 15%, not {limit!r}.")
+        if self._agreement is None:
+            raise InputError("Relative errors need a target that is one number: an integral, a value or a response.")
+        if "relative_errors" not in self._agreement:
+            raise InputError(f"This score has no relative errors. {self.note}")
+        return float(np.mean(np.abs(self._agreement["relative_errors"]) <= limit + _ROUNDING))
 
     def to_frame(self) -> Any:
         """A pandas data frame of one row.
@@ -60,14 +101,19 @@ class Score(Result):
         ['subjects', 'are', 'relative_are', 'ape', 'relative_ape']
         """
         names = ("subjects", "are", "relative_are", "ape", "relative_ape", "response_curve_are")
-        return frame({name: [getattr(self, name)] for name in names if getattr(self, name) is not None})
+        relative = ("relative_bias", "relative_rmse", *(f"within_{limit}" for limit in _SHOWN_LIMITS))
+        figures = {**{name: getattr(self, name) for name in names},
+                   **{name: (self._agreement or {}).get(name) for name in relative}}
+        return frame({name: [figure] for name, figure in figures.items() if figure is not None})
 
-    def plot(self, ax: Any = None) -> Any:
-        """Draws predicted against observed responses, and returns the Axes.
+    def plot(self, ax: Any = None, *, kind: str | None = None) -> Any:
+        """Draws the "responses", predicted against observed, or the formula's "bland-altman" plot; returns the Axes.
+
+        By default it draws the responses if there are any.
 
         >>> ax = optdes.simulation_model().design(4).score(optdes.simulate(50)).plot()
         """
-        return plots().plot_score(self, ax)
+        return plots().plot_score(self, kind, ax)
 
     def __repr__(self) -> str:
         how = "Score" if self.times is None else f"Score by {len(self.times)}-fold cross-validation"
@@ -75,7 +121,29 @@ class Score(Result):
             ("curve error", _errors("ARE", self.are, self.relative_are)),
             ("response error", _errors("APE", self.ape, self.relative_ape)),
             ("response curve error", _errors("ARE", self.response_curve_are, None)),
+            *self._agreement_rows(),
         ])
+
+    def _agreement_rows(self) -> list[tuple[str, str | None]]:
+        if (fields := self._agreement) is None:
+            return []
+        name = self.model._layout.name_of(fields["quantity"])
+        rows: list[tuple[str, str | None]] = [
+            ("formula", f"against the observed {name}, in {count(fields['subjects'], 'subject')}")]
+        if "relative_errors" in fields:
+            shares = (f"{fields[f'within_{limit}']:.1%} within {limit}%" for limit in _SHOWN_LIMITS)
+            rows += [("relative bias", f"{self.relative_bias:+.2%}"), ("relative rmse", f"{self.relative_rmse:.2%}"),
+                     ("accuracy", ", ".join(shares))]
+        return [*rows, ("agreement", _limits(fields)), ("note", self.note)]
+
+
+def _limits(agreement: Fields) -> str | None:
+    """Bland and Altman's, as shares if there are relative errors."""
+    name, style = ("relative_limits", "+.1%") if "relative_errors" in agreement else ("limits", "+.4g")
+    if name not in agreement:
+        return None
+    lower, _, upper = agreement[name]
+    return f"95% limits {lower:{style}} to {upper:{style}}"
 
 
 def _errors(name: str, absolute: float | None, relative: float | None) -> str | None:

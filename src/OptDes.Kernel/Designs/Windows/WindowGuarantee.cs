@@ -9,6 +9,7 @@ namespace OptDes.Designs;
 /// centre, R²(t) ≥ 2 tr(BᵀF(t)ᵀ) − tr(BᵀA(t)B), a sum of terms in one time and in two. Windows keep their order, so
 /// between the knots of F it is concave in each time, and its minimum lies where each is a knot or an end of its
 /// window. R² grows with the retention, which is taken at each window's end. Boxes are halved until that suffices.
+/// Here R² is the criterion, which in a model of the logarithm is not yet on the original scale.
 /// </remarks>
 internal sealed class WindowGuarantee(DesignProblem problem, Job job)
 {
@@ -56,7 +57,7 @@ internal sealed class WindowGuarantee(DesignProblem problem, Job job)
             }
             if (bound.Loosest is not { } visit) return null;
             double atCentre = Vectors.Dot(predictor.Gains, problem.Absences.RetentionAt(centre));
-            if (atCentre < wanted || problem.R2(bound.Worst, job) < wanted) return null;
+            if (atCentre < wanted || problem.CriterionUnder(problem.Absences, bound.Worst, job) < wanted) return null;
             open.Push((box.Lower, With(box.Upper, visit, centre[visit])));
             open.Push((With(box.Lower, visit, centre[visit]), box.Upper));
         }

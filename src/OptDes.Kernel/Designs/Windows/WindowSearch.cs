@@ -18,14 +18,14 @@ internal sealed class WindowSearch
     private static readonly double[] Growth = [1.1, 1.3, 2];
 
     private readonly WindowGuarantee guarantee;
-    private readonly double wantedR2;
+    private readonly double wantedCriterion;
 
     /// <summary>The earlier and the later side of each visit in turn.</summary>
     private readonly WindowSide[] sides;
 
-    // The widest sides proven so far, and the R² that they guarantee.
+    // The widest sides proven so far, and the criterion that they guarantee.
     private double[] widths;
-    private double leastR2;
+    private double leastCriterion;
 
     private WindowSearch(Design design, double wantedR2, Job job)
     {
@@ -35,9 +35,9 @@ internal sealed class WindowSearch
         WindowSide Side(int visit, int sign) => new(problem, predictor, times, visit, sign);
         sides = [.. times.SelectMany((_, visit) => new[] { Side(visit, -1), Side(visit, 1) })];
         guarantee = new WindowGuarantee(problem, job);
-        this.wantedR2 = wantedR2;
+        wantedCriterion = problem.Factor.CriterionFor(wantedR2);
         widths = new double[sides.Length];
-        leastR2 = design.R2;
+        leastCriterion = problem.Factor.CriterionFor(design.R2);
     }
 
     private int Points => sides.Length / 2;
@@ -66,7 +66,7 @@ internal sealed class WindowSearch
         var search = new WindowSearch(design, wantedR2, job);
         if (!search.TryWidths(Array.ConvertAll(search.sides, side => side.GreatestWidth)))
         {
-            search.BisectAllowance(design.R2 - wantedR2, job);
+            search.BisectAllowance(search.leastCriterion - search.wantedCriterion, job);
             if (times.Length <= MostPointsToGrow) search.GrowSides();
         }
 
@@ -74,7 +74,7 @@ internal sealed class WindowSearch
         int[] ranks = new int[times.Length];
         foreach ((int rank, int k) in Enumerable.Range(0, times.Length).OrderBy(k => times[k]).Index()) ranks[k] = rank;
         (double[] lower, double[] upper) = search.Ends(search.widths);
-        double leastR2 = Math.Clamp(search.leastR2, 0, design.R2);
+        double leastR2 = Math.Clamp(design.Problem.Factor.R2At(search.leastCriterion), 0, design.R2);
         return new VisitWindows
         {
             Times = [.. times],
@@ -126,10 +126,10 @@ internal sealed class WindowSearch
     private bool TryWidths(double[] proposed)
     {
         (double[] lower, double[] upper) = Ends(proposed);
-        double? proven = wantedR2 > 0 ? guarantee.Prove(lower, upper, wantedR2) : 0;
+        double? proven = wantedCriterion > 0 ? guarantee.Prove(lower, upper, wantedCriterion) : 0;
         if (proven is not { } bound) return false;
         widths = proposed;
-        leastR2 = bound;
+        leastCriterion = bound;
         return true;
     }
 

@@ -43,6 +43,13 @@ internal static class PredictionCalls
         return ResultFields.Of(predictions).WithWarnings(job);
     }
 
+    public static Fields Formula(Model model, ReadOnlySpan<double> times, Call call)
+    {
+        DesignOptions options = call.Options.ReadDesign();
+        Job job = call.Start();
+        return ResultFields.Of(Designer.Schedule(model, times, options, job).Formula(job)).WithWarnings(job);
+    }
+
     public static Fields MatchColumns(Model model, ReadOnlySpan<double> times, Call call)
     {
         string[] names = Array.ConvertAll(

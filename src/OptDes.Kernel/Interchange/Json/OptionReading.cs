@@ -32,6 +32,7 @@ internal static class OptionReading
         return new FitOptions
         {
             Method = options.Text("method") ?? "auto",
+            Transform = options.Text("transform") ?? "none",
             Grid = options.Numbers("grid"),
             GridSize = options.SmallInteger("grid_size"),
             Bandwidth = options.Numbers("bandwidth"),

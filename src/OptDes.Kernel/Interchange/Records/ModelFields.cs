@@ -22,6 +22,7 @@ internal static class ModelFields
     public static Fields WithoutData(Model model) => new()
     {
         ["method"] = model.Method,
+        ["transform"] = model.Transformation == Transform.None ? null : model.Transform,
         ["labels"] = PilotFields.Of(model.Labels),
         ["pilot"] = model.PilotSummary is { } summary ? PilotFields.Of(summary).With(model.Coverage) : null,
         ["details"] = EstimatorFields.Of(model.Details),
@@ -37,6 +38,8 @@ internal static class ModelFields
         ["cross_covariance"] = model.Response?.CrossCovariance,
         ["covariance"] = model.Process.Covariance,
         ["response_curve"] = model.ResponseCurve is { } curve ? Of(curve) : null,
+        ["measured.covariance"] = model.Measured?.Covariance,
+        ["measured.noise_share"] = model.Measured?.NoiseShare,
         ["uncertainty"] = model.Uncertainty is { } uncertainty ? UncertaintyFields.Of(uncertainty) : null,
     };
 
@@ -60,6 +63,8 @@ internal static class ModelFields
         Model sound = ModelParts.Assemble(parts.Process, response, parts.Labels, job);
         if (parts.ResponseNeedsNoise) sound = sound with { Response = parts.Response, ResponseNeedsNoise = true };
         Model model = Describe(sound, fields);
+        if (model.Measured is { } measured && !JointCovariance.IsSemiDefinite(measured.Covariance, job))
+            throw new InputException("measured.covariance is not positive semi-definite.");
         return model with { Warnings = [.. model.Warnings, .. job.Warnings] };
     }
 
@@ -108,6 +113,10 @@ internal static class ModelFields
         Model model = parts with
         {
             EstimationMethod = method,
+            Transformation = fields.Has("transform")
+                ? EnumNames.Parse(fields.Text("transform"), "transform", Transform.Log)
+                : Transform.None,
+            Measured = fields.Has("measured.covariance") ? ReadMeasured(fields, parts.GridSize) : null,
             Labels = labels,
             ResponseCurve = fields.Part("response_curve") is { } curve ? ReadCurve(curve, covariance) : null,
             DefaultRidge = ridge,
@@ -119,6 +128,22 @@ internal static class ModelFields
         };
         if (fields.Part("uncertainty") is not { } uncertainty) return model;
         return model with { Uncertainty = UncertaintyFields.Read(uncertainty, model) };
+    }
+
+    private static MeasuredCurves ReadMeasured(Fields fields, int size)
+    {
+        const string Covariance = "measured.covariance";
+        const string Shares = "measured.noise_share";
+        Matrix covariance = fields.Matrix(Covariance);
+        double[] shares = fields.Vector(Shares);
+        Require.Length(covariance.Rows, size, $"Each column of {Covariance}", "time of the grid");
+        Require.Length(covariance.Columns, size, $"Each row of {Covariance}", "time of the grid");
+        Require.Finite(covariance.Packed(), Covariance);
+        Require.NonNegative(covariance.Diagonal(), $"The diagonal of {Covariance}");
+        Require.Length(shares.Length, size, Shares, "time of the grid");
+        if (!shares.All(share => share is >= 0 and <= 1))
+            throw new InputException($"{Shares} takes shares from 0 to 1.");
+        return new MeasuredCurves(covariance.Copy().Symmetrise(), shares);
     }
 
     private static CurveResponse ReadCurve(Fields fields, Matrix covariance)

@@ -142,6 +142,33 @@ internal static class ResultFields
         ["observed"] = score.Observed,
         ["predicted"] = score.Predicted,
         ["times"] = score.FoldTimes,
+        ["agreement"] = score.Agreement is { } agreement ? Of(agreement) : null,
+    };
+
+    public static Fields Of(Agreement agreement) => new()
+    {
+        ["quantity"] = EnumNames.Of(agreement.Quantity),
+        ["subjects"] = agreement.Reference.Count,
+        ["reference"] = agreement.Reference.Count > 0 ? agreement.Reference.ToArray() : null,
+        ["estimate"] = agreement.Estimate.Count > 0 ? agreement.Estimate.ToArray() : null,
+        ["relative_errors"] = agreement.RelativeErrors?.ToArray(),
+        ["relative_bias"] = agreement.RelativeBias,
+        ["relative_rmse"] = agreement.RelativeRmse,
+        ["within_10"] = agreement.Within(0.10),
+        ["within_15"] = agreement.Within(0.15),
+        ["within_20"] = agreement.Within(0.20),
+        ["limits"] = agreement.Limits?.ToArray(),
+        ["relative_limits"] = agreement.RelativeLimits?.ToArray(),
+        ["note"] = agreement.Note,
+    };
+
+    public static Fields Of(Formula formula) => new()
+    {
+        ["quantity"] = EnumNames.Of(formula.Quantity),
+        ["form"] = EnumNames.Of(formula.Form),
+        ["intercept"] = formula.Intercept,
+        ["coefficients"] = formula.Coefficients.ToArray(),
+        ["digits"] = formula.Digits,
     };
 
     public static Fields Of(BootstrapResult bootstrap) => new()

@@ -27,7 +27,9 @@ internal static class SourceFields
         Tuning? tuning = fields.OptionalVector("tuning") is [_, ..] numbers
             ? EstimatorFields.Unpack(numbers, model.EstimationMethod) ?? throw Damaged()
             : null;
-        return new FitSource(pilot, ReadOptions(fields.Part("options") ?? throw Damaged()), tuning);
+        if (model.Transformation == Transform.Log && pilot.Visits.Values.Min() <= 0) throw Damaged();
+        FitOptions options = ReadOptions(fields.Part("options") ?? throw Damaged());
+        return new FitSource(pilot, options with { Transform = model.Transform }, tuning);
     }
 
     private static Fields Of(Visits visits) => new()

@@ -64,7 +64,10 @@ internal static class Resampling
             Site[] sites = process.SitesAt(visits.TimesOf(i));
             double[] residuals = Residuals(process, sites, left, random);
             for (int k = 0; k < sites.Length; k++)
-                values[visits.Offsets[i] + k] = process.MeanAt(sites[k]) + sites[k].Place.Of(drawn) + residuals[k];
+            {
+                double value = process.MeanAt(sites[k]) + sites[k].Place.Of(drawn) + residuals[k];
+                values[visits.Offsets[i] + k] = model.Transformation.Undo(value);
+            }
             if (responses is not null && !double.IsNaN(responses[i]))
                 responses[i] = model.Response!.Mean + drawn[size] / scale;
         }

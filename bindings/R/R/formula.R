@@ -1,0 +1,55 @@
+# A longer formula has a term on each line.
+formula_width <- 116
+
+#' The formula of a design
+#'
+#' Prints and returns the formula behind [predict.optdes_design()], for a target that is one number: an integral, the
+#' value at a time, or a response. The printed digits keep about four of the answer.
+#'
+#' @param x A design.
+#' @param ... Not used.
+#' @param quiet Whether to leave out the printing.
+#' @return Invisibly, a list of class `optdes_formula`: `intercept`; `coefficients`, one for each of `times`; `model`;
+#'   and `form`. For measurements `u`, that is `"linear"` if the target is `intercept + sum(coefficients * u)`. With
+#'   `transform = "log"` it is `"log_log"`, for `exp(intercept + sum(coefficients * log(u)))`; or for a response
+#'   `"linear_log"`, the same without the `exp`.
+#' @seealso [score_design()] for how it fares on other subjects.
+#' @examples
+#' design <- optimal_design(simulation_model(), 3, target = target_integral(c(6, 10)))
+#' area <- formula(design)
+#' area$intercept + sum(area$coefficients * c(4, 9, 30))
+#' predict(design, c(4, 9, 30), type = "target")
+#' @importFrom stats formula
+#' @export
+formula.optdes_design <- function(x, ..., quiet = FALSE) {
+  check_no_dots(...)
+  fields <- c(follow_up("formula", x), list(times = x$times, target = x$target))
+  result <- new_result(fields, "formula", x$model)
+  if (!isTRUE(quiet)) print(result)
+  invisible(result)
+}
+
+#' @export
+print.optdes_formula <- function(x, ...) {
+  labels <- x$model$labels
+  line <- spell_formula(x, " ")
+  in_seconds <- x$quantity == "integral" && labels$time_kind %in% c("datetime", "duration")
+  writeLines(c(
+    paste("Formula for the", x$target),
+    paste0("  ", if (nchar(line, "width") <= formula_width) line else spell_formula(x, "\n      ")),
+    paste0("  ", labels$value, "(t) is the measurement at ", labels$time, " t",
+           if (x$form != "linear") ", and ln the natural logarithm", ".",
+           if (in_seconds) " The integral is over seconds.")
+  ))
+  invisible(x)
+}
+
+spell_formula <- function(formula, space) {
+  samples <- paste0(formula$model$labels$value, "(", show_each(formula$times, formula$model), ")")
+  if (formula$form != "linear") samples <- paste0("ln(", samples, ")")
+  spell <- function(numbers) sprintf("%.*g", as.integer(formula$digits), numbers)
+  terms <- paste(ifelse(formula$coefficients < 0, "-", "+"), spell(abs(formula$coefficients)), "*", samples)
+  total <- paste(c(spell(formula$intercept), terms), collapse = space)
+  name <- quantity_name(formula$quantity, formula$model)
+  paste(name, "=", if (formula$form == "log_log") paste0("exp(", total, ")") else total)
+}

@@ -1,0 +1,126 @@
+using OptDes.Models;
+using OptDes.Numerics;
+using OptDes.Pilots;
+
+namespace OptDes.Estimation;
+
+/// <summary>
+/// Estimates <see cref="MeasuredCurves"/>: the covariance of the pilot's subject × time table, shrunk towards the fit's
+/// Γ + σ². The fit is tuned to whole curves, and where its prior is off, an area would inherit that at any pilot size.
+/// </summary>
+internal static class MeasuredCovariance
+{
+    /// <summary>The fit counts as so many subjects. benchmarks/limited_sampling.py measures it.</summary>
+    private const double PriorSubjects = 30;
+
+    /// <summary>On a finer grid the noise hardly counts in an area, and the table has too much to estimate.</summary>
+    private const int MostTimes = LikelihoodConstants.LargestBasis;
+
+    // A visit within this share of a step belongs to a grid time, and this share of the visits must. Of visits that
+    // fall anywhere, two thirds would.
+    private const double Reach = 1.0 / 3;
+    private const double LeastOnSchedule = 0.8;
+
+    private const int SubjectsPerCheckpoint = 256;
+
+    /// <summary>Whether a pilot's subjects keep to the model's grid and fill most of it.</summary>
+    public static bool Applies(Model model, Visits visits, FitOptions options)
+    {
+        // Logarithms of the least values have the most noise and count least in an area, so they are left to the fit.
+        if (model.GridSize > MostTimes || model.Transformation != Transform.None) return false;
+        if (options.Components is not null || options.VarianceShare is not null) return false;
+        long onSchedule = 0;
+        long cells = 0;
+        for (int i = 0; i < visits.Subjects; i++)
+        {
+            int last = -1;
+            foreach (double time in visits.TimesOf(i))
+            {
+                if (ColumnOf(model.Times, time) is not { } column) continue;
+                onSchedule++;
+                if (column != last) cells++;
+                last = column;
+            }
+        }
+        return onSchedule >= LeastOnSchedule * visits.Count
+            && cells >= Visits.DenseFilling * visits.Subjects * model.GridSize;
+    }
+
+    public static MeasuredCurves Fit(Model model, Visits visits, Job job)
+    {
+        double[] shares = NoiseShares(model, visits, job);
+        Matrix prior = MeasuredCurves.WithNoise(model.Process.Covariance, model.Process.Noise, shares);
+        Matrix invertible = prior.Copy();
+        invertible.AddToDiagonal(Math.Max(model.DefaultRidge - model.MeanNoise, model.LeastRidge));
+
+        Matrix sum = prior.Copy().Scale(PriorSubjects);
+        for (int i = 0; i < visits.Subjects; i++)
+        {
+            if (i % SubjectsPerCheckpoint == 0) job.Checkpoint();
+            (double[] residuals, int[] counts) = RowOf(model, visits, i);
+            if (counts.Contains(0)) Impute(invertible, counts, residuals, sum);
+            sum.AddOuter(1, residuals, residuals);
+        }
+        return new MeasuredCurves(sum.Scale(1 / (PriorSubjects + visits.Subjects)).Symmetrise(), shares);
+    }
+
+    private static int? ColumnOf(double[] grid, double time)
+    {
+        double steps = Grids.StepsTo(grid, time);
+        double nearest = Math.Clamp(Math.Round(steps), 0, grid.Length - 1);
+        return Math.Abs(steps - nearest) <= Reach ? (int)nearest : null;
+    }
+
+    /// <summary>A subject's mean distance from μ at each grid time, and the visits behind each.</summary>
+    private static (double[] Residuals, int[] Counts) RowOf(Model model, Visits visits, int subject)
+    {
+        double[] residuals = new double[model.GridSize];
+        int[] counts = new int[model.GridSize];
+        for (int row = visits.Offsets[subject]; row < visits.Offsets[subject + 1]; row++)
+        {
+            if (ColumnOf(model.Times, visits.Times[row]) is not { } column) continue;
+            double residual = visits.Values[row] - model.Process.MeanAt(model.Process.SiteAt(visits.Times[row]));
+            residuals[column] += (residual - residuals[column]) / ++counts[column];
+        }
+        return (residuals, counts);
+    }
+
+    /// <summary>At each time, the mean over those seen of one over their number of replicates.</summary>
+    private static double[] NoiseShares(Model model, Visits visits, Job job)
+    {
+        double[] shares = Vectors.Filled(model.GridSize, 1);
+        int[] seen = new int[model.GridSize];
+        for (int i = 0; i < visits.Subjects; i++)
+        {
+            if (i % SubjectsPerCheckpoint == 0) job.Checkpoint();
+            foreach ((int j, int count) in RowOf(model, visits, i).Counts.Index())
+            {
+                if (count > 0) shares[j] += (1.0 / count - shares[j]) / ++seen[j];
+            }
+        }
+        return shares;
+    }
+
+    /// <summary>A step of EM: fills in the missed visits, and adds the covariance that is left of them.</summary>
+    private static void Impute(Matrix covariance, int[] counts, double[] residuals, Matrix sum)
+    {
+        int[] seen = [.. Enumerable.Range(0, counts.Length).Where(j => counts[j] > 0)];
+        int[] missed = [.. Enumerable.Range(0, counts.Length).Where(j => counts[j] == 0)];
+        Matrix Block(int[] rows, int[] columns) =>
+            Matrix.Tabulate(rows.Length, columns.Length, (k, l) => covariance[rows[k], columns[l]]);
+
+        Matrix left = Block(missed, missed);
+        if (seen.Length > 0)
+        {
+            Matrix lower = Cholesky.Factor(Block(seen, seen));
+            double[] weights = Cholesky.Solve(lower, Array.ConvertAll(seen, j => residuals[j]));
+            Matrix cross = Block(seen, missed);
+            foreach ((int k, double value) in cross.TransposeTimes(weights).Index()) residuals[missed[k]] = value;
+            left.Add(-1, Products.Gram(Cholesky.SolveLower(lower, cross)));
+        }
+        for (int k = 0; k < missed.Length; k++)
+        {
+            for (int l = 0; l < missed.Length; l++) sum[missed[k], missed[l]] += left[k, l];
+        }
+    }
+}
