@@ -1,4 +1,4 @@
-"""Runs every example of the README and the tutorial, and follows the manual's links."""
+"""Runs every example of the README, the tutorial and the drug study, and follows the manual's links."""
 import os
 import re
 import shlex
@@ -10,12 +10,13 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = ["README.md", "docs/tutorial.md"]
+DRUG_STUDY = "docs/drug-study.md"
 # The installation tests run the first two, and this test is part of the last.
 RUN_ELSEWHERE = [["pip", "install", "."], ["R", "CMD", "INSTALL", "bindings/R"], ["make", "test"]]
 
 
 def blocks(page, language):
-    """A block with no language quotes what the page's Python prints."""
+    """A block with no language quotes what the page's examples print."""
     fenced = re.findall(r"^```(\w*)\n(.*?)^```", (ROOT / page).read_text(encoding="utf-8"), re.M | re.S)
     return [text for its_language, text in fenced if its_language == language]
 
@@ -48,7 +49,20 @@ def test_commands_run():
         assert "proven best" in run(command, ROOT)
 
 
-@pytest.mark.parametrize("page", PAGES)
+def test_the_drug_studys_commands_print_what_it_quotes():
+    printed = "".join(run(shlex.split(command), ROOT) for command in blocks(DRUG_STUDY, "sh"))
+    assert blocks(DRUG_STUDY, "") and [quoted for quoted in blocks(DRUG_STUDY, "") if quoted not in printed] == []
+
+
+@pytest.mark.parametrize("language, program", [("python", sys.executable), ("r", "Rscript")])
+def test_the_drug_studys_code_scores_its_formula(language, program, tmp_path):
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    (tmp_path / "example").write_text("\n".join(blocks(DRUG_STUDY, language)), encoding="utf-8")
+    printed = run([program, "example"], tmp_path)
+    assert "integral of DV = " in printed and float(re.search(r"relative rmse +([\d.]+)%", printed)[1]) < 10
+
+
+@pytest.mark.parametrize("page", [*PAGES, DRUG_STUDY])
 def test_no_example_is_in_a_language_that_is_not_run(page):
     assert set(re.findall(r"^```(\w+)", (ROOT / page).read_text(encoding="utf-8"), re.M)) <= {"python", "r", "sh"}
 

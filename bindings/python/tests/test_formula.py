@@ -214,9 +214,28 @@ def test_the_command_ends_in_the_formula_with_its_figures(transform, command):
 
 def test_the_command_gives_formulas_without_figures_where_it_must(command):
     tiny = command(study(2, 0, jitter=0), "--target integral -p 1 --json")
-    assert tiny["designs"][0]["formula"]["form"] == "linear" and "too small" in tiny["cross_validation"]["note"]
+    assert tiny["designs"][0]["formula"]["form"] == "linear" and "Too few subjects" in tiny["cross_validation"]["note"]
     assert command(PILOT, "--target integral -p 1-3").count("integral of DV = ") == 3
     assert command(PILOT, "-p 2 --json")["designs"][0]["formula"] is None
+
+
+@pytest.mark.parametrize("choice, measurements", [("half", 320), ("drop", 317)])
+def test_the_advice_on_zeros_leads_to_a_formula(choice, measurements, command, capsys):
+    command({**PILOT, "DV": np.where(np.isin(np.arange(320), [7, 15, 23]), 0, PILOT["DV"])}, "-p 1")
+    assert main(["pilot.csv", "--transform", "log"]) == 1
+    assert re.search(f"3 of 320 .* --limit.* --below-limit {choice}.* --where", capsys.readouterr().err)
+    answer = command("pilot.csv", f"--transform log --limit 0.01 --below-limit {choice} --target integral -p 2 --json")
+    assert answer["pilot"]["measurements"] == measurements and answer["designs"][0]["formula"]["form"] == "log_log"
+
+
+def test_mavoglurant_ends_in_a_formula(command):
+    path = ROOT.parent / "shared" / "studies" / "mavoglurant.csv"
+    if not path.exists():
+        pytest.skip("the public studies are not beside the checkout")
+    answer = command(str(path), "--id ID --id OCC --value DV --target integral:0.2..24 -p 3 --json")
+    figures = answer["cross_validation"]
+    assert answer["pilot"]["subjects"] == 198 and answer["designs"][0]["formula"]["text"].startswith("integral of DV")
+    assert figures["subjects"] > 175 and figures["relative_rmse"] < 0.07 and abs(figures["relative_bias"]) < 0.02
 
 
 def test_the_example_study_is_its_generators(tmp_path):

@@ -48,7 +48,8 @@ _WORD = re.compile(r"""(?<!\w)'[^']*' | 's\ window
 
 # The library's options that have a flag. The names of the first kind are everyday words too, and so stand for the
 # option only where they are set to something. Those of the second kind stand for it whenever the user gave it.
-_SETTINGS = ("method", "search", "ridge", "grid", "step", "retention", "attendance", "transform")
+_SETTINGS = ("method", "search", "ridge", "grid", "step", "retention", "attendance", "transform", "where",
+             "below_limit", "limit")
 _CONSTRAINTS = ("include", "exclude", "candidates", "window", "min_gap", "time_limit")
 
 

@@ -4,10 +4,13 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from .._base.errors import InputError
 from .._base.text import listing
 from .._base.types import Fields
 from .._native import calls
+from .._native.fields import part
 from .._results.design import Design
 from .._results.design_text import target_kind
 from .._results.formula import Formula
@@ -42,12 +45,30 @@ def find(study: Study) -> Formulas:
     if "data.offsets" not in study.model._fields:
         return Formulas(each, reason="A saved model holds no subject's data.")
     try:
-        score = _cross_validate(study.designs[0])
+        # In a sparse pilot next to nobody has the design's samples, and the refits would be for nothing.
+        score = _score_on_pilot(study.designs[0])
+        if _has_enough(score):
+            score = _cross_validate(study.designs[0])
     except InputError as error:
         return Formulas(each, reason=str(error))
-    if score.reference is None or len(score.reference) < _FEWEST_COMPARED:
+    if not _has_enough(score):
         return Formulas(each, reason=f"Too few subjects could be compared. {score.note or ''}".strip())
     return Formulas(each, score)
+
+
+def _has_enough(score: Score) -> bool:
+    return score.reference is not None and len(score.reference) >= _FEWEST_COMPARED
+
+
+def _score_on_pilot(design: Design) -> Score:
+    model, data = design.model, part(design.model._fields, "data")
+    counts = np.diff(data["offsets"]).astype(int)
+    subjects = np.repeat(np.arange(len(counts), dtype=np.int32), counts)
+    responses = data["responses"][subjects] if "responses" in data else None
+    pilot = calls.make("pilot", "pilot_from_rows", len(subjects), subjects, data["times"], data["values"], responses,
+                       options={"labels": dict(model.labels)})
+    fields = calls.fetch("score", model._handle, len(design.times), design._times, pilot, options=design._options)
+    return Score._of(model, fields)
 
 
 def _cross_validate(design: Design) -> Score:
