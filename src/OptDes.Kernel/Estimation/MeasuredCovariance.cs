@@ -21,6 +21,9 @@ internal static class MeasuredCovariance
     private const double Reach = 1.0 / 3;
     private const double LeastOnSchedule = 0.8;
 
+    /// <summary>Fewer subjects say too little of a residual variance. A judgement.</summary>
+    private const int FewestToLimitNoise = 10;
+
     private const int SubjectsPerCheckpoint = 256;
 
     /// <summary>Whether a pilot's subjects keep to the model's grid and fill most of it.</summary>
@@ -49,11 +52,10 @@ internal static class MeasuredCovariance
     public static MeasuredCurves Fit(Model model, Visits visits, Job job)
     {
         double[] shares = NoiseShares(model, visits, job);
-        Matrix prior = MeasuredCurves.WithNoise(model.Process.Covariance, model.Process.Noise, shares);
-        Matrix invertible = prior.Copy();
+        Matrix invertible = MeasuredCurves.WithNoise(model.Process, shares, most: null);
         invertible.AddToDiagonal(Math.Max(model.DefaultRidge - model.MeanNoise, model.LeastRidge));
 
-        Matrix sum = prior.Copy().Scale(PriorSubjects);
+        var sum = new Matrix(model.GridSize, model.GridSize);
         for (int i = 0; i < visits.Subjects; i++)
         {
             if (i % SubjectsPerCheckpoint == 0) job.Checkpoint();
@@ -61,7 +63,25 @@ internal static class MeasuredCovariance
             if (counts.Contains(0)) Impute(invertible, counts, residuals, sum);
             sum.AddOuter(1, residuals, residuals);
         }
-        return new MeasuredCurves(sum.Scale(1 / (PriorSubjects + visits.Subjects)).Symmetrise(), shares);
+        double[]? most = visits.Subjects < FewestToLimitNoise
+            ? null
+            : Vectors.Tabulate(model.GridSize, j => LeftByNeighbours(sum, j, visits.Subjects, model.LeastRidge));
+        sum.Add(PriorSubjects, MeasuredCurves.WithNoise(model.Process, shares, most));
+        return new MeasuredCurves(sum.Scale(1 / (PriorSubjects + visits.Subjects)).Symmetrise(), shares, most);
+    }
+
+    /// <summary>
+    /// The variance of a time's measurements given those beside it, which their noise cannot exceed. The fit's noise
+    /// often does in the tail of a drug's curve, where the steps are long and an area would be swamped by it.
+    /// </summary>
+    private static double LeftByNeighbours(Matrix products, int time, int subjects, double leastRidge)
+    {
+        int[] beside = Array.FindAll([time - 1, time + 1], j => j >= 0 && j < products.Rows);
+        var gram = Matrix.Tabulate(beside.Length, beside.Length, (k, l) => products[beside[k], beside[l]]);
+        gram.AddToDiagonal(subjects * leastRidge);
+        double[] cross = Array.ConvertAll(beside, j => products[j, time]);
+        double explained = Vectors.Dot(cross, Cholesky.Solve(Cholesky.Factor(gram), cross));
+        return Math.Max(0, products[time, time] - explained) / (subjects - 1 - beside.Length);
     }
 
     private static int? ColumnOf(double[] grid, double time)

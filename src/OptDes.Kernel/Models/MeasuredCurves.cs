@@ -8,7 +8,8 @@ namespace OptDes.Models;
 /// </summary>
 /// <param name="Covariance">That of a subject's measurements at the grid times, replicates averaged.</param>
 /// <param name="NoiseShare">The share of σ² that each of those has: 1 without replicates.</param>
-internal sealed record MeasuredCurves(Matrix Covariance, double[] NoiseShare)
+/// <param name="MostNoise">The most that the pilot allows that part to be; null if it is too small to tell.</param>
+internal sealed record MeasuredCurves(Matrix Covariance, double[] NoiseShare, double[]? MostNoise)
 {
     /// <summary>The model of these curves. Its noise is what one sample has beyond the mean of replicates.</summary>
     /// <param name="model">The model that they belong to.</param>
@@ -24,15 +25,16 @@ internal sealed record MeasuredCurves(Matrix Covariance, double[] NoiseShare)
     /// <summary>What the same schedule would measure of another process on the grid.</summary>
     public CurveProcess Of(CurveProcess process)
     {
-        Matrix covariance = WithNoise(process.Covariance, process.Noise, NoiseShare);
+        Matrix covariance = WithNoise(process, NoiseShare, MostNoise);
         return new CurveProcess(process.Grid, process.Mean, covariance, NoiseLeft(process));
     }
 
-    /// <summary>Γ plus a share of σ² at each time.</summary>
-    public static Matrix WithNoise(Matrix covariance, double[] noise, double[] shares)
+    /// <summary>Γ plus a share of σ² at each time, up to some limits.</summary>
+    public static Matrix WithNoise(CurveProcess process, double[] shares, double[]? most)
     {
-        Matrix sum = covariance.Copy();
-        for (int j = 0; j < shares.Length; j++) sum[j, j] += shares[j] * noise[j % noise.Length];
+        Matrix sum = process.Covariance.Copy();
+        for (int j = 0; j < shares.Length; j++)
+            sum[j, j] += Math.Min(shares[j] * process.Noise[j % process.Noise.Length], most?[j] ?? double.MaxValue);
         return sum;
     }
 

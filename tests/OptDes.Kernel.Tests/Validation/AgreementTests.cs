@@ -76,6 +76,23 @@ public class AgreementTests
     }
 
     [Fact]
+    public void NoiseThatTheTailCannotHaveIsKeptOutOfTheArea()
+    {
+        var random = new Random(2);
+        double[,] values = new double[15, Hours.Length];
+        for (int i = 0; i < values.GetLength(0); i++)
+        {
+            double level = 1 + random.NextDouble();
+            for (int j = 0; j < Hours.Length; j++)
+                values[i, j] = level * Math.Exp(-Hours[j] / 4) * (0.9 + 0.2 * random.NextDouble());
+        }
+        Model model = Pilot.FromMatrix(Hours, values).Fit(new() { Method = "sample", NoiseVariance = 0.01 });
+
+        // That noise at 8 and 24 hours alone would give an error of 1.3.
+        Assert.InRange(model.Evaluate([1, 4], Area).Rmse!.Value, 0.05, 0.4);
+    }
+
+    [Fact]
     public void SamplesCloseTogetherDoNotEachShareTheNoise()
     {
         Model model = PaperData.Draw(40, null, gridSize: 6).Pilot().Fit(new() { NoiseVariance = 10 });

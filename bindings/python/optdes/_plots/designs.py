@@ -39,7 +39,10 @@ def _plot_curves(design: Design, ax: Any, windows: Windows | None = None) -> Any
     ax = start(ax, title, remarks=_remarks(design))
     x = TimeAxis.of(ax, model)
     is_log = model.transform == "log"
-    back: Callable[[Floats], Floats] = np.exp if is_log else np.asarray
+
+    def back(values: Floats) -> Floats:
+        return np.exp(values) if is_log else values
+
     if "data.offsets" in model._fields:
         _draw_pilot(ax, x, model)
     else:

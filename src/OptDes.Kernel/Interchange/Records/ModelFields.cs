@@ -40,6 +40,7 @@ internal static class ModelFields
         ["response_curve"] = model.ResponseCurve is { } curve ? Of(curve) : null,
         ["measured.covariance"] = model.Measured?.Covariance,
         ["measured.noise_share"] = model.Measured?.NoiseShare,
+        ["measured.most_noise"] = model.Measured?.MostNoise,
         ["uncertainty"] = model.Uncertainty is { } uncertainty ? UncertaintyFields.Of(uncertainty) : null,
     };
 
@@ -134,6 +135,7 @@ internal static class ModelFields
     {
         const string Covariance = "measured.covariance";
         const string Shares = "measured.noise_share";
+        const string Most = "measured.most_noise";
         Matrix covariance = fields.Matrix(Covariance);
         double[] shares = fields.Vector(Shares);
         Require.Length(covariance.Rows, size, $"Each column of {Covariance}", "time of the grid");
@@ -143,7 +145,10 @@ internal static class ModelFields
         Require.Length(shares.Length, size, Shares, "time of the grid");
         if (!shares.All(share => share is >= 0 and <= 1))
             throw new InputException($"{Shares} takes shares from 0 to 1.");
-        return new MeasuredCurves(covariance.Copy().Symmetrise(), shares);
+        double[]? most = fields.OptionalVector(Most);
+        Require.Length(most?.Length ?? size, size, Most, "time of the grid");
+        Require.NonNegative(most, Most);
+        return new MeasuredCurves(covariance.Copy().Symmetrise(), shares, most);
     }
 
     private static CurveResponse ReadCurve(Fields fields, Matrix covariance)
