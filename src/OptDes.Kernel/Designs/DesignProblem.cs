@@ -10,6 +10,8 @@ namespace OptDes.Designs;
 /// <summary>A model, a target, a ridge and constraints: what turns times into an R², and p into a search.</summary>
 internal sealed class DesignProblem
 {
+    private const double RidgeRounding = 1e-9;
+
     private AllowedTimes? allowed;
     private Correction? correction;
 
@@ -34,7 +36,9 @@ internal sealed class DesignProblem
         allowed = other.allowed;
         Ridge = Math.Max(ridge, Model.LeastRidge);
         Regularised = RegularisedFor(Target, job);
-        Factor = Model.ResponseNeedsNoise ? new TargetFactor(Target, Regularised) : other.Factor;
+        bool isSame = !Model.ResponseNeedsNoise
+            && Regularised.IsOfMeasuredCurves == other.Regularised.IsOfMeasuredCurves;
+        Factor = isSame ? other.Factor : new TargetFactor(Target, Regularised);
     }
 
     public Model Model { get; }
@@ -164,9 +168,13 @@ internal sealed class DesignProblem
         return Math.Min(1, Conditioning.On(Process, sites, Factor.At(sites, job).Transposed(), job).ExplainedVariance);
     }
 
-    /// <summary>An area is that of the measured curves, unless another instrument is to take the samples.</summary>
-    private MeasuredCurves? MeasuredFor(Target target) =>
-        target.IsArea && Options.NoiseVariance is null ? Model.Measured : null;
+    /// <summary>An area is that of the measured curves, unless the options put other noise on the samples.</summary>
+    private MeasuredCurves? MeasuredFor(Target target)
+    {
+        // A host goes on with a design by passing its ridge back, so the default is known by its value.
+        bool isDefaultRidge = Math.Abs(Ridge / Math.Max(Model.DefaultRidge, Model.LeastRidge) - 1) < RidgeRounding;
+        return target.IsArea && isDefaultRidge && Options.NoiseVariance is null ? Model.Measured : null;
+    }
 
     private Model RegularisedFor(Target target, Job job) =>
         MeasuredFor(target)?.In(Model, guard: Math.Max(0, Ridge - Model.MeanNoise))

@@ -73,6 +73,8 @@ public class AgreementTests
         Assert.Equal(widths[5] / replicates, design.Formula().Coefficients[0], 0.5);
         Assert.Equal(Math.Sqrt(widths.Sum(width => width * width) / replicates), design.RmseWithout!.Value, 0.4);
         Assert.InRange(model.Evaluate([8], Area with { NoiseVariance = [1] }).Formula().Coefficients[0], -0.5, 0.5);
+        Assert.InRange(model.Evaluate([8], Area with { Ridge = 2 }).Formula().Coefficients[0], -0.5, 0.5);
+        Assert.Equal(design.R2, model.Evaluate([8], Area with { Ridge = design.Ridge }).R2);
     }
 
     [Fact]
