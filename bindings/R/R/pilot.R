@@ -12,8 +12,11 @@ with_response_column <- function(table, data, name) {
 
 with_response <- function(table, data, response) {
   if (is.null(response) || !is.null(table$response)) return(table)
-  if (is_name(response) && is_path(data)) return(table)
-  if (is_name(response)) return(with_response_column(table, data, response))
+  if (!is_name(response)) return(with_response_numbers(table, response))
+  if (is_path(data)) table else with_response_column(table, data, response)
+}
+
+with_response_numbers <- function(table, response) {
   response <- as_column(response, "response")
   numbers <- as_numbers(response, "response")
   source <- table$source %||% list(rows = seq_along(table$subject), length = length(table$subject))
@@ -105,16 +108,22 @@ read_for_model <- function(model, data, id, time, value, response = NULL, respon
     columns <- column_order(colnames(data), model$grid, model, "For columns at other times, give these as time.")
     time <- model$grid[order(columns)]
   }
-  if (outcomes && (is_long(data, time) || is.data.frame(data))) {
-    present <- function(name) if (isTRUE(name %in% names(data))) name
-    if (!is.null(model$cross_covariance)) response <- response %||% present(labels$response)
-    response_curve <- response_curve %||% present(model$response_curve$labels$value)
-  }
-  if (outcomes && is_path(data) && is.null(response) && !is.null(model$cross_covariance)) {
-    response <- labels$response
-    reading$response_is_optional <- TRUE
+  if (outcomes) {
+    own <- model_outcomes(model, data, time)
+    # Whether a file has the response is known only once it is read.
+    reading$response_is_optional <- if (is_path(data)) is.null(response)
+    response <- response %||% own$response
+    response_curve <- response_curve %||% own$curve
   }
   read_pilot(data, id %||% labels$id, time, value %||% labels$value, response, response_curve, model, reading)
+}
+
+# The names of the model's response and response curve, where the data may have them.
+model_outcomes <- function(model, data, time) {
+  response <- if (!is.null(model$cross_covariance)) model$labels$response
+  if (is_path(data)) return(list(response = response))
+  columns <- if (is_long(data, time) || is.data.frame(data)) names(data)
+  Filter(function(name) isTRUE(name %in% columns), list(response = response, curve = model$response_curve$labels$value))
 }
 
 # The reading options among a function's dots. It may take no others.

@@ -134,28 +134,28 @@ kernel_request <- function(request) {
   c(Filter(length, request), dialect = "r")
 }
 
-# Numbers as they are, and anything else as a file would have it.
 named_cells <- function(entries, name, example) {
   if (length(entries) == 0) return(NULL)
-  is_plain <- (is.list(entries) || is.atomic(entries)) && all(vapply(as.list(entries), is_cells, NA))
-  if (!is_plain || is.null(names(entries)) || !all(nzchar(names(entries)))) {
-    refuse(name, " must be values with names, as in ", example, ".")
-  }
-  cell <- function(x) {
-    if (is.na(x)) return("")
-    if (inherits(x, "POSIXt")) return(format(x, "%Y-%m-%dT%H:%M:%S", tz = "UTC"))
-    if (inherits(x, "difftime")) return(duration_text(as.double(x, units = "secs")))
-    if (is.object(x)) as.character(x) else unname(x)
-  }
+  if (!is_named_cells(entries)) refuse(name, " must be values with names, as in ", example, ".")
   cells <- lapply(seq_along(entries), function(i) {
     values <- nth(entries, i) %||% NA
-    lapply(seq_along(values), function(k) cell(nth(values, k)))
+    lapply(seq_along(values), function(k) as_cell(nth(values, k)))
   })
   stats::setNames(cells, names(entries))
 }
 
-is_cells <- function(x) {
-  is.null(x) || is.atomic(x)
+is_named_cells <- function(entries) {
+  is_cells <- function(x) is.null(x) || is.atomic(x)
+  has_names <- !is.null(names(entries)) && all(nzchar(names(entries)))
+  has_names && (is.atomic(entries) || is.list(entries) && all(vapply(entries, is_cells, NA)))
+}
+
+# A number as it is, and anything else as a file would have it.
+as_cell <- function(x) {
+  if (is.na(x)) return("")
+  if (inherits(x, "POSIXt")) return(format(x, "%Y-%m-%dT%H:%M:%S", tz = "UTC"))
+  if (inherits(x, "difftime")) return(duration_text(as.double(x, units = "secs")))
+  if (is.object(x)) as.character(x) else unname(x)
 }
 
 duration_text <- function(seconds) {

@@ -4,17 +4,22 @@
 read_table <- function(data, id, time, value, clock = NULL, response = NULL, reading = list()) {
   reading <- Filter(Negate(is.null), reading)
   request <- c(list(id = id, time = time, value = value), if (is_name(response)) list(response = response), reading)
-  if (is_fun_data(data) && length(reading) == 0) return(read_fun_data(data, clock))
-  if (is_path(data) || is_long(data, time)) return(read_with_kernel(data, request, clock))
-  if (is.data.frame(data) && (length(reading) > 0 || length(id) > 1)) {
-    return(read_with_kernel(data, with_listed_times(request, data), clock))
+  if (is_owners_table(data, id, time, reading)) {
+    return(read_with_kernel(data, if (is_name(time)) request else with_listed_times(request, data), clock))
   }
   if (length(reading) > 0) refuse(names(reading)[[1]], " applies only to a file or a table with named columns.")
   read_plain(data, id, time, clock, response)
 }
 
+# Whether the kernel is to find the layout.
+is_owners_table <- function(data, id, time, reading) {
+  if (is_fun_data(data)) return(FALSE)
+  is_path(data) || is_long(data, time) || (is.data.frame(data) && (length(reading) > 0 || length(id) > 1))
+}
+
 # The forms whose times are given beside them.
 read_plain <- function(data, id, time, clock, response) {
+  if (is_fun_data(data)) return(read_fun_data(data, clock))
   if (is.data.frame(data)) return(read_wide(data, id, time, response, clock))
   if (length(dim(data)) == 2) return(read_matrix(data, time, clock))
   if (is_fdapace_input(data)) return(read_lists(data[["Ly"]], data[["Lt"]], clock, unlist(data[["Lid"]])))
@@ -28,6 +33,7 @@ with_listed_times <- function(request, data) {
   times <- request$time
   request$time <- "time"
   if (is.null(times)) return(request)
+  if (is_path(data)) refuse("With a file, time must be the name of a column.")
   columns <- setdiff(names(data), c(request$id, request[["response"]], names(request$where)))
   check_length(times, length(columns), "time", "column of the data (subjects go in rows)")
   utils::modifyList(request, list(visits = stats::setNames(times, columns), layout = "rows"))

@@ -2,7 +2,7 @@
 attempt <- function(data, options) {
   doubts <- character()
   model <- withCallingHandlers(
-    tryCatch(do.call(fit, c(list(data, method = "smooth"), options)), optdes_input_error = identity),
+    tryCatch(do.call(fit_pilot, c(list(data, method = "smooth", seed = 0), options)), optdes_input_error = identity),
     optdes_warning = function(doubt) {
       doubts <<- c(doubts, conditionMessage(doubt))
       invokeRestart("muffleWarning")
