@@ -2,7 +2,7 @@
 #'
 #' `score_design()` scores a design on test subjects. `cross_validate()` scores the whole procedure (fit, ridge and
 #' search) on held-out parts of the model's pilot. A subject is predicted from its visit nearest to each design time,
-#' and is left out if one is further off than a tenth of the domain, or of the grid's steps.
+#' and is left out if one is further off than a tenth of the domain.
 #'
 #' For a target that is one number, both also set the [formula][formula.optdes_design] beside each subject's own value
 #' of it. `within()` gives the share of subjects whose relative error is no larger than a limit.

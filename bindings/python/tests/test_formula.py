@@ -115,12 +115,44 @@ def test_subjects_without_a_reference_or_a_sample_are_left_out_and_counted():
     lost |= (TEST["ID"] > 27) & (column == 0.5)
     score = design.score(rows(TEST, ~lost))
     assert score.reference == pytest.approx(design.score(TEST).reference[4:28])
-    assert re.search(r"of 30: 4 without samples that span .* 2 without a sample at each time", score.note)
+    assert re.search(r"of 30: 4 without samples throughout .* 2 without a sample at each time", score.note)
 
 
-def test_a_sample_hours_later_does_not_stand_for_an_early_one():
-    late = (TEST["ID"] < 10) & (TEST["TIME"] < 1.5)
-    assert MODELS[None].evaluate([0.25, 8], "trajectory").score(rows(TEST, ~late)).subjects == 20
+def test_a_protocols_sample_stands_for_no_time_between_two():
+    for design in MODELS[None].evaluate([1, 4, 10], AREA), MODELS[None].evaluate([1, 4], optdes.ValueAt(10)):
+        score = design.score(TEST)
+        assert score.relative_bias is None and "Left out of 30: 30 without a sample" in score.note
+
+
+def test_a_few_samples_give_no_reference_area():
+    few = np.isin(np.tile(HOURS, 30), [0.25, 4, 24]) | (TEST["ID"] > 9)
+    assert len(MODELS[None].evaluate([4], AREA).score(rows(TEST, few)).reference) == 20
+
+
+def test_a_sample_that_never_varies_has_no_part_in_a_formula():
+    data = study(20, 3, jitter=0)
+    before = rows(data, data["TIME"] == 0.25)
+    model = fit({name: np.append(data[name], before[name] * (name == "ID")) for name in ("ID", "TIME", "DV")})
+    whole = optdes.Integral(window=(0, 24))
+    assert model.evaluate([0, 2, 8], whole).formula(quiet=True).coefficients[0] == pytest.approx(0, abs=1e-6)
+    assert 0 not in model.design(3, target=whole, window=(None, 2)).times
+
+
+def test_the_printed_ridge_gives_the_same_design_and_another_is_pointed_out():
+    printed = float(f"{DESIGN.ridge:.4g}")
+    assert MODELS[None].design(3, target=AREA, ridge=printed).rmse == pytest.approx(DESIGN.rmse, rel=0.01)
+    with pytest.warns(optdes.OptDesWarning, match="curve without noise"):
+        MODELS[None].design(3, target=AREA, ridge=2 * printed)
+
+
+def test_a_window_that_starts_too_early_gets_one_that_works():
+    with pytest.raises(optdes.InputError, match="such as from 0.25 to 20"):
+        MODELS[None].design(3, target=optdes.Integral(window=(0, 20)))
+
+
+def test_values_far_below_the_rest_are_pointed_out_under_the_logarithm():
+    with pytest.warns(optdes.OptDesWarning, match="40 values of 'DV' are 1E-06"):
+        fit({**PILOT, "DV": np.where(PILOT["TIME"] < 0.3, 1e-6, PILOT["DV"])}, transform="log", method="smooth")
 
 
 def test_replicates_count_as_their_mean():

@@ -10,7 +10,8 @@ namespace OptDes.Designs;
 /// <summary>A model, a target, a ridge and constraints: what turns times into an R², and p into a search.</summary>
 internal sealed class DesignProblem
 {
-    private const double RidgeRounding = 1e-9;
+    /// <summary>A ridge is printed to four digits, and may be typed in again.</summary>
+    private const double RidgeRounding = 1e-3;
 
     private AllowedTimes? allowed;
     private Correction? correction;

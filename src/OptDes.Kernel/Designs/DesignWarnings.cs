@@ -19,12 +19,21 @@ internal static class DesignWarnings
     {
         if (!design.Problem.Factor.Varies)
             job.Warn("In this model the target does not vary between subjects, so every design has an R² of 0.");
+        CheckArea(design.Problem, job);
         CheckExtrapolation(design, job);
         CheckRetention(design, job);
         CheckRoom(design, job);
         CheckGaps(design, "The design", job);
         CheckDomain(design, job);
         return design;
+    }
+
+    private static void CheckArea(DesignProblem problem, Job job)
+    {
+        if (problem is not { Target.IsArea: true, Model.Measured: not null, Options.NoiseVariance: null }) return;
+        if (problem.Regularised.IsOfMeasuredCurves) return;
+        job.Warn("With a ridge other than the default, the integral is that of the curve without noise. For a formula "
+            + "that agrees with subjects' own trapezoids, keep the default.");
     }
 
     private static void CheckRetention(Design design, Job job)

@@ -67,6 +67,10 @@ internal static class MeasuredCovariance
             ? null
             : Vectors.Tabulate(model.GridSize, j => LeftByNeighbours(sum, j, visits.Subjects, model.LeastRidge));
         sum.Add(PriorSubjects, MeasuredCurves.WithNoise(model.Process, shares, most));
+
+        // The fit smooths over a time at which nobody varies, such as that before a first dose.
+        double[] varies = VaryingTimes(model, visits);
+        sum.ScaleRows(varies).ScaleColumns(varies);
         return new MeasuredCurves(sum.Scale(1 / (PriorSubjects + visits.Subjects)).Symmetrise(), shares, most);
     }
 
@@ -82,6 +86,15 @@ internal static class MeasuredCovariance
         double[] cross = Array.ConvertAll(beside, j => products[j, time]);
         double explained = Vectors.Dot(cross, Cholesky.Solve(Cholesky.Factor(gram), cross));
         return Math.Max(0, products[time, time] - explained) / (subjects - 1 - beside.Length);
+    }
+
+    /// <summary>1 for each grid time, or 0 if most subjects were seen then and all had one value.</summary>
+    private static double[] VaryingTimes(Model model, Visits visits)
+    {
+        ILookup<int?, double> values = visits.Times.Zip(visits.Values)
+            .ToLookup(visit => ColumnOf(model.Times, visit.First), visit => visit.Second);
+        return Vectors.Tabulate(
+            model.GridSize, j => 2 * values[j].Count() > visits.Subjects && values[j].Min() == values[j].Max() ? 0 : 1);
     }
 
     private static int? ColumnOf(double[] grid, double time)

@@ -20,6 +20,7 @@ internal static class ModelFitter
         options.Check();
         options.Transformation.RequireForFit(pilot);
         PilotChecks.RequireEnough(pilot);
+        options.Transformation.WarnOfStandIns(pilot, job);
         var grid = ModelGrid.Choose(Transformed(pilot, options, job), options, job);
         PilotChecks.WarnIfThin(pilot, grid.Times, job);
         var source = new FitSource(pilot, options, null);

@@ -50,7 +50,8 @@ internal sealed class Domain(Model model)
         return null;
     }
 
-    public void RequireCovered(ReadOnlySpan<double> times, string name) => RequireAll(Covers, times, name);
+    public void RequireCovered(ReadOnlySpan<double> times, string name, string wayOn = "") =>
+        RequireAll(Covers, times, name, wayOn);
 
     public void RequireReached(ReadOnlySpan<double> times, string name) => RequireAll(Reaches, times, name);
 
@@ -73,13 +74,13 @@ internal sealed class Domain(Model model)
     /// <summary>For messages.</summary>
     public string Describe() => $"the model's domain, {model.Labels.Show(grid.From)} to {model.Labels.Show(grid.To)}";
 
-    private void RequireAll(Func<double, bool> isInside, ReadOnlySpan<double> times, string name)
+    private void RequireAll(Func<double, bool> isInside, ReadOnlySpan<double> times, string name, string wayOn = "")
     {
         Require.Finite(times, name);
         foreach (double time in times)
         {
             if (!isInside(time))
-                throw new InputException($"{name} holds {model.Labels.Show(time)}, outside {Describe()}.");
+                throw new InputException($"{name} holds {model.Labels.Show(time)}, outside {Describe()}.{wayOn}");
         }
     }
 }

@@ -13,6 +13,9 @@ internal enum Transform
 /// <summary>Takes measurements to the scale of a model of their logarithm, and refuses those that have none.</summary>
 internal static class Logarithms
 {
+    /// <summary>A repeated least value is pointed out if the next is so many times as large. A judgement.</summary>
+    private const double FarBelow = 50;
+
     /// <summary>The pilot as the estimators see it. A response and a response curve stay as they are.</summary>
     public static Pilot Apply(this Transform transform, Pilot pilot)
     {
@@ -33,6 +36,18 @@ internal static class Logarithms
         throw new InputException($"{fault} If they are below a limit of quantification, give it as limit=, "
             + "with below_limit='half' or below_limit='drop'. If a column marks them as no samples, keep the other "
             + "rows with where=. If they are true values, fit without the transform.");
+    }
+
+    /// <summary>A tiny stand-in for zero has a huge logarithm, which then decides the fit.</summary>
+    public static void WarnOfStandIns(this Transform transform, Pilot pilot, Job job)
+    {
+        if (transform == Transform.None) return;
+        double[] values = pilot.Visits.Values;
+        double least = values.Min();
+        int count = values.Count(value => value == least);
+        if (count < 2 || values.Any(value => value > least && value < FarBelow * least)) return;
+        job.Warn($"{count} values of '{pilot.Labels.Value}' are {Require.Show(least)}, far below all others, and their "
+            + "logarithms will rule the fit. If they stand for zeros, give the assay's true limit or leave them out.");
     }
 
     /// <summary>For data that a model is to predict from, be scored on, or be updated with.</summary>

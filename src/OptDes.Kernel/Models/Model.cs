@@ -20,6 +20,9 @@ public sealed record Model
     /// <summary>Among scattered visits, a sample is on time within the grid's steps over this. A judgement.</summary>
     private const double OnTimeDistancesPerGrid = 50;
 
+    /// <summary>Times within this share of a protocol's step are one visit. A judgement.</summary>
+    private const double SameVisitSteps = 0.15;
+
     /// <summary>A number of steps that is off by less than this is off by rounding.</summary>
     private const double StepRounding = 1e-6;
 
@@ -94,6 +97,7 @@ public sealed record Model
     internal Coverage? Coverage { get; init; }
 
     internal GridKind GridKind => Coverage?.GridKind ?? GridKind.Given;
+    internal bool HasProtocol => GridKind is GridKind.Shared or GridKind.Nominal;
     internal Domain Domain => new(this);
 
     internal double[] Times => Process.Grid;
@@ -133,18 +137,17 @@ public sealed record Model
     internal double MatchingDistance(double time) =>
         Math.Max(Span / MatchingDistancesPerDomain, Grids.HalfStep(Times, time)) + TimeTolerance;
 
-    /// <summary>
-    /// Whether a visit can be predicted from, at its own time, in place of one at a time. It must also lie within a
-    /// tenth of the grid's steps, or one: where the curves change fast the steps are short.
-    /// </summary>
-    internal bool Matches(double visit, double time) =>
-        IsNear(visit, time, Math.Max(1, (GridSize - 1) / MatchingDistancesPerDomain));
+    /// <summary>Whether a visit can be predicted from, at its own time, in place of one at a time.</summary>
+    internal bool Matches(double visit, double time) => Math.Abs(visit - time) <= MatchingDistance(time);
 
-    /// <summary>Whether a visit can pass for one at a time. A protocol's next visit never can.</summary>
+    /// <summary>
+    /// Whether a visit can pass for one at a time. A protocol's visit passes for its own time, and for no other.
+    /// </summary>
     internal bool IsOnTime(double visit, double time)
     {
-        bool isProtocol = GridKind is GridKind.Shared or GridKind.Nominal;
-        return IsNear(visit, time, Math.Max(0.5, isProtocol ? 0 : (GridSize - 1) / OnTimeDistancesPerGrid));
+        if (!HasProtocol) return IsNear(visit, time, Math.Max(0.5, (GridSize - 1) / OnTimeDistancesPerGrid));
+        double nominal = Times[Grids.Nearest(Times, visit)];
+        return IsNear(visit, time, IsNear(nominal, time, SameVisitSteps) ? 0.5 : SameVisitSteps);
     }
 
     /// <summary>Values on another grid, interpolated to this one. Beyond it they keep their end values.</summary>

@@ -10,7 +10,7 @@ internal sealed class IntegralTarget(WeightFunction weight) : PlainTarget
     /// <summary>The share of window and of area that may lie beyond a subject's samples. A judgement.</summary>
     private const double MostExtrapolated = 0.05;
 
-    public override string ReferenceName => "samples that span the target's window";
+    public override string ReferenceName => "samples throughout the target's window";
 
     internal override bool IsNumber => true;
     internal override bool IsArea => true;
@@ -23,14 +23,18 @@ internal sealed class IntegralTarget(WeightFunction weight) : PlainTarget
     {
         (double from, double to) = weight.Range(model);
         Func<double, double> weightAt = weight.Function(model);
+
+        // The trapezoid of a few of a protocol's samples is no better than the formula that it is to judge.
+        bool IsInside(double time) => time > from && time < to;
+        int fewest = model.HasProtocol ? model.Times.Count(IsInside) / 2 : 0;
         return subject =>
         {
             double[] times = [.. test.Visits.TimesOf(subject).ToArray().Distinct()];
             double before = Math.Max(0, times[0] - from);
             double after = Math.Max(0, to - times[^1]);
-            if (before + after > MostExtrapolated * (to - from)) return null;
+            if (before + after > MostExtrapolated * (to - from) || times.Count(IsInside) < fewest) return null;
             double[] values = Array.ConvertAll(times, time => test.Visits.MeanAt(subject, time));
-            double[] nodes = [from, .. times.Where(time => time > from && time < to), to];
+            double[] nodes = [from, .. times.Where(IsInside), to];
             double[] heights = Array.ConvertAll(nodes, node => weightAt(node) * Grids.Locate(times, node).Of(values));
             double[] widths = Grids.TrapezoidWeights(nodes);
             double extrapolated = before * Math.Abs(heights[0]) + after * Math.Abs(heights[^1]);

@@ -79,7 +79,13 @@ internal sealed record WeightFunction(Period? Window, double[]? Values, double[]
         if (Window is { } window)
         {
             window.Check(WindowName, model.Labels);
-            model.Domain.RequireCovered(Array.FindAll([window.From, window.To], double.IsFinite), WindowName);
+            double[] ends = Array.FindAll([window.From, window.To], double.IsFinite);
+            var inside = new Period(Math.Max(window.From, model.Times[0]), Math.Min(window.To, model.Times[^1]));
+            string wayOn = inside.From < inside.To
+                ? $" Give one inside it, such as {inside.Show(model.Labels)}. Or, if the curves are known there (0 "
+                    + "before a first dose), add those values to the pilot."
+                : "";
+            model.Domain.RequireCovered(ends, WindowName, wayOn);
         }
         if (Values is null) return null;
         if (signed) Require.Finite(Values, WeightName);

@@ -69,7 +69,7 @@ internal sealed class ErrorSums
         if (curves == 0)
         {
             throw new InputException(
-                "No subject could be scored: none has a visit near each design time, within a tenth of the domain.");
+                "No subject could be scored: none has a visit within a tenth of the domain of each design time.");
         }
         if (2 * subjects < tested)
         {

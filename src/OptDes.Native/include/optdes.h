@@ -361,7 +361,7 @@ OPTDES_API optdes_status optdes_match_columns(const optdes_model *model, int64_t
  * A score has the fields: are, relative_are (the paper's ARE and ARE*), subjects (how many could be scored);
  * and, with responses, ape, relative_ape (APE and APE*), observed, predicted; with a response curve,
  * response_curve_are. A subject is predicted from its visit nearest to each design time, and is left out if one is
- * further off than a tenth of the domain, or of the grid's steps (one is always allowed).
+ * further off than a tenth of the domain.
  *
  * For a target that is one number, agreement.* sets the formula beside each subject's own value of it
  *   quantity                        as in optdes_formula

@@ -37,7 +37,7 @@ public class AgreementTests
         Assert.Empty(agreement.Reference);
         Assert.Null(agreement.RelativeRmse);
         Assert.Null(agreement.Within(0.15));
-        Assert.Contains("1 without samples that span the target's window, and 1 without a sample", agreement.Note);
+        Assert.Contains("1 without samples throughout the target's window, and 1 without a sample", agreement.Note);
     }
 
     [Theory]
