@@ -19,6 +19,7 @@ PYTHON_TEST_PACKAGES := libopenblas0-pthread \
 	$(addprefix python3-,pytest pandas matplotlib sklearn tqdm openpyxl xlrd xlwt dask distributed)
 R_PACKAGES := r-base-core r-base-dev
 R_TEST_PACKAGES := pandoc r-recommended $(addprefix r-cran-,testthat knitr rmarkdown future tibble data.table jsonlite)
+INSTALL_TEST_PACKAGES := r-cran-remotes python3-build python3-pip pkg-config g++ git
 
 export DOTNET_NOLOGO := 1
 export DOTNET_CLI_TELEMETRY_OPTOUT := 1
@@ -73,7 +74,13 @@ clean:
 
 # ---- Tests ----
 
-test: test-kernel test-c test-python test-r test-manual test-install
+# Two suites at a time, once all that they share is installed and built. The log of one is kept until it ends.
+test: test-tools r
+	@scripts/require $(R_TEST_PACKAGES) $(INSTALL_TEST_PACKAGES)
+	@$(MAKE) test-install test-r >artifacts/test.log 2>&1 & beside=$$!; \
+		$(MAKE) test-kernel test-c test-python; status=$$?; \
+		wait $$beside || status=1; cat artifacts/test.log; exit $$status
+	$(PYTEST) tests/manual
 
 test-tools: python
 	@scripts/require $(PYTHON_TEST_PACKAGES)
@@ -99,7 +106,7 @@ test-manual: test-tools r
 	$(PYTEST) tests/manual
 
 test-install: test-tools
-	@scripts/require $(R_PACKAGES) r-cran-remotes python3-build python3-pip pkg-config g++ git
+	@scripts/require $(R_PACKAGES) $(INSTALL_TEST_PACKAGES)
 	$(PYTEST) tests/install
 
 # ---- Linters ----

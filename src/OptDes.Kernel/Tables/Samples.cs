@@ -15,8 +15,9 @@ internal static class Samples
             reading.Note($"Left out {Words.Count(timeless, "measurement")} without a time.");
         if (entries.Where(IsEmpty).Select(i => entries.Rows[i]).Distinct().Count() is > 0 and int empty)
             reading.Note($"Skipped {Words.Count(empty, "row")} with neither id nor value.");
-        int[] kept = entries.Where(i => entries.AreEvents?[i] != true && !IsTimeless(i) && !IsEmpty(i));
-        if (kept.Length == entries.Count) return entries;
+        bool IsSample(int i) => entries.AreEvents?[i] != true && !IsTimeless(i) && !IsEmpty(i);
+        if (Enumerable.Range(0, entries.Count).All(IsSample)) return entries;
+        int[] kept = entries.Where(IsSample);
         if (kept.Length == 0) throw new InputException("no row holds a measurement.");
         return WithResponses(InOrderOfSubjects(entries, kept, onlyForOrigin), entries);
     }

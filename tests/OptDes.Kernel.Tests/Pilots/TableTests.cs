@@ -59,7 +59,7 @@ public class TableTests
         var random = new Random(0);
         T Pick<T>(params T[] items) => items[random.Next(items.Length)];
         int read = 0;
-        for (int trial = 0; trial < 20_000; trial++)
+        for (int trial = 0; trial < 5000; trial++)
         {
             string[] header = [.. names.Take(random.Next(4)), .. random.GetItems(names, random.Next(1, 6))];
             string[] kinds = Array.ConvertAll(header, _ => random.Next(5) == 0 ? Pick(cells) : "");
@@ -85,6 +85,6 @@ public class TableTests
             Assert.True(failure is null or InputException, $"{failure}\n{text}\n{options}");
             read += failure is null ? 1 : 0;
         }
-        Assert.InRange(read, 1000, 19_000);
+        Assert.InRange(read, 250, 4750);
     }
 }

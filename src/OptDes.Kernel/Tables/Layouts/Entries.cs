@@ -53,5 +53,13 @@ internal sealed record Entries
         };
     }
 
-    public int[] Where(Predicate<int> holds) => Array.FindAll([.. Enumerable.Range(0, Count)], holds);
+    public int[] Where(Predicate<int> holds)
+    {
+        List<int> found = [];
+        for (int i = 0; i < Count; i++)
+        {
+            if (holds(i)) found.Add(i);
+        }
+        return [.. found];
+    }
 }

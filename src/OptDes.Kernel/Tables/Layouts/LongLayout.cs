@@ -26,7 +26,8 @@ internal static class LongLayout
         Timing timing = ClockTimes.PastMidnight(written, ids.Codes, reading);
 
         int[] all = [.. Enumerable.Range(0, sheet.Rows)];
-        int[] visits = Array.FindAll(all, row => !unvisited[row] && onlyForOrigin?[row] != true);
+        bool IsVisit(int row) => !unvisited[row] && onlyForOrigin?[row] != true;
+        int[] visits = Array.TrueForAll(all, IsVisit) ? all : Array.FindAll(all, IsVisit);
         var events = new Events(roles.Unused);
         Column[] filtered = [.. options.Where.Keys.Select(name => sheet.Find(name, "where"))];
         int[] samples = Without(visits, events.Among(visits, value, filtered, reading));
