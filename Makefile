@@ -24,6 +24,8 @@ INSTALL_TEST_PACKAGES := r-cran-remotes python3-build python3-pip pkg-config g++
 export DOTNET_NOLOGO := 1
 export DOTNET_CLI_TELEMETRY_OPTOUT := 1
 export MSBUILDTERMINALLOGGER := off
+# The compilers end before profiling them would pay.
+export DOTNET_TieredPGO := 0
 
 .NOTPARALLEL:
 .PHONY: build native python r demo install dist clean test test-tools test-kernel test-c test-python test-r \
@@ -77,8 +79,8 @@ clean:
 # Two suites at a time, once all that they share is installed and built. The log of one is kept until it ends.
 test: test-tools r
 	@scripts/require $(R_TEST_PACKAGES) $(INSTALL_TEST_PACKAGES)
-	@$(MAKE) test-install test-r >artifacts/test.log 2>&1 & beside=$$!; \
-		$(MAKE) test-kernel test-c test-python; status=$$?; \
+	@$(MAKE) test-c test-install test-r >artifacts/test.log 2>&1 & beside=$$!; \
+		$(MAKE) test-kernel test-python; status=$$?; \
 		wait $$beside || status=1; cat artifacts/test.log; exit $$status
 	$(PYTEST) tests/manual
 

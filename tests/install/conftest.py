@@ -8,6 +8,8 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 SETTINGS = ("OPTDES_", "PYTHONPATH", "R_LIBS", "MAKEFLAGS", "MAKELEVEL", "LD_LIBRARY_PATH")
+# MSBuild reads these. They more than halve a compilation, and every other suite tests the optimised kernel.
+QUICK_BUILD = {"Optimize": "false", "RunAnalyzers": "false"}
 
 
 @pytest.fixture
@@ -15,7 +17,7 @@ def run(tmp_path):
     """Runs a command, by default in an empty folder, and gives its output. Keywords set the environment."""
     def run(*command, cwd=tmp_path, fails=False, **variables):
         environment = {name: value for name, value in os.environ.items() if not name.startswith(SETTINGS)}
-        environment.update({name: str(value) for name, value in variables.items()})
+        environment.update(QUICK_BUILD, **{name: str(value) for name, value in variables.items()})
         done = subprocess.run([str(part) for part in command], cwd=cwd, env=environment, text=True, timeout=900,
                               stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
         assert (done.returncode != 0) == fails, done.stdout
