@@ -30,11 +30,11 @@ class Source:
 
     def opened(self, scale: TimeScale | None = None, optional_response: bool = False) -> "Source":
         """With a file or a table read into columns. The reader looks for those left at their default names."""
+        if isinstance(self.data, Table):
+            return self._of(self.data)
         given = {name: option for name, option in self.options.items() if option is not None}
         is_frame = column_names(self.data) is not None and not is_fdapace_input(self.data)
         has_several_ids = isinstance(self.id, (list, tuple))
-        if isinstance(self.data, Table):
-            return self._of(self.data)
         if not is_path(self.data) and not (is_frame and (is_name(self.time) or given or has_several_ids)):
             if given:
                 raise InputError(f"{next(iter(given))} applies only to a file or a table with named columns.")

@@ -31,8 +31,6 @@ def has_column(table: Any, name: Any) -> bool:
 
 
 def column(table: Any, name: Any, argument: str) -> Any:
-    if not is_name(name):
-        raise InputError(f"With a long table, {argument} must be the name of one of its columns.")
     names = column_names(table) or []
     if names.count(name) > 1:
         raise InputError(f"There are {names.count(name)} columns named {name!r}. Keep one of them.")

@@ -189,6 +189,11 @@ def read_times(times: Any, name: str, scale: TimeScale | None = None) -> tuple[F
     return scale._count(array), scale
 
 
+def zone_of(times: Any) -> dt.tzinfo | None:
+    """That of a pandas column, which numpy would lose."""
+    return getattr(getattr(times, "dtype", None), "tz", None)
+
+
 def holds_times(cells: NDArray[Any], in_text: bool) -> bool:
     """Whether a column holds dates or durations. ISO text counts only if asked."""
     if cells.dtype.kind not in "OUT":
@@ -204,7 +209,7 @@ def _read(times: Any, name: str, local: dt.tzinfo | None = None) -> tuple[NDArra
 
     Date-times that name no zone are taken to be in the local one, if that is given.
     """
-    if (zone := getattr(getattr(times, "dtype", None), "tz", None)) is not None:
+    if (zone := zone_of(times)) is not None:
         return np.asarray(times, dtype="M8[ns]"), zone, "O"
     array = as_column(as_array(times, name), name)
     if array.dtype.kind in "Mm":

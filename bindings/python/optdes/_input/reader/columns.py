@@ -67,4 +67,4 @@ def read_columns(columns: Sequence[Column], request: Request, **more: Any) -> Fi
                           for part in ("numbers", "codes") if (array := getattr(column, part)) is not None])
     options: Options = {**request.kernel_options(), **more, "columns": [
         {"name": column.name, "levels": column.levels, "time_kind": column.time_kind} for column in columns]}
-    return calls.fetch("read_table", len(cells), cells, options=options, progress=request.progress)
+    return calls.fetch("read_table", len(cells), cells, options=options)

@@ -12,10 +12,11 @@ from numpy.typing import NDArray
 
 from ..._base.errors import InputError
 from ..._base.text import as_text
+from ..._base.types import Fields
 from ..numbers import as_array, as_column, require_length, vector
 from ..subjects import MISSING_ID, Subjects
 from ..tables import column_names, index_of
-from ..times import TimeScale, holds_times, read_times
+from ..times import TimeScale, holds_times, read_times, zone_of
 from .columns import Column, of_array, of_cells, read_columns
 from .request import Request
 from .table import Table, table_of
@@ -45,12 +46,9 @@ def read_frame(frame: Any, request: Request, scale: TimeScale | None = None) -> 
     except InputError as error:
         raise InputError(str(error)[:1].upper() + str(error)[1:]) from None
     rows = fields["rows"].astype(np.intp)
-    index = index_of(frame)
-    ids = None if fields["has_ids"] else rows if index is None or not index.is_unique else np.asarray(index)[rows]
-    if "id_column" in fields:
-        ids = _cells(sources[fields["id_column"]], "id")[rows]
+    ids = _own_ids(frame, sources, fields, rows)
     is_typed = "time_column" in fields and columns[fields["time_column"]].time_kind != "number"
-    table = table_of(fields, ids, _take(sources[fields["time_column"]], rows) if is_typed else None)
+    table = table_of(fields, ids, _own_times(sources[fields["time_column"]], rows) if is_typed else None)
     return replace(table, rows=rows, frame_length=len(columns[0])) if fields["layout"] == "long" else table
 
 
@@ -126,11 +124,18 @@ def _time_column(name: str, source: Any, scale: TimeScale | None) -> Column:
 
 
 def _cells(source: Any, name: str) -> NDArray[Any]:
-    is_zoned = getattr(getattr(source, "dtype", None), "tz", None) is not None
-    return as_column(np.asarray(source, dtype="M8[ns]") if is_zoned and name != "id" else as_array(source, name), name)
+    return as_column(as_array(source, name) if zone_of(source) is None else np.asarray(source, dtype="M8[ns]"), name)
 
 
-def _take(source: Any, rows: NDArray[np.intp]) -> Any:
-    """numpy would lose a time zone."""
-    is_zoned = getattr(getattr(source, "dtype", None), "tz", None) is not None
-    return source.take(rows) if is_zoned else _cells(source, "time")[rows]
+def _own_ids(frame: Any, sources: list[Any], fields: Fields, rows: NDArray[np.intp]) -> NDArray[Any] | None:
+    """The id column's cells; or without ids the frame's index. None where the kernel has named the subjects."""
+    if "id_column" in fields:
+        return as_column(as_array(sources[fields["id_column"]], "id"), "id")[rows]
+    if fields["has_ids"]:
+        return None
+    index = index_of(frame)
+    return rows if index is None or not index.is_unique else np.asarray(index)[rows]
+
+
+def _own_times(source: Any, rows: NDArray[np.intp]) -> Any:
+    return _cells(source, "time")[rows] if zone_of(source) is None else source.take(rows)

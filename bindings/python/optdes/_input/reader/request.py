@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._base.errors import InputError
 from ..._base.text import as_text
-from ..._base.types import Options, Progress
+from ..._base.types import Options
 from ..numbers import is_missing, is_scalar
 
 READING_OPTIONS = ("where", "visits", "layout", "origin", "below_limit", "limit", "missing_time", "decimal",
@@ -40,7 +40,6 @@ class Request:
     encoding: str | None = None
     optional_response: bool = False
     as_flags: bool = False
-    progress: Progress = False
 
     def __post_init__(self) -> None:
         for name in *_WORDS, "sheet", "encoding":
