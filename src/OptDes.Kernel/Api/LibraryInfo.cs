@@ -16,7 +16,7 @@ public sealed record LibraryInfo
     /// <summary>The vector instructions in use.</summary>
     public required string InstructionSet { get; init; }
 
-    /// <summary>The BLAS and LAPACK that were found, or "managed".</summary>
+    /// <summary>The BLAS that multiplies large matrices, or "managed" for our own code.</summary>
     public required string Blas { get; init; }
 
     /// <summary>The threads that a <see cref="Job"/> uses by default.</summary>
@@ -28,7 +28,7 @@ public sealed record LibraryInfo
         Version = typeof(Job).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!
             .InformationalVersion,
         InstructionSet = Simd.InstructionSet,
-        Blas = Numerics.Blas.Provider?.Name ?? "managed",
+        Blas = BlasSearch.Provider?.Name ?? "managed",
         Threads = new Job().Threads,
     };
 }

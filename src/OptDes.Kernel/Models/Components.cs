@@ -40,7 +40,7 @@ internal static class Components
         Matrix functions = weighted.Directions.ScaleColumns([.. roots.Select(root => 1 / root)]);
         for (int k = 0; k < functions.Rows; k++)
         {
-            // The sign is arbitrary; fix it so that it does not depend on the LAPACK provider.
+            // The sign is arbitrary; fix it so that it does not depend on rounding.
             double[] function = functions.Row(k).ToArray();
             double half = function.Max(Math.Abs) / 2;
             if (function.First(value => Math.Abs(value) >= half) < 0) Vectors.Scale(functions.Row(k), -1);

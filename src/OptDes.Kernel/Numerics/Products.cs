@@ -1,15 +1,17 @@
+using OptDes.Runtime;
+
 namespace OptDes.Numerics;
 
-/// <summary>Matrix products: a register-blocked kernel, and BLAS where the matrices are large enough.</summary>
+/// <summary>Matrix products, in blocks that the job's threads share. Each block is a register-blocked loop, or BLAS.</summary>
 internal static unsafe class Products
 {
-    // In multiplications. Smaller products gain nothing from BLAS; larger ones are cut into panels for checkpoints.
+    // In multiplications. Smaller products gain nothing from threads, and from BLAS.
+    private const double ThreadedWork = 1e7;
     private const double BlasWork = 2e8;
-    private const double WorkPerCheckpoint = 4e8;
-    private const int FewestPanelRows = 16;
-    private const int MostPanelRows = 1 << 20;
 
-    /// <summary>The rows of B that are kept in the cache at once.</summary>
+    // A block of the result, and the terms that are added to it at once: those of A stay in the cache.
+    private const int BlockRows = 128;
+    private const int BlockColumns = 1024;
     private const int Depth = 256;
 
     /// <summary>A·B.</summary>
@@ -24,18 +26,7 @@ internal static unsafe class Products
     public static Matrix Gram(Matrix a, Job? job = null)
     {
         var result = new Matrix(a.Columns, a.Columns);
-        double area = (double)a.Columns * a.Columns;
-        if (area * a.Rows < BlasWork || Blas.Provider is not { } blas) return Accumulate(result, a, true, a, job);
-        int panel = (int)Math.Max(FewestPanelRows, WorkPerCheckpoint / area);
-        fixed (double* source = a.Data, target = result.Data)
-        {
-            for (int first = 0; first < a.Rows; first += panel)
-            {
-                job?.Checkpoint();
-                int count = Math.Min(panel, a.Rows - first);
-                blas.AddLowerGram(a.Columns, count, source + (long)first * a.Stride, a.Stride, target, result.Stride);
-            }
-        }
+        new Product(result, a, TransposeA: true, a, OnlyLower: true).Add(job);
         for (int i = 0; i < result.Rows; i++)
         {
             for (int j = 0; j < i; j++) result[j, i] = result[i, j];
@@ -46,39 +37,10 @@ internal static unsafe class Products
     /// <summary>Adds A·B, or Aᵀ·B, to the result.</summary>
     public static Matrix Accumulate(Matrix result, Matrix a, bool transposeA, Matrix b, Job? job = null)
     {
-        int rows = transposeA ? a.Columns : a.Rows;
-        int inner = transposeA ? a.Rows : a.Columns;
-        int rowStep = transposeA ? 1 : a.Stride;
-        int innerStep = transposeA ? a.Stride : 1;
+        var (rows, inner) = transposeA ? (a.Columns, a.Rows) : (a.Rows, a.Columns);
         if (inner != b.Rows || rows != result.Rows || b.Columns != result.Columns)
             throw new InvalidOperationException("Matrix shapes differ.");
-
-        double perRow = (double)inner * b.Columns;
-        Blas? blas = perRow * rows >= BlasWork ? Blas.Provider : null;
-        int panel = (int)Math.Clamp(WorkPerCheckpoint / (perRow + 1), FewestPanelRows, MostPanelRows);
-        fixed (double* left = a.Data, right = b.Data, target = result.Data)
-        {
-            for (int first = 0; first < rows; first += panel)
-            {
-                job?.Checkpoint();
-                int count = Math.Min(panel, rows - first);
-                double* source = left + (long)first * rowStep;
-                double* c = target + (long)first * result.Stride;
-                if (blas is not null)
-                {
-                    blas.AddProduct(
-                        count, b.Columns, inner, source, a.Stride, transposeA, right, b.Stride, c, result.Stride);
-                    continue;
-                }
-                for (int k = 0; k < inner; k += Depth)
-                {
-                    double* ak = source + (long)k * innerStep;
-                    double* bk = right + (long)k * b.Stride;
-                    int depth = Math.Min(Depth, inner - k);
-                    Add(c, result.Stride, ak, rowStep, innerStep, bk, b.Stride, count, depth, b.Columns);
-                }
-            }
-        }
+        new Product(result, a, transposeA, b, OnlyLower: false).Add(job);
         return result;
     }
 
@@ -192,6 +154,55 @@ internal static unsafe class Products
             T sum = T.Load(c);
             for (nint k = 0; k < inner; k++) sum += T.All(a[k * innerStep]) * T.Load(b + k * bStride);
             T.Store(c, sum);
+        }
+    }
+
+    /// <summary>Result += A·B. With OnlyLower, the blocks above the diagonal are left out.</summary>
+    private readonly record struct Product(Matrix Result, Matrix A, bool TransposeA, Matrix B, bool OnlyLower)
+    {
+        public void Add(Job? job)
+        {
+            double work = (double)Result.Rows * Result.Columns * B.Rows;
+            Blas? blas = work >= BlasWork ? BlasSearch.Provider : null;
+            int bands = (Result.Rows + BlockRows - 1) / BlockRows;
+            if (job is not null && work >= ThreadedWork) Share(bands, blas, job);
+            else for (int band = 0; band < bands; band++) AddBand(band, blas, job);
+        }
+
+        private void Share(int bands, Blas? blas, Job job)
+        {
+            Product product = this;
+
+            // The last bands of a lower triangle are the longest, so they go first.
+            Workers.For(job, bands, task => product.AddBand(bands - 1 - task, blas, job));
+        }
+
+        private void AddBand(int band, Blas? blas, Job? job)
+        {
+            int first = band * BlockRows;
+            int rows = Math.Min(BlockRows, Result.Rows - first);
+            int end = OnlyLower ? first + rows : Result.Columns;
+            long rowStep = TransposeA ? 1 : A.Stride;
+            long innerStep = TransposeA ? A.Stride : 1;
+            fixed (double* left = A.Data, right = B.Data, target = Result.Data)
+            {
+                for (int j = 0; j < end; j += BlockColumns)
+                {
+                    int columns = Math.Min(BlockColumns, end - j);
+                    double* c = target + (long)first * Result.Stride + j;
+                    for (int k = 0; k < B.Rows; k += Depth)
+                    {
+                        job?.Checkpoint();
+                        int depth = Math.Min(Depth, B.Rows - k);
+                        double* a = left + first * rowStep + k * innerStep;
+                        double* b = right + (long)k * B.Stride + j;
+                        if (blas is null)
+                            Products.Add(c, Result.Stride, a, (nint)rowStep, (nint)innerStep, b, B.Stride, rows, depth, columns);
+                        else
+                            blas.AddProduct(rows, columns, depth, a, A.Stride, TransposeA, b, B.Stride, c, Result.Stride);
+                    }
+                }
+            }
         }
     }
 }

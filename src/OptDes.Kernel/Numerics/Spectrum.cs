@@ -1,7 +1,6 @@
 using MathNet.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra.Double;
-using OptDes.Runtime;
 
 namespace OptDes.Numerics;
 
@@ -13,17 +12,26 @@ internal sealed record Spectrum(double[] Values, Matrix Directions)
     /// <summary>Eigenvalues below this share of the largest are rounding error.</summary>
     public const double Negligible = 1e-14;
 
-    /// <summary>From this size on, LAPACK is used if there is one.</summary>
-    private const int BlasSize = 128;
-
-    /// <summary>From this size on, a decomposition may outlast the time between checkpoints.</summary>
-    private const int SlowSize = 400;
+    /// <summary>From this size on, MathNet is too slow to go without checkpoints.</summary>
+    private const int LargeSize = 128;
 
     // MathNet would otherwise use the thread pool, which hangs after a fork.
     static Spectrum() => Control.UseSingleThread();
 
-    public static Spectrum Of(Matrix symmetric, Job job) =>
-        symmetric.Rows < SlowSize ? Decompose(symmetric) : Workers.Abandonable(job, () => Decompose(symmetric));
+    public static Spectrum Of(Matrix symmetric, Job job)
+    {
+        int size = symmetric.Rows;
+        double scale = 0;
+        foreach (double entry in symmetric.Data) scale = Math.Max(scale, Math.Abs(entry));
+        if (!double.IsFinite(scale)) throw new ArithmeticException("A matrix to decompose is not finite.");
+        if (!double.IsNormal(scale)) return new Spectrum(new double[size], Matrix.Identity(size));
+
+        job.Checkpoint();
+        Matrix scaled = symmetric.Copy().Scale(1 / scale);
+        Spectrum spectrum = size < LargeSize ? OfSmall(scaled) : SymmetricEigen.Decompose(scaled, job);
+        Vectors.Scale(spectrum.Values, scale);
+        return spectrum;
+    }
 
     /// <summary>The positive part of the spectrum of FᵀF, from whichever side of F is shorter.</summary>
     public static Spectrum OfGram(Matrix factor, Job job)
@@ -63,28 +71,13 @@ internal sealed record Spectrum(double[] Values, Matrix Directions)
     /// <summary>F with FᵀF equal to the matrix, which must have no negative eigenvalue.</summary>
     public Matrix Factor() => Directions.Copy().ScaleRows([.. Values.Select(Math.Sqrt)]);
 
-    private static Spectrum Decompose(Matrix symmetric)
+    private static Spectrum OfSmall(Matrix symmetric)
     {
         int size = symmetric.Rows;
-        double scale = 0;
-        foreach (double entry in symmetric.Data) scale = Math.Max(scale, Math.Abs(entry));
-        if (!double.IsFinite(scale)) throw new ArithmeticException("A matrix to decompose is not finite.");
-        if (!double.IsNormal(scale)) return new Spectrum(new double[size], Matrix.Identity(size));
-
-        Matrix work = symmetric.Copy().Scale(1 / scale);
-        double[] ascending;
-        if (size >= BlasSize && Blas.Provider is { } blas)
-        {
-            ascending = blas.Eigen(work);
-        }
-        else
-        {
-            var evd = new DenseMatrix(size, size, work.Packed()).Evd(Symmetricity.Symmetric);
-            ascending = Vectors.Tabulate(size, k => evd.EigenValues[k].Real);
-            work = Matrix.FromRows(evd.EigenVectors.AsColumnMajorArray(), size, size);
-        }
+        var ascending = new DenseMatrix(size, size, symmetric.Packed()).Evd(Symmetricity.Symmetric);
+        double[] vectors = ascending.EigenVectors.AsColumnMajorArray();
         var directions = new Matrix(size, size);
-        for (int k = 0; k < size; k++) work.Row(size - 1 - k).CopyTo(directions.Row(k));
-        return new Spectrum(Vectors.Tabulate(size, k => scale * ascending[size - 1 - k]), directions);
+        for (int k = 0; k < size; k++) vectors.AsSpan((size - 1 - k) * size, size).CopyTo(directions.Row(k));
+        return new Spectrum(Vectors.Tabulate(size, k => ascending.EigenValues[size - 1 - k].Real), directions);
     }
 }

@@ -8,9 +8,6 @@ internal static class CanonicalOrder
 {
     private const int SubjectsPerCheckpoint = 256;
 
-    /// <summary>Sorting more subjects than this may outlast the time between checkpoints.</summary>
-    private const int UninterruptedSort = 50_000;
-
     /// <summary>A skewness nearer to zero than this is rounding, whose sign must not decide.</summary>
     private const double LeastSkewness = 1e-6;
 
@@ -31,9 +28,9 @@ internal static class CanonicalOrder
             if (order == 0 && curve is not null) order = curve.TimesOf(a).SequenceCompareTo(curve.TimesOf(b));
             return order == 0 && curve is not null ? curve.ValuesOf(a).SequenceCompareTo(curve.ValuesOf(b)) : order;
         }
-        int[] Sort() => [.. Enumerable.Range(0, visits.Subjects).Order(Comparer<int>.Create(Compare))];
+        var stable = Comparer<int>.Create((a, b) => Compare(a, b) is not 0 and int order ? order : a - b);
 
-        int[] subjects = visits.Subjects < UninterruptedSort ? Sort() : Workers.Abandonable(job, Sort);
+        int[] subjects = Sorting.Sorted([.. Enumerable.Range(0, visits.Subjects)], job, stable);
         Pilot ordered = (pilot with { Visits = visits, ResponseCurve = curve }).Select(subjects);
         job.Checkpoint();
         ordered.Visits.FindDistinctTimes(job);

@@ -9,9 +9,6 @@ internal sealed class Visits(int[] offsets, double[] times, double[] values)
     /// <summary>The share of the subject × time table that a dense pilot fills.</summary>
     public const double DenseFilling = 0.6;
 
-    /// <summary>Sorting more times than this may outlast the time between checkpoints.</summary>
-    private const int UninterruptedSort = 1 << 20;
-
     private const int SubjectsPerCheckpoint = 4096;
 
     private double[]? distinctTimes;
@@ -106,13 +103,8 @@ internal sealed class Visits(int[] offsets, double[] times, double[] values)
             if (i % SubjectsPerCheckpoint == 0) job.Checkpoint();
             if (i == 0 || !TimesOf(i).SequenceEqual(TimesOf(i - 1))) pool.AddRange(TimesOf(i));
         }
-        double[] sorted = [.. pool];
-        double[] Sort()
-        {
-            Array.Sort(sorted);
-            return [.. sorted.Where((time, i) => i == 0 || time != sorted[i - 1])];
-        }
-        return distinctTimes = sorted.Length < UninterruptedSort ? Sort() : Workers.Abandonable(job, Sort);
+        double[] sorted = Sorting.Sorted(pool.ToArray(), job);
+        return distinctTimes = [.. sorted.Where((time, i) => i == 0 || time != sorted[i - 1])];
     }
 
     private static int CountDistinct(ReadOnlySpan<double> sorted)

@@ -23,11 +23,13 @@ public sealed class Job
     private long nextReport = Stopwatch.GetTimestamp() + ReportInterval;
 
     /// <summary>Starts a job on the thread that will make the call.</summary>
-    /// <param name="threads">The most threads to use; all cores by default.</param>
+    /// <param name="threads">
+    /// The most threads to use. By default OPTDES_THREADS, or else all the cores that the environment allows.
+    /// </param>
     /// <param name="progress">Called on this thread about 20 times a second. It returns true to cancel.</param>
     public Job(int? threads = null, Func<Progress, bool>? progress = null)
     {
-        Threads = threads ?? Environment.ProcessorCount;
+        Threads = threads ?? DefaultThreads.Count;
         if (threads is not null) Require.Between(Threads, 1, Limits.Threads, "threads");
         root = this;
         callback = progress;

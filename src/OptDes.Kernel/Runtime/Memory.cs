@@ -14,4 +14,14 @@ internal static class Memory
         if (doubles > Array.MaxLength || doubles * sizeof(double) > GC.GetGCMemoryInfo().TotalAvailableMemoryBytes)
             throw new InsufficientMemoryException($"This needs a block of {doubles / DoublesPerMegabyte} MB.");
     }
+
+    /// <summary>Whether ulimit -v or -d is in force, under which an allocation can be refused.</summary>
+    public static bool IsLimited()
+    {
+        const string Table = "/proc/self/limits";
+        if (!OperatingSystem.IsLinux() || !File.Exists(Table)) return false;
+        return File.ReadLines(Table)
+            .Select(line => line.Split("  ", StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries))
+            .Any(cells => cells is ["Max address space" or "Max data size", not "unlimited", ..]);
+    }
 }

@@ -90,30 +90,6 @@ internal static class Workers
         return results;
     }
 
-    /// <summary>
-    /// Runs library code that has no checkpoints. If the job is cancelled, that code is left to finish unobserved.
-    /// </summary>
-    public static T Abandonable<T>(Job job, Func<T> work)
-    {
-        T result = default!;
-        Exception? failure = null;
-        Thread? thread = TryStart(() =>
-        {
-            try
-            {
-                result = work();
-            }
-            catch (Exception thrown)
-            {
-                failure = thrown;
-            }
-        });
-        if (thread is null) return work();
-        while (!thread.Join(PollMilliseconds)) job.Checkpoint();
-        if (failure is not null) ExceptionDispatchInfo.Throw(failure);
-        return result;
-    }
-
     /// <summary>Null when the system has no thread to give; the work then goes to those that exist.</summary>
     private static Thread? TryStart(ThreadStart work)
     {

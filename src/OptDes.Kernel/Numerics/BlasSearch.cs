@@ -1,0 +1,56 @@
+using OptDes.Runtime;
+
+namespace OptDes.Numerics;
+
+/// <summary>
+/// Finds the BLAS that OPTDES_BLAS names, or else MKL, on first need. OpenBLAS is never loaded unasked: loading it
+/// starts a thread for each core, and it ends the process when it is refused a thread or memory.
+/// </summary>
+internal static class BlasSearch
+{
+    // No lock: one held by another thread at a fork would never be released in the child.
+    private static readonly Lazy<Blas?> Found = new(Find, LazyThreadSafetyMode.PublicationOnly);
+
+    private static readonly string[] MklNames =
+        OperatingSystem.IsWindows() ? ["mkl_rt.3.dll", "mkl_rt.2.dll"]
+        : OperatingSystem.IsMacOS() ? ["libmkl_rt.2.dylib"]
+        : ["libmkl_rt.so.3", "libmkl_rt.so.2", "libmkl_rt.so"];
+
+    /// <summary>The library to use now, or null for our own code, which survives a refusal of memory.</summary>
+    public static Blas? Provider => Memory.IsLimited() ? null : Found.Value;
+
+    private static Blas? Find()
+    {
+        string? named = Environment.GetEnvironmentVariable("OPTDES_BLAS");
+        if (named is "none" or "managed") return null;
+        if (string.IsNullOrEmpty(named)) return MklPlaces().Select(Blas.Open).FirstOrDefault(blas => blas is not null);
+        return Blas.Open(named) ?? throw new InputException(
+            $"OPTDES_BLAS names '{named}', which is not a loadable library with dgemm_. Unset it, or set it to 'none'.");
+    }
+
+    /// <summary>pip and conda put MKL under their prefix, which is not on the loader's path.</summary>
+    private static IEnumerable<string> MklPlaces()
+    {
+        string?[] prefixes =
+        [
+            InstallationPrefix(),
+            Environment.GetEnvironmentVariable("VIRTUAL_ENV"),
+            Environment.GetEnvironmentVariable("CONDA_PREFIX"),
+            Path.GetDirectoryName(Path.GetDirectoryName(Environment.ProcessPath)),
+        ];
+        string folder = OperatingSystem.IsWindows() ? @"Library\bin" : "lib";
+        IEnumerable<string> underPrefixes = prefixes
+            .Where(prefix => Path.IsPathRooted(prefix))
+            .SelectMany(prefix => MklNames.Select(name => Path.Join(prefix, folder, name)));
+        return [.. MklNames, .. underPrefixes];
+    }
+
+    /// <summary>Python, R and C all install the kernel somewhere below PREFIX/lib.</summary>
+    private static string? InstallationPrefix()
+    {
+        string? folder = AppContext.BaseDirectory;
+        while (folder is { Length: > 0 } && Path.GetFileName(folder) is not ("lib" or "lib64" or "Lib"))
+            folder = Path.GetDirectoryName(folder);
+        return Path.GetDirectoryName(folder);
+    }
+}

@@ -1,0 +1,91 @@
+using OptDes.Runtime;
+
+namespace OptDes.Numerics;
+
+/// <summary>
+/// The eigenvalues of a symmetric tridiagonal matrix, by the QL iteration with Wilkinson's shift.
+/// The rotations are kept, so that each <see cref="Panel"/> of the eigenvectors can be found by itself.
+/// </summary>
+internal sealed unsafe class ImplicitQL : IDisposable
+{
+    /// <summary>A link below this share of the matrix's norm is rounding error.</summary>
+    private const double Rounding = 1.2e-16;
+
+    /// <summary>An eigenvalue takes two sweeps on average.</summary>
+    private const int MostSweeps = 100;
+
+    // Entry i links rows i and i + 1.
+    private readonly double[] links;
+    private readonly List<Sweep> sweeps = [];
+
+    // Outside the collected heap, which is the scarcer under ulimit -v.
+    private readonly Arena arena = new();
+
+    public ImplicitQL(Tridiagonal matrix)
+    {
+        Values = [.. matrix.Diagonal];
+        links = [.. matrix.Subdiagonal.AsSpan(1), 0];
+    }
+
+    /// <summary>After <see cref="Diagonalise"/>, the eigenvalues, in no order.</summary>
+    public double[] Values { get; }
+
+    public void Diagonalise(Job job)
+    {
+        double negligible = Rounding * Values.Zip(links, (value, link) => Math.Abs(value) + Math.Abs(link)).Max();
+        for (int first = 0; first < Values.Length; first++)
+        {
+            job.Checkpoint();
+            for (int count = 0; Math.Abs(links[first]) > negligible; count++)
+            {
+                if (count == MostSweeps) throw new ArithmeticException("An eigenvalue did not converge.");
+                int last = first + 1;
+                while (Math.Abs(links[last]) > negligible) last++;
+                sweeps.Add(Chase(first, last));
+            }
+        }
+    }
+
+    /// <summary>Applies every rotation to the columns of a panel.</summary>
+    public void Rotate<T>(double* panel) where T : unmanaged, ILanes<T>
+    {
+        foreach (Sweep sweep in sweeps) Panel.Rotate<T>(panel, sweep.Last, new((double*)sweep.Rotations, sweep.Length));
+    }
+
+    public void Dispose() => arena.Dispose();
+
+    /// <summary>One shifted step on an unbroken block: the first rotation makes a bulge, and the rest chase it up.</summary>
+    private Sweep Chase(int first, int last)
+    {
+        double* rotations = arena.Take<double>(2 * (last - first));
+        int length = 0;
+        double kept = Values[last] - Shift(first);
+        double bulge = links[last - 1];
+        for (int i = last - 1; i >= first && bulge != 0; i--)
+        {
+            double norm = double.Hypot(kept, bulge);
+            double cosine = rotations[length++] = kept / norm;
+            double sine = rotations[length++] = bulge / norm;
+            if (i + 1 < last) links[i + 1] = norm;
+
+            double turn = sine * (Values[i] - Values[i + 1]) + 2 * cosine * links[i];
+            Values[i] -= sine * turn;
+            Values[i + 1] += sine * turn;
+            kept = links[i] = cosine * turn - links[i];
+            if (i == first) break;
+            bulge = sine * links[i - 1];
+            links[i - 1] *= cosine;
+        }
+        return new Sweep(last, (nint)rotations, length);
+    }
+
+    /// <summary>The eigenvalue of the leading 2 × 2 block that is nearer to its first entry.</summary>
+    private double Shift(int first)
+    {
+        double half = (Values[first + 1] - Values[first]) / 2;
+        double link = links[first];
+        return Values[first] - link * link / (half + Math.CopySign(double.Hypot(half, link), half));
+    }
+
+    private readonly record struct Sweep(int Last, nint Rotations, int Length);
+}
