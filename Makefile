@@ -15,11 +15,13 @@ WITH_BUILT_KERNEL := OPTDES_NATIVE_DIR="$(CURDIR)/artifacts/native"
 WARNINGS := -Wall -Wextra -Wpedantic -Werror
 
 PYTHON_PACKAGES := $(addprefix python3-,numpy venv setuptools wheel)
+C_TEST_PACKAGES := g++ libblas3 libopenblas0-pthread libopenblas0-openmp libopenblas64-0-pthread
 PYTHON_TEST_PACKAGES := libopenblas0-pthread \
 	$(addprefix python3-,pytest pandas matplotlib sklearn tqdm openpyxl xlrd xlwt dask distributed)
 R_PACKAGES := r-base-core r-base-dev
 R_TEST_PACKAGES := pandoc r-recommended $(addprefix r-cran-,testthat knitr rmarkdown future tibble data.table jsonlite)
 INSTALL_TEST_PACKAGES := r-cran-remotes python3-build python3-pip pkg-config g++ git
+PLATFORM_TEST_PACKAGES := g++ gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user gcc-mingw-w64-x86-64 wine wine64
 
 export DOTNET_NOLOGO := 1
 export DOTNET_CLI_TELEMETRY_OPTOUT := 1
@@ -28,8 +30,8 @@ export MSBUILDTERMINALLOGGER := off
 export DOTNET_TieredPGO := 0
 
 .NOTPARALLEL:
-.PHONY: build native python r demo install dist clean test test-tools test-kernel test-c test-python test-r \
-	test-manual test-install lint lint-columns lint-csharp lint-c lint-python lint-r
+.PHONY: build native python r demo install portable dist clean test test-tools test-kernel test-c test-python test-r \
+	test-manual test-install test-platforms lint lint-columns lint-csharp lint-c lint-python lint-r
 
 # ---- Building ----
 
@@ -56,7 +58,8 @@ demo: python
 	@PATH="$(CURDIR)/.venv/bin:$$PATH" $(PYTHON) examples/demo.py
 
 install: native
-	scripts/copy-native "$(DESTDIR)$(PREFIX)/lib"
+	scripts/copy-native "$(DESTDIR)$(PREFIX)/lib" "$(DESTDIR)$(PREFIX)/share/doc/optdes"
+	install -m 644 LICENSE "$(DESTDIR)$(PREFIX)/share/doc/optdes"
 	install -d "$(DESTDIR)$(PREFIX)/include" "$(DESTDIR)$(PREFIX)/lib/pkgconfig" "$(DESTDIR)$(PREFIX)/lib/cmake/optdes"
 	install -m 644 $(HEADER) "$(DESTDIR)$(PREFIX)/include"
 	install -m 644 $(PACKAGE)/optdes-config.cmake "$(DESTDIR)$(PREFIX)/lib/cmake/optdes"
@@ -64,10 +67,19 @@ install: native
 		>"$(DESTDIR)$(PREFIX)/lib/cmake/optdes/optdes-config-version.cmake"
 	sed 's/@VERSION@/$(VERSION)/' $(PACKAGE)/optdes.pc.in >"$(DESTDIR)$(PREFIX)/lib/pkgconfig/optdes.pc"
 
+# With micromamba, the packages run on the glibc of RHEL 8; without it, on this machine's.
+ifneq ($(and $(filter Linux,$(shell uname -s)),$(shell command -v micromamba)),)
+dist: portable
+dist: WITH_LIBRARIES := OPTDES_NATIVE_DIR="$(CURDIR)/artifacts/portable"
+endif
+
+portable:
+	@sysroot=$$(scripts/sysroot) && OPTDES_SYSROOT="$$sysroot" scripts/build-native artifacts/portable
+
 dist: python
 	@scripts/require python3-build $(R_PACKAGES) pandoc r-cran-knitr r-cran-rmarkdown
-	$(PYTHON) -m build --no-isolation --sdist --wheel --outdir dist .
-	scripts/pack-r dist
+	$(WITH_LIBRARIES) $(PYTHON) -m build --no-isolation --sdist --wheel --outdir dist .
+	$(WITH_LIBRARIES) scripts/pack-r dist
 	dotnet pack src/OptDes.Kernel $(DOTNET_OPTIONS) -o dist
 
 clean:
@@ -78,7 +90,7 @@ clean:
 
 # Two suites at a time, once all that they share is installed and built. The log of one is kept until it ends.
 test: test-tools r
-	@scripts/require $(R_TEST_PACKAGES) $(INSTALL_TEST_PACKAGES)
+	@scripts/require $(C_TEST_PACKAGES) $(R_TEST_PACKAGES) $(INSTALL_TEST_PACKAGES)
 	@$(MAKE) test-c test-install test-r >artifacts/test.log 2>&1 & beside=$$!; \
 		$(MAKE) test-kernel test-python; status=$$?; \
 		wait $$beside || status=1; cat artifacts/test.log; exit $$status
@@ -88,11 +100,10 @@ test-tools: python
 	@scripts/require $(PYTHON_TEST_PACKAGES)
 
 test-kernel:
-	@scripts/require libopenblas0-pthread
 	dotnet test OptDes.sln $(DOTNET_OPTIONS) --logger "console;verbosity=minimal"
 
 test-c: native
-	@scripts/require g++ libopenblas0-pthread
+	@scripts/require $(C_TEST_PACKAGES)
 	cmake -S tests -B artifacts/c-tests --log-level=WARNING
 	cmake --build artifacts/c-tests --parallel 2 -- --no-print-directory --quiet
 	ctest --test-dir artifacts/c-tests --output-on-failure --parallel 2
@@ -111,6 +122,11 @@ test-install: test-tools
 	@scripts/require $(R_PACKAGES) $(INSTALL_TEST_PACKAGES)
 	$(PYTEST) tests/install
 
+# Too slow for `make test`.
+test-platforms: test-tools
+	@scripts/require $(R_PACKAGES) $(PLATFORM_TEST_PACKAGES)
+	$(PYTEST) tests/platforms
+
 # ---- Linters ----
 
 lint: lint-columns lint-csharp lint-c lint-python lint-r
@@ -127,6 +143,7 @@ lint-csharp:
 lint-c:
 	@scripts/require $(R_PACKAGES)
 	$(CC) -std=gnu11 $(WARNINGS) -fsyntax-only -I$(dir $(HEADER)) src/OptDes.Native/*/*.c examples/c/*.c benchmarks/*.c
+	$(CC) -Wall -Werror -fsyntax-only -I$(dir $(HEADER)) -Isrc/OptDes.Native/loader tests/platforms/*.c
 	$(CC) -Wall -Werror -fsyntax-only -I$(dir $(HEADER)) $$(R CMD config --cppflags) bindings/R/src/*.c
 
 lint-python:

@@ -83,7 +83,11 @@ int main(void) {
         in_child(round % 2 ? work_and_fork_again : work_on_new_threads);
     }
     describe("a fork beside an idle thread that has used the library");
+#ifdef __x86_64__
     fork_beside(work_on_thread, work_on_new_threads);
+#else
+    fork_beside(work_on_thread, expect_refusal);
+#endif
     describe("a fork in the middle of another thread's call");
     fork_beside(stay_inside_a_call, expect_refusal);
     describe("a fork after that call");

@@ -7,6 +7,7 @@
 #include "support.h"
 
 static pthread_t caller;
+static long threads_of_host;
 static volatile sig_atomic_t interrupted;
 
 static void on_interrupt(int number) { interrupted = number; }
@@ -55,7 +56,18 @@ static void check_signals_and_threads(void) {
         CHECK(signal(watched[k], SIG_DFL) == on_interrupt);
     }
     describe("threads left after the calls");
-    while (process_status("Threads") > 1) usleep(1000);
+    while (process_status("Threads") > threads_of_host) usleep(1000);
+}
+
+static void check_default_threads(void) {
+    optdes_result *info;
+    setenv("OPTDES_THREADS", "7", 1);
+    OK(optdes_info(&info));
+    CHECK(*numbers(info, "threads") == 7);
+    unsetenv("OPTDES_THREADS");
+    setenv("SLURM_CPUS_PER_TASK", "1", 1);
+    OK(optdes_info(&info));
+    CHECK(*numbers(info, "threads") == 1);
 }
 
 static void check_silence(void) {
@@ -74,10 +86,10 @@ static void check_silence(void) {
 }
 
 int main(void) {
-    /* A BLAS keeps threads of its own. */
-    setenv("OPTDES_BLAS", "none", 1);
+    threads_of_host = process_status("Threads");
     caller = pthread_self();
     in_child(check_signals_and_threads);
+    in_child(check_default_threads);
     in_child(check_silence);
     return 0;
 }

@@ -37,6 +37,7 @@ def pilot_design(tmp_path):
 def test_c_example_with_pkg_config(run, prefix, pilot_design):
     search = {"PKG_CONFIG_PATH": prefix / "lib/pkgconfig"}
     assert run("pkg-config", "--modversion", "optdes", **search).strip() == optdes.info()["version"]
+    assert "Math.NET" in (prefix / "share/doc/optdes/THIRD-PARTY-NOTICES.txt").read_text()
     flags = run("pkg-config", "--cflags", "--libs", "optdes", **search).split()
     run("cc", "-std=c99", *WARNINGS.split(), ROOT / "examples/c/design.c", *flags, "-o", "design")
     assert_prints(run("./design", "pilot.csv", "3", LD_LIBRARY_PATH=prefix / "lib"), pilot_design)

@@ -1,7 +1,10 @@
 import json
+import platform
+import re
 import shutil
 import sys
 import zipfile
+from pathlib import Path
 
 import pytest
 
@@ -41,13 +44,17 @@ def check_main_job(run, venv, path_without_dotnet):
         assert answer["fitted"] == pytest.approx(answer["known"], abs=0.05)
         assert answer["example"] >= 3
         assert answer["libraries"] and all(path.startswith(str(venv)) for path in answer["libraries"])
+        notices = Path(answer["libraries"][0]).with_name("THIRD-PARTY-NOTICES.txt").read_text()
+        assert all(words in notices for words in ("Copyright Math.NET", "(c) .NET Foundation", "Community Toolkit"))
         assert "optdes pilot" in run(venv / "bin/optdes", "--help")
     return check
 
 
 def test_wheel_needs_no_dotnet(run, checkout, pip_install, check_main_job, path_without_dotnet, tmp_path):
     run(sys.executable, "-m", "build", "--no-isolation", "--wheel", "--outdir", tmp_path, checkout)
-    [wheel] = tmp_path.glob("optdes-*-py3-none-linux_*.whl")
+    [wheel] = tmp_path.glob("optdes-*-py3-none-manylinux_*.whl")
+    versions = re.findall(r"Name: GLIBC_2\.(\d+)", run("readelf", "-V", *(checkout / "artifacts/native").glob("*.so")))
+    assert wheel.name.endswith(f"-manylinux_2_{max(27, *map(int, versions))}_{platform.machine()}.whl")
     built = {f"optdes/_lib/{library.name}" for library in (checkout / "artifacts/native").glob("*.so")}
     names = set(zipfile.ZipFile(wheel).namelist())
     assert built | {"optdes/py.typed"} <= names
@@ -63,10 +70,11 @@ def test_pip_install_of_the_checkout(checkout, pip_install, check_main_job):
     check_main_job()
 
 
-def test_sdist_compiles(run, fresh_checkout, pip_install, check_main_job, tmp_path):
+def test_sdist_compiles_without_shell_scripts(run, fresh_checkout, pip_install, check_main_job, tmp_path):
     run(sys.executable, "-m", "build", "--no-isolation", "--sdist", "--outdir", tmp_path, fresh_checkout)
     shutil.rmtree(fresh_checkout)
     [sdist] = tmp_path.glob("optdes-*.tar.gz")
+    assert "/scripts/" not in run("tar", "-tf", sdist)
     pip_install(sdist, OPTDES_KERNELS="baseline")
     check_main_job()
 

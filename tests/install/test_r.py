@@ -9,6 +9,7 @@ fitted <- optimal_design(simulate_pilot(200, seed = 1), 3, target = "trajectory"
 libraries <- grep("liboptdes", readLines("/proc/self/maps"), value = TRUE)
 stopifnot(abs(known - 0.7638270259) < 1e-10, abs(fitted - known) < 0.05, length(example_data("el_nino")) >= 3)
 stopifnot(length(libraries) > 0, grepl(Sys.getenv("R_LIBS"), libraries, fixed = TRUE))
+stopifnot(any(grepl("Math.NET", readLines(system.file("native", "THIRD-PARTY-NOTICES.txt", package = "optdes")))))
 """
 
 

@@ -2,12 +2,13 @@
 
 library_state <- new.env(parent = emptyenv())
 
+library_file <- function() {
+  paste0("liboptdes.", switch(Sys.info()[["sysname"]], Windows = "dll", Darwin = "dylib", "so"))
+}
+
 load_kernel <- function() {
   path <- Sys.getenv("OPTDES_LIBRARY")
-  if (!nzchar(path)) {
-    file <- switch(Sys.info()[["sysname"]], Windows = "optdes.dll", Darwin = "liboptdes.dylib", "liboptdes.so")
-    path <- file.path(system.file(package = "optdes"), "native", file)
-  }
+  if (!nzchar(path)) path <- file.path(system.file(package = "optdes"), "native", library_file())
   reason <- .Call(C_load_library, path.expand(path))
   if (!is.null(reason)) {
     abort("optdes_load_error", "Cannot use the native library ", path, ": ", reason,
@@ -40,7 +41,10 @@ call_kernel <- function(operation, ...) {
 #'
 #' The library is loaded at the first call that needs it, from the package or from the path in the environment
 #' variable `OPTDES_LIBRARY`. `OPTDES_ISA` (`baseline`, `avx2` or `avx512`) forces an instruction set, and
-#' `OPTDES_BLAS` names a BLAS library.
+#' `OPTDES_BLAS` names a BLAS library for large matrix products.
+#'
+#' The default number of threads is `OPTDES_THREADS`. Without it, it is the least of the cores, `OMP_NUM_THREADS`,
+#' `OMP_THREAD_LIMIT`, `SLURM_CPUS_PER_TASK` and `NSLOTS`, and at most two under `R CMD check --as-cran`.
 #'
 #' @return A list: `version`, `isa` (the instruction set), `blas` and `threads` (the default number).
 #' @examples

@@ -12,7 +12,11 @@ A list: \code{version}, \code{isa} (the instruction set), \code{blas} and \code{
 \description{
 The library is loaded at the first call that needs it, from the package or from the path in the environment
 variable \code{OPTDES_LIBRARY}. \code{OPTDES_ISA} (\code{baseline}, \code{avx2} or \code{avx512}) forces an instruction set, and
-\code{OPTDES_BLAS} names a BLAS library.
+\code{OPTDES_BLAS} names a BLAS library for large matrix products.
+}
+\details{
+The default number of threads is \code{OPTDES_THREADS}. Without it, it is the least of the cores, \code{OMP_NUM_THREADS},
+\code{OMP_THREAD_LIMIT}, \code{SLURM_CPUS_PER_TASK} and \code{NSLOTS}, and at most two under \verb{R CMD check --as-cran}.
 }
 \examples{
 optdes_info()

@@ -3,6 +3,7 @@ import functools
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from concurrent.futures import CancelledError, ProcessPoolExecutor, ThreadPoolExecutor
 from typing import NamedTuple
@@ -171,6 +172,7 @@ def test_an_executors_run_can_be_cancelled(model):
         model.bootstrap(3, 50000, executor=executor, progress=lambda stage, fraction, gap: True)
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="forks are supported on Linux alone")
 def test_a_process_pool_shuts_down_after_its_parts_were_cancelled(model):
     class Interrupted(ProcessPoolExecutor):
         def submit(self, function, *arguments):
@@ -192,6 +194,7 @@ def test_a_process_pool_shuts_down_after_its_parts_were_cancelled(model):
         assert not hung
 
 
+@pytest.mark.skipif(os.name != "posix", reason="it sends signals")
 def test_a_dask_cluster_gives_the_local_result_even_if_a_worker_dies():
     distributed = pytest.importorskip("distributed")
     model = optdes.fit(optdes.simulate(200), response="response", method="sample")

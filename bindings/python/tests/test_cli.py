@@ -289,6 +289,7 @@ def test_a_closed_pipe_is_quiet_and_keeps_the_files():
     assert np.array_equal(optdes.load("model.json").grid, optdes.fit(DATA).grid)
 
 
+@pytest.mark.skipif(os.name != "posix", reason="it sends signals")
 def test_ctrl_c_during_a_long_search():
     os.mkfifo("slow.csv")
     process = start("slow.csv -p 30 --search exact",

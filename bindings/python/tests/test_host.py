@@ -59,7 +59,7 @@ def signal_soon(number, handler, delay=0.15):
         signal.signal(number, previous)
 
 
-@pytest.mark.skipif("fork" not in multiprocessing.get_all_start_methods(), reason="there is no fork here")
+@pytest.mark.skipif(sys.platform != "linux", reason="forks are supported on Linux alone")
 def test_forked_children_can_search_after_their_parent():
     model = optdes.simulation_model()
     expected = threaded_r2(model)
@@ -126,6 +126,7 @@ LONG_CALLS = {
 }
 
 
+@pytest.mark.skipif(os.name != "posix", reason="it sends signals")
 @pytest.mark.parametrize("name", LONG_CALLS)
 def test_ctrl_c_stops_a_long_call(name, capfd):
     rough_model(), rough_model(800), large_pilot(), dense_model()
@@ -137,6 +138,7 @@ def test_ctrl_c_stops_a_long_call(name, capfd):
     assert capfd.readouterr() == ("", "")
 
 
+@pytest.mark.skipif(os.name != "posix", reason="it sends signals")
 def test_any_signal_handlers_exception_gets_through():
     with signal_soon(signal.SIGTERM, lambda *_: sys.exit(3)), pytest.raises(SystemExit):
         endless()

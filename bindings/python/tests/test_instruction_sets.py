@@ -22,7 +22,8 @@ def answers():
     sparse, dense = optdes.simulate(60, visits=(3, 6), continuous=True), optdes.simulate(40, grid_size=21)
     fits = [optdes.fit(pilot, response="response", method=method).covariance.tolist()
             for pilot, method in [(sparse, "smooth"), (sparse, "likelihood"), (dense, "sample"), (dense, "likelihood")]]
-    return {"searches": searches, "proof": [proof.times.tolist(), proof.r2, proof.nodes], "fits": fits}
+    large = oracles.random_model(0, 150).eigenfunctions.tolist()
+    return {"searches": searches, "proof": [proof.times.tolist(), proof.r2, proof.nodes], "fits": fits, "large": large}
 
 
 @pytest.mark.parametrize("kernel", KERNELS)

@@ -15,7 +15,7 @@ using unsafe SetLocalThreads = delegate* unmanaged<int, int>;
 /// </summary>
 internal sealed unsafe class Blas
 {
-    /// <summary>OpenBLAS has no setting for one thread's calls, but never shares out a product within this cube.</summary>
+    /// <summary>OpenBLAS has no setting for one thread's calls, but shares out no product within this cube.</summary>
     private const int UnsharedEdge = 64;
 
     private readonly nint gemm;

@@ -16,6 +16,9 @@ internal static class BlasSearch
         : OperatingSystem.IsMacOS() ? ["libmkl_rt.2.dylib"]
         : ["libmkl_rt.so.3", "libmkl_rt.so.2", "libmkl_rt.so"];
 
+    /// <summary>Where the native library stands, as its loader has told.</summary>
+    public static string? KernelFolder { get; set; }
+
     /// <summary>The library to use now, or null for our own code, which survives a refusal of memory.</summary>
     public static Blas? Provider => Memory.IsLimited() ? null : Found.Value;
 
@@ -25,7 +28,8 @@ internal static class BlasSearch
         if (named is "none" or "managed") return null;
         if (string.IsNullOrEmpty(named)) return MklPlaces().Select(Blas.Open).FirstOrDefault(blas => blas is not null);
         return Blas.Open(named) ?? throw new InputException(
-            $"OPTDES_BLAS names '{named}', which is not a loadable library with dgemm_. Unset it, or set it to 'none'.");
+            $"OPTDES_BLAS names '{named}', which is not a loadable library with dgemm_. "
+            + "Unset it, or set it to 'none'.");
     }
 
     /// <summary>pip and conda put MKL under their prefix, which is not on the loader's path.</summary>
@@ -48,7 +52,7 @@ internal static class BlasSearch
     /// <summary>Python, R and C all install the kernel somewhere below PREFIX/lib.</summary>
     private static string? InstallationPrefix()
     {
-        string? folder = AppContext.BaseDirectory;
+        string? folder = KernelFolder;
         while (folder is { Length: > 0 } && Path.GetFileName(folder) is not ("lib" or "lib64" or "Lib"))
             folder = Path.GetDirectoryName(folder);
         return Path.GetDirectoryName(folder);

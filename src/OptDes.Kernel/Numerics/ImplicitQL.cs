@@ -54,7 +54,7 @@ internal sealed unsafe class ImplicitQL : IDisposable
 
     public void Dispose() => arena.Dispose();
 
-    /// <summary>One shifted step on an unbroken block: the first rotation makes a bulge, and the rest chase it up.</summary>
+    /// <summary>A shifted step on an unbroken block: one rotation makes a bulge, and the rest chase it up.</summary>
     private Sweep Chase(int first, int last)
     {
         double* rotations = arena.Take<double>(2 * (last - first));

@@ -1,19 +1,8 @@
-using OptDes.Runtime;
-
 namespace OptDes.Numerics;
 
-/// <summary>Matrix products, in blocks that the job's threads share. Each block is a register-blocked loop, or BLAS.</summary>
+/// <summary>Matrix products, and the register-blocked loop that they come down to.</summary>
 internal static unsafe class Products
 {
-    // In multiplications. Smaller products gain nothing from threads, and from BLAS.
-    private const double ThreadedWork = 1e7;
-    private const double BlasWork = 2e8;
-
-    // A block of the result, and the terms that are added to it at once: those of A stay in the cache.
-    private const int BlockRows = 128;
-    private const int BlockColumns = 1024;
-    private const int Depth = 256;
-
     /// <summary>A·B.</summary>
     public static Matrix Multiply(Matrix a, Matrix b, Job? job = null) =>
         Accumulate(new Matrix(a.Rows, b.Columns), a, transposeA: false, b, job);
@@ -26,7 +15,7 @@ internal static unsafe class Products
     public static Matrix Gram(Matrix a, Job? job = null)
     {
         var result = new Matrix(a.Columns, a.Columns);
-        new Product(result, a, TransposeA: true, a, OnlyLower: true).Add(job);
+        new BlockedProduct(result, a, TransposeA: true, a, OnlyLower: true).Add(job);
         for (int i = 0; i < result.Rows; i++)
         {
             for (int j = 0; j < i; j++) result[j, i] = result[i, j];
@@ -40,7 +29,7 @@ internal static unsafe class Products
         var (rows, inner) = transposeA ? (a.Columns, a.Rows) : (a.Rows, a.Columns);
         if (inner != b.Rows || rows != result.Rows || b.Columns != result.Columns)
             throw new InvalidOperationException("Matrix shapes differ.");
-        new Product(result, a, transposeA, b, OnlyLower: false).Add(job);
+        new BlockedProduct(result, a, transposeA, b, OnlyLower: false).Add(job);
         return result;
     }
 
@@ -154,55 +143,6 @@ internal static unsafe class Products
             T sum = T.Load(c);
             for (nint k = 0; k < inner; k++) sum += T.All(a[k * innerStep]) * T.Load(b + k * bStride);
             T.Store(c, sum);
-        }
-    }
-
-    /// <summary>Result += A·B. With OnlyLower, the blocks above the diagonal are left out.</summary>
-    private readonly record struct Product(Matrix Result, Matrix A, bool TransposeA, Matrix B, bool OnlyLower)
-    {
-        public void Add(Job? job)
-        {
-            double work = (double)Result.Rows * Result.Columns * B.Rows;
-            Blas? blas = work >= BlasWork ? BlasSearch.Provider : null;
-            int bands = (Result.Rows + BlockRows - 1) / BlockRows;
-            if (job is not null && work >= ThreadedWork) Share(bands, blas, job);
-            else for (int band = 0; band < bands; band++) AddBand(band, blas, job);
-        }
-
-        private void Share(int bands, Blas? blas, Job job)
-        {
-            Product product = this;
-
-            // The last bands of a lower triangle are the longest, so they go first.
-            Workers.For(job, bands, task => product.AddBand(bands - 1 - task, blas, job));
-        }
-
-        private void AddBand(int band, Blas? blas, Job? job)
-        {
-            int first = band * BlockRows;
-            int rows = Math.Min(BlockRows, Result.Rows - first);
-            int end = OnlyLower ? first + rows : Result.Columns;
-            long rowStep = TransposeA ? 1 : A.Stride;
-            long innerStep = TransposeA ? A.Stride : 1;
-            fixed (double* left = A.Data, right = B.Data, target = Result.Data)
-            {
-                for (int j = 0; j < end; j += BlockColumns)
-                {
-                    int columns = Math.Min(BlockColumns, end - j);
-                    double* c = target + (long)first * Result.Stride + j;
-                    for (int k = 0; k < B.Rows; k += Depth)
-                    {
-                        job?.Checkpoint();
-                        int depth = Math.Min(Depth, B.Rows - k);
-                        double* a = left + first * rowStep + k * innerStep;
-                        double* b = right + (long)k * B.Stride + j;
-                        if (blas is null)
-                            Products.Add(c, Result.Stride, a, (nint)rowStep, (nint)innerStep, b, B.Stride, rows, depth, columns);
-                        else
-                            blas.AddProduct(rows, columns, depth, a, A.Stride, TransposeA, b, B.Stride, c, Result.Stride);
-                    }
-                }
-            }
         }
     }
 }

@@ -12,7 +12,7 @@ internal sealed unsafe class Tridiagonal
     /// <summary>A remainder whose Frobenius norm is below this share of A's is rounding error.</summary>
     private const double Rounding = 2e-15;
 
-    /// <summary>A step is shared among threads in parts of at least this many entries, which outweigh a thread's start.</summary>
+    /// <summary>Threads share a step in parts of at least this many entries, which outweigh their start.</summary>
     private const int PartEntries = 1 << 19;
     private const int MostParts = 8;
 
@@ -149,7 +149,7 @@ internal sealed unsafe class Tridiagonal
         }
     }
 
-    /// <summary>Whether the squared norm of what is left to reduce is within the limit. Its diagonal mostly tells.</summary>
+    /// <summary>Whether the squared norm of what is left is within the limit. Its diagonal mostly tells.</summary>
     private bool IsBelow(double limit)
     {
         double sum = 0;

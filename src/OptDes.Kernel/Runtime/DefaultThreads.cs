@@ -2,7 +2,7 @@ using System.Globalization;
 
 namespace OptDes.Runtime;
 
-/// <summary>The threads of a call that names no number: the cores, within whatever limit the environment sets.</summary>
+/// <summary>The threads of a call that names no number: the cores, within the environment's limits.</summary>
 internal static class DefaultThreads
 {
     private const string Own = "OPTDES_THREADS";
@@ -27,7 +27,10 @@ internal static class DefaultThreads
         int threads = Math.Min(cores, Limits.Threads);
 
         // OMP_NUM_THREADS may list a number for each level of nesting. Others' mistakes are not ours to refuse.
-        foreach (string name in OthersLimits) threads = Math.Min(threads, Positive(variable(name)?.Split(',')[0]) ?? threads);
+        foreach (string name in OthersLimits)
+        {
+            if (Positive(variable(name)?.Split(',')[0]) is int limit) threads = Math.Min(threads, limit);
+        }
 
         bool isChecked = variable(CranCheck) is { Length: > 0 } check
             && !check.Equals("false", StringComparison.OrdinalIgnoreCase);

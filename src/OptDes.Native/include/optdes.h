@@ -8,7 +8,8 @@
  *   - Inputs are copied. Handles are immutable, and may be used from many threads at once.
  *   - Matrices are row-major, text is UTF-8, and NaN marks a missing measurement or response.
  *   - `options` is a JSON object, or NULL for the defaults. Unknown keys are refused; null means the default.
- *     One number may stand for a list of one. Every call that has options takes "threads" (default: all cores).
+ *     One number may stand for a list of one. Every call that has options takes "threads": by default
+ *     OPTDES_THREADS, or else all the cores that the environment allows.
  *   - `progress` may be NULL.
  *   - The library never prints and never exits. It cannot be unloaded.
  *

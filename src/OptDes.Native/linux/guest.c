@@ -4,17 +4,61 @@
  * it knew. glibc meanwhile gives their stacks and thread-local storage to new threads, and the child hangs or crashes.
  * So the runtime gets no thread of its own, its thread-local storage is kept out of glibc's hands, and a fork waits
  * until no thread is inside it.
+ *
+ * Only on x64 does the runtime find that storage through a function that can be wrapped. Elsewhere it uses TLS
+ * descriptors, so a child is refused if a thread that the runtime knew has been left behind.
  */
 #define _GNU_SOURCE
 #include <errno.h>
 #include <link.h>
 #include <pthread.h>
+#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
 #include <time.h>
 #include <unistd.h>
+
+/* ---- The threads that the runtime knows ---- */
+
+typedef struct known_thread {
+    int is_inside;  /* until it ends */
+    int is_ending;
+    _Alignas(16) char storage[];
+} known_thread;
+
+extern const ElfW(Ehdr) __ehdr_start __attribute__((visibility("hidden")));
+static pthread_key_t thread_key;
+static atomic_int known_threads;
+
+static known_thread *new_thread(void) {
+    const char *image = (const char *)&__ehdr_start;
+    const ElfW(Phdr) *segment = (const ElfW(Phdr) *)(image + __ehdr_start.e_phoff);
+    while (segment->p_type != PT_TLS) segment++;
+    known_thread *own = calloc(1, sizeof *own + segment->p_memsz);
+    if (!own || pthread_setspecific(thread_key, own)) abort(); /* as glibc's own __tls_get_addr does */
+    memcpy(own->storage, image + segment->p_vaddr, segment->p_filesz);
+    known_threads++;
+    return own;
+}
+
+static known_thread *this_thread(void) {
+    known_thread *own = pthread_getspecific(thread_key);
+    return own ? own : new_thread();
+}
+
+#ifdef __x86_64__
+enum { STORAGE_OUTLIVES_FORK = 1 };
+
+typedef struct tls_index {
+    unsigned long module, offset;
+} tls_index;
+
+void *__wrap___tls_get_addr(const tls_index *index) { return this_thread()->storage + index->offset; }
+#else
+enum { STORAGE_OUTLIVES_FORK = 0 };
+#endif
 
 /* ---- Forks ---- */
 
@@ -25,8 +69,8 @@ static pthread_rwlock_t inside = PTHREAD_RWLOCK_INITIALIZER;
 static pthread_mutex_t forking = PTHREAD_MUTEX_INITIALIZER;
 static int was_idle, unusable;
 
-/* The loader brackets every call with these. Gives 0 in the child of a fork that caught the runtime at work. */
-int optdes_kernel_enter(void) { return !unusable && pthread_rwlock_rdlock(&inside) == 0; }
+/* The loader brackets every call with these. Gives 0 in the child of a fork that the runtime cannot survive. */
+int optdes_kernel_enter(void) { return !unusable && pthread_rwlock_rdlock(&inside) == 0 && this_thread(); }
 
 void optdes_kernel_leave(void) {
     if (!unusable) pthread_rwlock_unlock(&inside);
@@ -46,25 +90,25 @@ static void in_parent(void) {
 }
 
 static void in_child(void) {
-    unusable = !was_idle;
+    int left_behind = known_threads - (pthread_getspecific(thread_key) != NULL);
+    unusable = !was_idle || (left_behind && !STORAGE_OUTLIVES_FORK);
     pthread_rwlock_init(&inside, NULL);
     pthread_mutex_unlock(&forking);
 }
 
-/* ---- Threads ---- */
+/* ---- Starting and ending threads ---- */
 
 typedef struct task {
     void *(*start)(void *);
     void *argument;
 } task;
 
+/* A join returns before the thread has ended, so the runtime's threads stay inside until they have. */
 static void *run_inside(void *given) {
     task own = *(task *)given;
     free(given);
-    optdes_kernel_enter();
-    void *result = own.start(own.argument);
-    optdes_kernel_leave();
-    return result;
+    this_thread()->is_inside = optdes_kernel_enter();
+    return own.start(own.argument);
 }
 
 int __real_pthread_create(pthread_t *, const pthread_attr_t *, void *(*)(void *), void *);
@@ -84,49 +128,21 @@ int __wrap_pthread_create(pthread_t *thread, const pthread_attr_t *attributes, v
     return failure;
 }
 
-/* ---- Thread-local storage ---- */
-
-typedef struct storage {
-    int ending;
-    _Alignas(16) char bytes[];
-} storage;
-
-typedef struct tls_index {
-    unsigned long module, offset;
-} tls_index;
-
-extern const ElfW(Ehdr) __ehdr_start __attribute__((visibility("hidden")));
-static pthread_key_t storage_key;
-
-static storage *new_storage(void) {
-    const char *image = (const char *)&__ehdr_start;
-    const ElfW(Phdr) *segment = (const ElfW(Phdr) *)(image + __ehdr_start.e_phoff);
-    while (segment->p_type != PT_TLS) segment++;
-    storage *own = calloc(1, sizeof *own + segment->p_memsz);
-    if (!own || pthread_setspecific(storage_key, own)) abort(); /* as glibc's own __tls_get_addr does */
-    memcpy(own->bytes, image + segment->p_vaddr, segment->p_filesz);
-    return own;
-}
-
-void *__wrap___tls_get_addr(const tls_index *index) {
-    storage *own = pthread_getspecific(storage_key);
-    return (own ? own : new_storage())->bytes + index->offset;
-}
-
 /* Runs twice as a thread ends: before the runtime's own destructor, whose key is younger, and after it. */
 static void end_thread(void *value) {
-    storage *own = value;
-    if (own->ending++) {
-        optdes_kernel_leave();
-        free(own);
-    } else {
-        optdes_kernel_enter();
-        pthread_setspecific(storage_key, own);
+    known_thread *own = value;
+    if (!own->is_ending++) {
+        pthread_setspecific(thread_key, own);
+        if (!own->is_inside) own->is_inside = optdes_kernel_enter();
+        return;
     }
+    known_threads--;
+    if (own->is_inside) optdes_kernel_leave();
+    free(own);
 }
 
 __attribute__((constructor(101))) static void set_up(void) {
-    pthread_key_create(&storage_key, end_thread);
+    pthread_key_create(&thread_key, end_thread);
     pthread_atfork(before_fork, in_parent, in_child);
 }
 

@@ -23,6 +23,7 @@ static struct {
 #include "calls.def"
 #undef CALL
     OTHER_FUNCTIONS(POINTER)
+    void (*start)(const char *folder);
     int (*enter)(void); /* this and leave exist only on Linux */
     void (*leave)(void);
 } kernel;
@@ -38,6 +39,8 @@ static const char *bind(void *library) {
 #include "calls.def"
 #undef CALL
     OTHER_FUNCTIONS(BIND)
+    kernel.start = (void (*)(const char *))find_function(library, "optdes_kernel_start");
+    if (!kernel.start) return "optdes_kernel_start";
     kernel.enter = (int (*)(void))find_function(library, "optdes_kernel_enter");
     kernel.leave = find_function(library, "optdes_kernel_leave");
     return NULL;
@@ -68,7 +71,7 @@ static optdes_status load(void) {
 
     const char *missing = bind(library);
     if (missing) return refuse(OPTDES_LOAD_ERROR, "The OptDes kernel lacks %s. Reinstall OptDes.", missing);
-    if (!start_runtime(kernel.optdes_last_error))
+    if (!start_runtime(kernel.start))
         return refuse(OPTDES_OUT_OF_MEMORY, "%s", "Out of memory: the kernel has no room to start. Raise ulimit -v.");
     loaded = 1;
     return OPTDES_OK;
@@ -91,7 +94,8 @@ static optdes_status load_and_enter(void) {
     load_error[0] = 0;
     return enter() ? OPTDES_OK : refuse(OPTDES_LOAD_ERROR, "%s",
         "This process was forked while OptDes was at work on another thread, and cannot use it. "
-        "Fork between calls, or start processes without forking.");
+        "Fork between calls (on Arm, once the other threads that made them have ended), "
+        "or start processes without forking.");
 }
 
 #define CALL(name, output, parameters, arguments) \

@@ -29,15 +29,17 @@ isa widest_isa(void) { return ISA_BASELINE; }
 #ifdef _WIN32
 #include <windows.h>
 
+enum { LONGEST = 4096 };
+
 static SRWLOCK gate = SRWLOCK_INIT;
+static wchar_t folder[LONGEST];
 
 void lock_loader(void) { AcquireSRWLockExclusive(&gate); }
 
 void unlock_loader(void) { ReleaseSRWLockExclusive(&gate); }
 
 void *open_kernel(const char *name, char *tried, size_t size) {
-    enum { LONGEST = 4096 };
-    wchar_t folder[LONGEST], path[LONGEST];
+    wchar_t path[LONGEST];
     HMODULE self, library = NULL;
     DWORD flags = GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS | GET_MODULE_HANDLE_EX_FLAG_PIN;
     if (GetModuleHandleExW(flags, (LPCWSTR)&gate, &self) && GetModuleFileNameW(self, folder, LONGEST)) {
@@ -52,8 +54,10 @@ void *open_kernel(const char *name, char *tried, size_t size) {
 
 any_function find_function(void *library, const char *name) { return (any_function)GetProcAddress(library, name); }
 
-int start_runtime(const char *(*first_call)(void)) {
-    first_call();
+int start_runtime(void (*start)(const char *folder)) {
+    char utf8[3 * LONGEST] = "";
+    WideCharToMultiByte(CP_UTF8, 0, folder, -1, utf8, sizeof utf8, NULL, NULL);
+    start(utf8);
     return 1;
 }
 
@@ -102,7 +106,7 @@ any_function find_function(void *library, const char *name) {
     return function;
 }
 
-int start_runtime(const char *(*first_call)(void)) {
+int start_runtime(void (*start)(const char *folder)) {
     /* The runtime ends the process if it cannot reserve its heap. */
     size_t least_room = (size_t)256 << 20;
     void *room = mmap(NULL, least_room, PROT_NONE, MAP_PRIVATE | MAP_ANON, -1, 0);
@@ -112,7 +116,7 @@ int start_runtime(const char *(*first_call)(void)) {
     /* It also ignores SIGPIPE, which is for the host to decide. */
     struct sigaction host;
     sigaction(SIGPIPE, NULL, &host);
-    first_call();
+    start(folder);
     sigaction(SIGPIPE, &host, NULL);
     return 1;
 }

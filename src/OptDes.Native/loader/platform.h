@@ -15,8 +15,8 @@ void *open_kernel(const char *name, char *tried, size_t size);
 
 any_function find_function(void *library, const char *name);
 
-/* Runs the kernel's first call, which starts its runtime. Gives 0 if there is no room for that. */
-int start_runtime(const char *(*first_call)(void));
+/* Starts the kernel's runtime by telling it the loader's folder, in UTF-8. Gives 0 if there is no room for that. */
+int start_runtime(void (*start)(const char *folder));
 
 /* One thread at a time loads the kernel. */
 void lock_loader(void);

@@ -70,7 +70,7 @@ public partial class HeaderTests
         LibraryInfo info = LibraryInfo.Get();
 
         Assert.Contains($"#define OPTDES_VERSION \"{info.Version}\"", Header);
-        Assert.Equal(Environment.ProcessorCount, info.Threads);
+        Assert.Equal(Runtime.DefaultThreads.Count, info.Threads);
     }
 
     [GeneratedRegex(@"^OPTDES_API .*?optdes_(\w+)\(", RegexOptions.Multiline)]

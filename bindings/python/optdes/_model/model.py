@@ -216,7 +216,7 @@ class Model(ModelState):
         time_limit
             Seconds after which the search gives its best design so far.
         threads
-            By default all cores. The design does not depend on it.
+            By default ``OPTDES_THREADS``, or all the cores allowed. The design does not depend on it.
         progress
             None for a bar after two seconds when interactive, True, False, or a function of (stage, fraction, gap)
             that may return True to cancel.

@@ -9,7 +9,7 @@ from typing import Any
 
 VERSION = "0.1.0"
 
-_FILE_NAME = {"win32": "optdes.dll", "darwin": "liboptdes.dylib"}.get(sys.platform, "liboptdes.so")
+_FILE_NAME = {"win32": "liboptdes.dll", "darwin": "liboptdes.dylib"}.get(sys.platform, "liboptdes.so")
 
 # Most functions end in options, progress and the place for their output.
 _TAIL = (c_char_p, c_void_p, c_void_p)

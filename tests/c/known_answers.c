@@ -1,4 +1,4 @@
-/* Work large enough for BLAS and LAPACK gives known answers under the environment's OPTDES_ISA and OPTDES_BLAS. */
+/* Large matrices and searches give known answers under the environment's OPTDES_ISA. */
 #include "support.h"
 
 enum { G = 201, SUBJECTS = 600 };
@@ -69,12 +69,7 @@ static void check_reference_values(void) {
 }
 
 int main(void) {
-    const char *wanted = getenv("OPTDES_BLAS");
-    optdes_result *info;
     require_forced_isa();
-    OK(optdes_info(&info));
-    describe("the provider in use is %s", text(info, "blas"));
-    CHECK(!wanted || !strcmp(text(info, "blas"), strcmp(wanted, "none") ? wanted : "managed"));
     for (int j = 0; j < G; j++) grid[j] = j / (G - 1.0);
     check_brownian_motion();
     check_sample_covariance();
