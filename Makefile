@@ -29,6 +29,11 @@ export MSBUILDTERMINALLOGGER := off
 # The compilers end before profiling them would pay.
 export DOTNET_TieredPGO := 0
 
+# Makes two lists of targets at once; what they share must be built first. The second's log is kept until it ends.
+side_by_side = $(MAKE) $(2) >artifacts/$@.log 2>&1 & beside=$$!; \
+	$(MAKE) $(1); status=$$?; \
+	wait $$beside || status=1; cat artifacts/$@.log; exit $$status
+
 .NOTPARALLEL:
 .PHONY: build native python r demo install portable dist clean test test-tools test-kernel test-c test-python test-r \
 	test-manual test-install test-platforms lint lint-columns lint-csharp lint-c lint-python lint-r
@@ -88,12 +93,9 @@ clean:
 
 # ---- Tests ----
 
-# Two suites at a time, once all that they share is installed and built. The log of one is kept until it ends.
 test: test-tools r
 	@scripts/require $(C_TEST_PACKAGES) $(R_TEST_PACKAGES) $(INSTALL_TEST_PACKAGES)
-	@$(MAKE) test-c test-install test-r >artifacts/test.log 2>&1 & beside=$$!; \
-		$(MAKE) test-kernel test-python; status=$$?; \
-		wait $$beside || status=1; cat artifacts/test.log; exit $$status
+	@$(call side_by_side,test-kernel test-python,test-c test-install test-r)
 	$(PYTEST) tests/manual
 
 test-tools: python
@@ -129,7 +131,8 @@ test-platforms: test-tools
 
 # ---- Linters ----
 
-lint: lint-columns lint-csharp lint-c lint-python lint-r
+lint: lint-columns native
+	@$(call side_by_side,lint-csharp,lint-c lint-python lint-r)
 
 # Neither dotnet format nor the C compiler checks this.
 lint-columns:
