@@ -1,5 +1,6 @@
-# What the kernel calls while it works. R must not jump through native frames, so an interrupt or an error is caught
-# here, cancels the work, and is signalled again once the kernel has returned.
+# What the kernel calls while it works. An interrupt or an error may end the process, so it is caught here, cancels the
+# work, and is signalled again once the kernel has returned. Other conditions reach the caller's handlers at once, and
+# call.c holds any jump that these make.
 new_monitor <- function(progress) {
   bar <- new_progress_bar(delay = if (is.null(progress)) 2 else 0)
   progress <- progress %||% interactive()

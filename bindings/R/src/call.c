@@ -1,5 +1,6 @@
 /* One .Call builds the handles that an operation needs, runs it, copies its result and frees them all.
  * No handle ever reaches R, and a cleanup handler frees them when R jumps out, as it does when memory runs out. */
+#include <setjmp.h>
 #include <string.h>
 
 #include "convert.h"
@@ -11,6 +12,8 @@ typedef struct {
     const char *operation;
     SEXP arguments;
     SEXP monitor;
+    SEXP jump; /* where R was going when it left the monitor, if is_leaving */
+    int is_leaving;
     optdes_progress progress;
     optdes_pilot *pilot, *curve, *pilot_with_curve;
     optdes_model *model, *new_model;
@@ -24,7 +27,7 @@ typedef struct {
     int cancel;
 } report;
 
-static void ask_monitor(void *data)
+static SEXP ask_monitor(void *data)
 {
     report *now = data;
     SEXP stage = PROTECT(Rf_ScalarString(Rf_mkCharCE(now->stage, CE_UTF8)));
@@ -33,13 +36,27 @@ static void ask_monitor(void *data)
     SEXP request = PROTECT(Rf_lang4(now->monitor, stage, fraction, gap));
     now->cancel = Rf_asLogical(Rf_eval(request, R_BaseEnv)) != 0;
     UNPROTECT(4);
+    return R_NilValue;
 }
 
-/* Native frames lie below this one. R_ToplevelExec stops any jump that the monitor did not catch, which cancels. */
+static void hold_jump(void *landing, Rboolean is_jump)
+{
+    if (is_jump) longjmp(*(jmp_buf *)landing, 1);
+}
+
+/* The monitor runs under the caller's condition handlers, and one of them may jump out. The kernel's frames lie below
+ * this one, so the jump is held here and cancels the work. It goes on once the kernel has returned. */
 static int on_progress(const char *stage, double fraction, double gap, void *user_data)
 {
-    report now = {((call *)user_data)->monitor, stage, fraction, gap, 1};
-    R_ToplevelExec(ask_monitor, &now);
+    call *c = user_data;
+    if (c->is_leaving) return 1;
+    report now = {c->monitor, stage, fraction, gap, 1};
+    jmp_buf landing;
+    if (setjmp(landing) != 0) {
+        c->is_leaving = 1;
+        return 1;
+    }
+    R_UnwindProtect(ask_monitor, &now, hold_jump, &landing, c->jump);
     return now.cancel;
 }
 
@@ -113,6 +130,7 @@ static SEXP run(void *data)
     call *c = data;
     optdes_status status = build_inputs(c);
     if (status == OPTDES_OK) status = dispatch(c);
+    if (c->is_leaving) R_ContinueUnwind(c->jump);
     if (status == OPTDES_OK && c->new_model != NULL) status = kernel.model_fields(c->new_model, &c->result);
 
     const char *names[] = {"status", "message", "fields", ""};
@@ -139,7 +157,10 @@ static SEXP call_kernel(SEXP operation, SEXP arguments, SEXP monitor)
 {
     if (kernel.version == NULL) Rf_error("the native library of optdes is not loaded");
     call c = {.operation = text(operation), .arguments = arguments, .monitor = monitor, .progress = {on_progress, &c}};
-    return R_ExecWithCleanup(run, &c, free_handles, &c);
+    c.jump = PROTECT(R_MakeUnwindCont());
+    SEXP answer = R_ExecWithCleanup(run, &c, free_handles, &c);
+    UNPROTECT(1);
+    return answer;
 }
 
 static SEXP check_interrupt(void)

@@ -25,6 +25,45 @@ test_that("an error in a progress function arrives whole, after the kernel has r
   expect_true(is_usable())
 })
 
+test_that("messages and warnings of a progress function reach the caller's handlers while the work goes on", {
+  events <- character()
+  chatty <- function(stage, fraction, gap) {
+    message("said")
+    warning("doubted")
+    events <<- c(events, "went on")
+    isTRUE(gap > 0)
+  }
+  note <- function(restart) {
+    function(condition) {
+      events <<- c(events, trimws(conditionMessage(condition)))
+      invokeRestart(restart)
+    }
+  }
+  withCallingHandlers(quietly(endless_search(progress = chatty)),
+                      message = note("muffleMessage"), warning = note("muffleWarning"))
+  expect_equal(unique(matrix(events, 3), MARGIN = 2), cbind(c("said", "doubted", "went on")))
+  silenced <- capture.output(type = "message", invisible(suppressWarnings(suppressMessages(
+    endless_search(progress = chatty)
+  ))))
+  expect_length(silenced, 0)
+})
+
+test_that("a handler that jumps out of a progress function stops the work and leaves R usable", {
+  reports <- 0
+  search <- function(signal) {
+    endless_search(time_limit = 5, threads = 2, progress = function(...) {
+      reports <<- reports + 1
+      signal("mine")
+    })
+  }
+  expect_equal(tryCatch(search(warning), warning = conditionMessage), "mine")
+  expect_equal(tryCatch(search(message), message = conditionMessage), "mine\n")
+  expect_equal(withRestarts(search(function(text) invokeRestart("leave", text)), leave = toupper), "MINE")
+  expect_error(withCallingHandlers(search(message), message = function(condition) stop("theirs")), "theirs")
+  expect_equal(reports, 4)
+  expect_true(is_usable())
+})
+
 test_that("a progress function may call the kernel", {
   nested <- NA
   quietly(endless_search(progress = function(stage, fraction, gap) isTRUE(gap > 0) && (nested <<- is_usable())))
