@@ -91,6 +91,27 @@ def test_matrices_and_lists(name):
     assert_allclose(model.predict(data, time=time).values, model.predict(TABLE).values)
 
 
+def named_curves(kind, source, names):
+    if source == "stand-in":
+        return SimpleNamespace(**vars(ARRAYS[kind][0]), sample_names=tuple(names))
+    representation = pytest.importorskip("skfda.representation")
+    return getattr(representation, kind)(**vars(ARRAYS[kind][0]), sample_names=names)
+
+
+@pytest.mark.parametrize("source", ["stand-in", "scikit-fda"])
+@pytest.mark.parametrize("kind", ["FDataGrid", "FDataIrregular"])
+def test_sample_names_match_a_labelled_response(kind, source):
+    names = NAMES.tolist()
+    curves = named_curves(kind, source, names)
+    backwards = pd.Series(RESPONSES, names)[::-1]
+    for response in (backwards, backwards.to_dict(), RESPONSES, pd.Series(RESPONSES)):
+        assert_like_the_table(fit(curves, response=response))
+    assert fit(curves).recover(curves).subjects.tolist() == names
+    assert_like_the_table(fit(named_curves(kind, source, [None] * 24), response=pd.Series(RESPONSES, names)))
+    with pytest.raises(optdes.InputError, match="share an id or have none"):
+        fit(named_curves(kind, source, [None, None, *names[2:]]), response=backwards)
+
+
 def test_a_subject_with_no_visit_keeps_its_place():
     model = fit([[], *RUNS[0]], time=[[], *RUNS[1]], response=[99, *RESPONSES])
     assert_like_the_table(model)

@@ -52,7 +52,7 @@ def read_measurements(data: Any, id: Any, time: Any, value: Any, response: Any, 
     elif is_table:
         read = _from_wide_table(data, id, time, response if is_name(response) else ignored, names, scale)
     elif hasattr(data, "start_indices") or hasattr(data, "data_matrix"):
-        read = _from_scikit_fda(data, names, scale)
+        read = _with_sample_names(_from_scikit_fda(data, names, scale), data)
     else:
         read = _from_arrays(data, time, names, scale)
     if response is None:
@@ -84,7 +84,12 @@ def _from_wide_table(table: Any, id: Any, time: Any, response: Any, names: Mappi
         return read
     labels = as_column(as_array(ids, repr(id)), repr(id))
     require_length(labels, len(read.values), repr(id), "row")
-    return replace(read, subjects=replace(read.subjects, names=labels), has_ids=len(set(labels)) == len(labels))
+    return _with_ids(read, labels)
+
+
+def _with_ids(read: Measurements, ids: NDArray[Any]) -> Measurements:
+    """An id for each of the subjects, who were numbered."""
+    return replace(read, subjects=replace(read.subjects, names=ids), has_ids=len(set(ids)) == len(ids))
 
 
 def _from_scikit_fda(data: Any, names: Mapping[str, str], scale: TimeScale | None) -> Measurements:
@@ -99,6 +104,16 @@ def _from_scikit_fda(data: Any, names: Mapping[str, str], scale: TimeScale | Non
     if not starts.size or starts[0] != 0 or (counts < 0).any():
         raise InputError("start_indices must begin at 0 and rise to at most the number of values.")
     return _from_runs(counts, data.points, vector(values, "values"), names, scale)
+
+
+def _with_sample_names(read: Measurements, data: Any) -> Measurements:
+    """scikit-fda has None for a curve without a name."""
+    ids = list(getattr(data, "sample_names", ()))
+    if all(id is None for id in ids):
+        return read
+    labels = np.fromiter(ids, dtype=object)
+    require_length(labels, len(read.subjects.distinct()[0]), "sample_names", "curve")
+    return _with_ids(read, labels)
 
 
 def _from_arrays(data: Any, time: Any, names: Mapping[str, str], scale: TimeScale | None) -> Measurements:
@@ -167,8 +182,13 @@ def _spread_responses(response: Any, read: Measurements) -> Floats:
 
 def _is_labelled(index: Any, ids: list[Any], read: Measurements) -> bool:
     """Whether a response's pandas index holds the subjects' ids, rather than row numbers."""
-    if index is None or not read.has_ids or list(index) == ids:
+    if index is None or list(index) == ids:
         return False
+    if not read.has_ids:
+        if read.subjects.names is None or index.dtype.kind in "iu":
+            return False
+        raise InputError("response is labelled, but some subjects share an id or have none. Give each its own, or pass "
+                         "response.to_numpy() to go by the order of the subjects.")
     if index.name == read.names["id"] or set(index) == set(ids) or index.dtype.kind not in "iu":
         return True
     if _is_row_numbers(index):

@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 
 from .._base.errors import InputError
 from .._base.types import Floats
+from .tables import column_names
+from .zones import zone_of, zoned_objects
 
 _MISSING_TEXT = frozenset({"", ".", "NA", "N/A", "NaN", "nan"})
 
@@ -36,7 +38,7 @@ def as_array(data: Any, name: str) -> NDArray[Any]:
     if isinstance(data, (Mapping, Set)):
         raise InputError(f"{name} must be a list or an array, not a {type(data).__name__}.")
     if not isinstance(data, (list, tuple)):
-        return np.asarray(data)
+        return _with_zone(np.asarray(data), data)
     if data and not is_scalar(data[0]):
         rows = [as_array(row, name) for row in data]
         if len({row.shape for row in rows}) > 1:
@@ -45,6 +47,15 @@ def as_array(data: Any, name: str) -> NDArray[Any]:
     if set(map(type, data)) in ({float}, {int}, {np.float64}, {np.int64}, {np.datetime64}, {np.timedelta64}):
         return np.array(data)
     return np.fromiter(data, dtype=object, count=len(data))
+
+
+def _with_zone(array: NDArray[Any], source: Any) -> NDArray[Any]:
+    """polars and pyarrow hand numpy bare instants, also from a table of one column."""
+    if array.dtype.kind != "M":
+        return array
+    names = column_names(source)
+    zone = zone_of(source[names[0]] if names else source)
+    return array if zone is None else zoned_objects(array, zone)
 
 
 def _unmask(data: Any) -> NDArray[Any]:

@@ -5,7 +5,6 @@ import re
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
-from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +13,7 @@ from .._base import digits
 from .._base.errors import InputError
 from .._base.types import Fields, Floats, Times
 from .numbers import as_array, as_column, floats, is_blank, place
+from .zones import find_zone, zone_name, zone_of, zoned_objects
 
 _DAY = 86400
 _ISO_DATE = re.compile(r"\s*\d{4}-\d\d-\d\d")
@@ -42,7 +42,7 @@ class TimeScale:
     @staticmethod
     def from_labels(labels: Fields) -> "TimeScale":
         kind, display = labels.get("time_kind", "number"), labels.get("time_display", "")
-        zone = _find_zone(display) if kind == "datetime" and display else None
+        zone = find_zone(display) if kind == "datetime" and display else None
         dtype = {"number": "float64", "date": "M8[D]", "datetime": "M8[s]", "duration": "m8[s]"}[kind]
         return TimeScale(kind, display, "O" if zone else dtype, zone)
 
@@ -164,11 +164,7 @@ class TimeScale:
     def _objects(self, times: Times) -> Times:
         if self.kind == "date" and _are_midnights(times):
             return times.astype("M8[D]").astype(object)
-        objects = times.astype(object)
-        if self.zone is not None:
-            for index, moment in np.ndenumerate(objects):
-                objects[index] = moment.replace(tzinfo=dt.timezone.utc).astimezone(self.zone)
-        return objects
+        return times.astype(object) if self.zone is None else zoned_objects(times, self.zone)
 
 
 def read_times(times: Any, name: str, scale: TimeScale | None = None) -> tuple[Floats, TimeScale]:
@@ -181,17 +177,12 @@ def read_times(times: Any, name: str, scale: TimeScale | None = None) -> tuple[F
     elif array.dtype.kind == "m":
         scale = TimeScale("duration", _duration_unit(array), dtype)
     elif zone is not None:
-        scale = TimeScale("datetime", _zone_name(zone), "O", zone)
+        scale = TimeScale("datetime", zone_name(zone), "O", zone)
     else:
         # pandas has no type for dates: it holds them as midnights.
         plain_dates = dtype != "O" or array.dtype == "M8[D]"
         scale = TimeScale("date" if plain_dates and _are_midnights(array) else "datetime", "", dtype)
     return scale._count(array), scale
-
-
-def zone_of(times: Any) -> dt.tzinfo | None:
-    """That of a pandas column, which numpy would lose."""
-    return getattr(getattr(times, "dtype", None), "tz", None)
 
 
 def holds_times(cells: NDArray[Any], in_text: bool) -> bool:
@@ -251,7 +242,7 @@ def _read_moments(cells: NDArray[Any], name: str, local: dt.tzinfo | None) -> tu
             moment = _in_zone(moment, local)
             if moment is None:
                 raise InputError(f"{name} has {cell!r}{place(index, cells.shape)}, a time that the clocks skip in "
-                                 f"{_zone_name(local)}. Correct it, or give its offset from UTC.")
+                                 f"{zone_name(local)}. Correct it, or give its offset from UTC.")
         moments.append(moment)
     present = [moment for moment in moments if moment is not None]
     zones = [moment.tzinfo for moment in present if getattr(moment, "tzinfo", None) is not None]
@@ -320,25 +311,6 @@ def _duration_unit(durations: Times) -> str:
     """The largest unit, up to days, that the longest duration fills a few times."""
     longest = np.abs(durations[~np.isnat(durations)] / np.timedelta64(1, "s")).max(initial=0)
     return next((unit for unit in ("days", "hours", "mins") if longest >= 3 * _UNIT_SECONDS[unit]), "secs")
-
-
-def _zone_name(zone: dt.tzinfo) -> str:
-    if name := getattr(zone, "key", None) or getattr(zone, "zone", None):
-        return str(name)
-    offset = zone.utcoffset(None)
-    return dt.timezone(offset).tzname(None) if offset else "UTC"
-
-
-def _find_zone(name: str) -> dt.tzinfo:
-    """The zone of this name. An unknown one gives UTC, which shows the same instants."""
-    try:
-        return dt.datetime.strptime(name, "UTC%z").tzinfo or dt.timezone.utc
-    except ValueError:
-        pass
-    try:
-        return ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        return dt.timezone.utc
 
 
 def _round_finely(number: float, span: float) -> float:

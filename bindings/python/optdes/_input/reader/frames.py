@@ -16,7 +16,8 @@ from ..._base.types import Fields
 from ..numbers import as_array, as_column, require_length, vector
 from ..subjects import MISSING_ID, Subjects
 from ..tables import column_names, index_of
-from ..times import TimeScale, holds_times, read_times, zone_of
+from ..times import TimeScale, holds_times, read_times
+from ..zones import zone_of
 from .columns import Column, of_array, of_cells, read_columns
 from .request import Request
 from .table import Table, table_of
@@ -138,4 +139,6 @@ def _own_ids(frame: Any, sources: list[Any], fields: Fields, rows: NDArray[np.in
 
 
 def _own_times(source: Any, rows: NDArray[np.intp]) -> Any:
-    return _cells(source, "time")[rows] if zone_of(source) is None else source.take(rows)
+    if zone_of(source) is None:
+        return _cells(source, "time")[rows]
+    return source.take(rows) if hasattr(source, "take") else source[rows]
