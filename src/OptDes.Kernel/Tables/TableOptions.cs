@@ -48,6 +48,9 @@ public sealed record TableOptions
     /// <summary>Whether a table that lacks the response is read without one.</summary>
     internal bool ResponseIsOptional { get; init; }
 
+    /// <summary>The columns by which a frame is grouped. Ids may start again in each group.</summary>
+    internal IReadOnlyList<string> Groups { get; init; } = [];
+
     internal Dialect Dialect { get; init; }
 
     internal TableOptions Checked()

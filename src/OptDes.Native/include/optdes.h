@@ -151,6 +151,7 @@ OPTDES_API optdes_status optdes_read_csv(int64_t length, const char *content, co
  * (each row's place among the column's levels of text, or -1), or both.
  * Options
  *   columns    [{name, levels, time_kind}, ...]. A first column without a name holds row names
+ *   groups     the columns by which the frame is grouped. Where ids start again in each group, these join the id
  *   worksheet  true if the columns have no names, and the header is among the rows
  * Further fields, unless worksheet: rows (the frame's row of each, from 0); id_column and time_column, where one column
  * has the ids or the times as they stand. With id_column there are no subject_names. */

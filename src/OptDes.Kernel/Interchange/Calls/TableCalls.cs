@@ -19,7 +19,7 @@ internal static class TableCalls
 
     public static Fields ReadTable(Fields cells, Call call)
     {
-        TableOptions options = ReadOptions(call.Options);
+        TableOptions options = ReadOptions(call.Options) with { Groups = Texts(call.Options, "groups") };
         JsonElement[] described = call.Options.List("columns") ?? [];
         TableColumn[] columns = [.. described.Select((column, index) => ReadColumn(column, index, cells))];
         bool isWorksheet = call.Options.Flag("worksheet") ?? false;

@@ -15,7 +15,6 @@ internal static class LongLayout
         (Column time, Column value) = (roles.Time!, roles.Value!);
         var numbers = new NumberReader([.. new[] { time, value, roles.Response }.OfType<Column>()], reading);
         var measurements = new MeasurementReader(numbers, reading);
-        var ids = SubjectIds.Read(roles.Id);
 
         bool isLabelled = VisitLabels.AreIn(time, ofLabels);
         (Timing written, bool[] unvisited) = isLabelled
@@ -23,12 +22,14 @@ internal static class LongLayout
             : (new TimeReader(numbers, reading).Read(time), new bool[sheet.Rows]);
         if (unvisited.Count(isOut => isOut) is > 0 and int count)
             reading.Note($"Left out {Words.Count(count, "row")} said to be of no visit.");
+        var events = new Events(roles.Unused);
+        SubjectIds ids = DeclaredGroups.Join(
+            SubjectIds.Read(roles.Id), roles.Unused.Except(events.Columns), written.Times, reading);
         Timing timing = ClockTimes.PastMidnight(written, ids.Codes, reading);
 
         int[] all = [.. Enumerable.Range(0, sheet.Rows)];
         bool IsVisit(int row) => !unvisited[row] && onlyForOrigin?[row] != true;
         int[] visits = Array.TrueForAll(all, IsVisit) ? all : Array.FindAll(all, IsVisit);
-        var events = new Events(roles.Unused);
         Column[] filtered = [.. options.Where.Keys.Select(name => sheet.Find(name, "where"))];
         int[] samples = Without(visits, events.Among(visits, value, filtered, reading));
         var censoring = Censoring.Find(roles.Unused, value, ids.Codes, samples, reading);
@@ -45,7 +46,7 @@ internal static class LongLayout
             Responses = roles.Response is null ? null : measurements.ReadResponses(roles.Response),
             AreEvents = AllBut(samples, all.Length),
             TimeColumn = isLabelled || timing != written ? null : time,
-            Unused = [.. roles.Unused.Except(events.Columns).Except(filtered)],
+            Unused = [.. roles.Unused.Except(ids.Columns).Except(events.Columns).Except(filtered)],
         };
         EntryChecks.Run(entries, _ => time, reading);
         foreach ((Column column, string at) in roles.Baselines.Zip(ofColumns, (column, visit) => (column, visit.Value)))

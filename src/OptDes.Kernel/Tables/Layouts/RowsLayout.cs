@@ -31,6 +31,7 @@ internal sealed class RowsLayout(Sheet sheet, WideHeader header, Reading reading
         double[][] values = measurements.ReadValues(columns);
         double[]? responses = header.Response is null ? null : measurements.ReadResponses(header.Response);
         SubjectIds ids = id.Length == 0 ? SubjectIds.Numbered(sheet.Rows) : SubjectIds.Read(id);
+        ids = DeclaredGroups.Join(ids, others, times: null, reading);
 
         int width = columns.Length;
         int[] rows = [.. Enumerable.Range(0, sheet.Rows * width).Select(i => i / width)];
@@ -44,7 +45,7 @@ internal sealed class RowsLayout(Sheet sheet, WideHeader header, Reading reading
             Values = [.. rows.Select((row, i) => values[i % width][row])],
             Responses = responses is null ? null : Array.ConvertAll(rows, row => responses[row]),
             Layout = TableLayout.Rows,
-            Unused = Array.FindAll(others, column => column.Name != ""),
+            Unused = [.. others.Except(ids.Columns).Where(column => column.Name != "")],
         };
         EntryChecks.Run(entries, i => OwnTimeColumn(visits.Indices[i % width]), reading);
         HashSet<int> copies = RepeatedRows.Copies(ids, values, entries.Unused, sheet.Places, reading);
