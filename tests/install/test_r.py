@@ -10,6 +10,7 @@ libraries <- grep("liboptdes", readLines("/proc/self/maps"), value = TRUE)
 stopifnot(abs(known - 0.7638270259) < 1e-10, abs(fitted - known) < 0.05, length(example_data("el_nino")) >= 3)
 stopifnot(length(libraries) > 0, grepl(Sys.getenv("R_LIBS"), libraries, fixed = TRUE))
 """
+SHOW_VIGNETTE = 'with(vignette("optdes"), writeLines(readLines(file.path(Dir, "doc", PDF))))'
 
 
 @pytest.fixture
@@ -32,8 +33,15 @@ def test_packed_tarball_needs_no_dotnet(run, checkout, library, check_main_job, 
     check_main_job()
 
 
-def test_install_from_the_checkout(run, checkout, library, check_main_job):
-    run("R", "CMD", "INSTALL", "-l", library, "bindings/R", cwd=checkout)
+@pytest.mark.parametrize("has_pandoc", [True, False])
+def test_install_from_the_checkout(has_pandoc, run, checkout, library, check_main_job, path_without_dotnet, tmp_path):
+    programs = shutil.copytree(path_without_dotnet, tmp_path / "bin", symlinks=True,
+                               ignore=None if has_pandoc else shutil.ignore_patterns("pandoc"))
+    output = run("scripts/install-r", "-l", library, cwd=checkout, PATH=programs, RSTUDIO_PANDOC="")
+    if has_pandoc:
+        assert "Optimal design: 3 times" in run("Rscript", "-e", SHOW_VIGNETTE, R_LIBS=library)
+    else:
+        assert "installed without vignette" in output
     assert run("git", "status", "--porcelain", cwd=checkout) == ""
     shutil.rmtree(checkout)
     check_main_job()

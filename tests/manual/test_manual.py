@@ -12,7 +12,7 @@ ROOT = Path(__file__).resolve().parents[2]
 PAGES = ["README.md", "docs/tutorial.md"]
 DRUG_STUDY = "docs/drug-study.md"
 # The installation tests run the first two, and this test is part of the last.
-RUN_ELSEWHERE = [["pip", "install", "."], ["R", "CMD", "INSTALL", "bindings/R"], ["make", "test"]]
+RUN_ELSEWHERE = [["pip", "install", "."], ["scripts/install-r"], ["make", "test"]]
 
 
 def blocks(page, language):
