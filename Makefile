@@ -18,7 +18,8 @@ PYTHON_PACKAGES := $(addprefix python3-,numpy venv setuptools wheel)
 PYTHON_TEST_PACKAGES := libopenblas0-pthread \
 	$(addprefix python3-,pytest pandas matplotlib sklearn tqdm openpyxl xlrd xlwt dask distributed)
 R_PACKAGES := r-base-core r-base-dev
-R_TEST_PACKAGES := pandoc r-recommended $(addprefix r-cran-,testthat knitr rmarkdown future tibble data.table jsonlite)
+R_TEST_PACKAGES := pandoc r-recommended $(addprefix r-cran-,testthat knitr rmarkdown future tibble data.table jsonlite) \
+	$(addprefix r-cran-,generics ggplot2 hms lubridate lme4)
 INSTALL_TEST_PACKAGES := r-cran-remotes python3-build python3-pip pkg-config g++ git
 
 export DOTNET_NOLOGO := 1

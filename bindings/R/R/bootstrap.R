@@ -30,8 +30,8 @@
 #' }
 #' @export
 bootstrap_design <- function(model, p, replicates = 200, ..., level = 0.95, cluster = NULL) {
-  model <- as_model(model)
   options <- design_options(...)
+  model <- as_model(model, options)
   p <- as_count(p, "p")
   own <- list(replicates = as_count(replicates, "replicates"), level = level)
   result <- if (is.null(cluster)) {
@@ -47,7 +47,7 @@ bootstrap_design <- function(model, p, replicates = 200, ..., level = 0.95, clus
 run_parts <- function(cluster, shared) {
   is_future <- identical(cluster, "future")
   if (!is_future) check_class(cluster, "cluster", "A cluster other than \"future\"", "parallel::makeCluster()")
-  if (is_future && !requireNamespace("future", quietly = TRUE)) refuse("cluster = \"future\" needs the package future.")
+  if (is_future) need_package("future", "cluster = \"future\"")
   workers <- if (is_future) future::nbrOfWorkers() else length(cluster)
   replicates <- shared$options$replicates
   # Two parts a worker even out slow replicates, and each part sends the pilot once more.

@@ -3,11 +3,21 @@
 as_column <- function(x, name) {
   if (is.data.frame(x) && ncol(x) == 1) return(as_column(x[[1]], name))
   if (inherits(x, "POSIXlt")) return(as.POSIXct(x))
+  if (inherits(x, "haven_labelled")) x <- without_missing_codes(x)
   if (!is.atomic(x) || sum(dim(x) > 1) > 1) {
     refuse(name, " must be one column of values, but is ", describe_type(x), ".")
   }
   if (!is.null(dim(x))) x <- stats::setNames(`dim<-`(x, NULL), if (length(x) == nrow(x)) rownames(x))
   x
+}
+
+# SPSS declares some codes to be missing. is.na() knows them only while haven is loaded, which readRDS() does not do.
+without_missing_codes <- function(x) {
+  codes <- unclass(x)
+  range <- attr(x, "na_range", exact = TRUE)
+  is_declared <- codes %in% attr(x, "na_values", exact = TRUE)
+  if (!is.null(range)) is_declared <- is_declared | codes >= range[[1]] & codes <= range[[2]]
+  replace(codes, which(is_declared), NA)
 }
 
 missing_text <- c(NA, "", ".", "NA", "N/A", "NaN", "nan")
@@ -29,7 +39,8 @@ as_numbers <- function(x, name, advice = "Correct it, or mark it as missing with
   if (is.complex(x) || is.raw(x) || inherits(x, c("Date", "POSIXt"))) {
     refuse(name, " must be numbers, but is ", describe_type(x), ".")
   }
-  if (!is_text(x)) return(as.double(x))
+  # A class may count more cells as missing than its numbers show.
+  if (!is_text(x)) return(if (is.object(x)) replace(as.double(x), is.na(x), NA) else as.double(x))
   text <- trimmed_text(x)
   text[text %in% missing_text] <- NA
   number <- "^[-+]?(([0-9]+\\.?[0-9]*|\\.[0-9]+)(e[-+]?[0-9]+)?|inf|infinity|nan)$"

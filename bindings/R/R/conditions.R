@@ -24,6 +24,11 @@ describe_type <- function(x) {
   paste0("of class ", class(x)[[1]])
 }
 
+# inherits() would load the package of an S4 object, and fail if that is not installed.
+has_s3_class <- function(x, classes) {
+  !isS4(x) && inherits(x, classes)
+}
+
 check_class <- function(x, class, name, source) {
   if (!inherits(x, class)) refuse(name, " must come from ", source, ", but is ", describe_type(x), ".")
 }
@@ -38,7 +43,7 @@ check_options <- function(options, known) {
 
 # A count crosses to C as an integer, so it is checked here. The kernel checks its range.
 as_count <- function(x, name) {
-  if (!is.numeric(x) || length(x) != 1 || !isTRUE(x == round(x) && abs(x) <= 2^53)) {
+  if (!is.numeric(x) || is_duration(x) || length(x) != 1 || !isTRUE(x == round(x) && abs(x) <= 2^53)) {
     refuse(name, " must be one whole number, not ", substr(deparse1(x), 1, 40), ".")
   }
   as.double(x)
@@ -51,4 +56,8 @@ check_length <- function(x, expected, name, per) {
 # A method must take the dots of its generic, which would swallow a misspelt option.
 check_no_dots <- function(...) {
   check_options(list(...), setdiff(names(formals(sys.function(sys.parent()))), "..."))
+}
+
+need_package <- function(name, purpose) {
+  if (!requireNamespace(name, quietly = TRUE)) refuse(purpose, " needs the package ", name, ".")
 }

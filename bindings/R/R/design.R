@@ -3,7 +3,8 @@
 #' `optimal_design()` finds the `p` times whose measurements best predict a target. `evaluate_design()` judges any
 #' schedule, on the model's grid or between its points.
 #'
-#' @param x A model, a fitted FPCA (see [as_optdes_model()]), or pilot data in any form that [fit_pilot()] takes.
+#' @param x A model, another package's fit (see [as_optdes_model()]), pilot data in any form that [fit_pilot()] takes,
+#'   or a formula `value ~ time | id` with `data` among the further arguments.
 #' @param p The number of measurements per subject.
 #' @param ... For `optimal_design()` on pilot data, arguments of [fit_pilot()]. For `evaluate_design()`, the design
 #'   options of `optimal_design()`, from `search` on.
@@ -15,7 +16,7 @@
 #'   to cross-validate, or `"cv"` to cross-validate candidates made from the data. By default the model's
 #'   `default_ridge`.
 #' @param noise_variance That of the future study's instrument, if it differs from the pilot's: one number, or one for
-#'   each time of the grid.
+#'   each time of the grid. It also serves a fit that holds no noise variance.
 #' @param candidates The times allowed; by default the model's grid, less the stretches in which the pilot has next to
 #'   no visits.
 #' @param exclude Times that are not allowed; or a list of such times and of periods `c(from, to)`.
@@ -84,11 +85,12 @@ optimal_design <- function(x, p, ..., target = NULL, search = "auto", ridge = NU
     exclude = exclude, window = window, include = include, min_gap = min_gap, time_limit = time_limit,
     threads = threads, progress = progress, seed = seed, step = step, retention = retention, attendance = attendance
   )
-  if (!isS4(x) && inherits(x, "optdes_model") || !is.null(fpca_layout(x))) {
+  if (has_s3_class(x, "optdes_model") || is_fit(x)) {
     check_options(list(...), design_option_names)
-    model <- as_model(x)
+    model <- as_model(x, options)
   } else {
-    check_options(list(...), union(names(formals(fit_pilot))[-1], design_option_names))
+    fit_options <- setdiff(names(formals(fit_pilot)), if (!has_s3_class(x, "formula")) "data")
+    check_options(list(...), union(fit_options, design_option_names))
     estimator <- if (is.character(noise_variance)) noise_variance
     if (!is.null(estimator)) options$noise_variance <- NULL
     model <- fit_pilot(x, ..., noise_variance = estimator, threads = threads, progress = progress, seed = options$seed)
@@ -97,12 +99,12 @@ optimal_design <- function(x, p, ..., target = NULL, search = "auto", ridge = NU
 }
 
 #' @rdname optimal_design
-#' @param model A model, or a fitted FPCA.
+#' @param model A model, or another package's fit (see [as_optdes_model()]).
 #' @param times The schedule to judge.
 #' @export
 evaluate_design <- function(model, times, target = NULL, ...) {
-  model <- as_model(model)
   options <- design_options(target = target, ...)
+  model <- as_model(model, options)
   times <- time_to_numbers(times, model$labels, "times")
   new_design(call_design("evaluate", model, options, times = times), model, options)
 }

@@ -1,14 +1,10 @@
 # A design over the pilot's curves, or over a band of two standard deviations for a model without them.
 draw_curves <- function(design, main, given, windows = NULL) {
   model <- design$model
-  spread <- 2 * sqrt(pmax(diag(model$covariance), 0))
-  back <- if (is_log(model)) exp else identity
-  centre <- back(model$mean)
-  lower <- back(model$mean - spread)
-  upper <- back(model$mean + spread)
+  typical <- typical_curves(model)
   pilot <- model$data
   rows <- if (!is.null(pilot)) shown_rows(pilot)
-  heights <- if (is.null(pilot)) c(lower, upper) else c(pilot$values[rows], centre)
+  heights <- if (is.null(pilot)) c(typical$lower, typical$upper) else c(pilot$values[rows], typical$centre)
   titles <- list(xlab = time_label(model$labels), ylab = model$labels$value, main = main, sub = dropout_remark(design),
                  cex.sub = 0.8)
   canvas(model$grid, heights, titles, given)
@@ -17,12 +13,12 @@ draw_curves <- function(design, main, given, windows = NULL) {
   shade(windows, col = faded(colours$design), border = "white", lwd = 2)
   if (!is.null(windows)) graphics::box(bty = "l")
   if (is.null(pilot)) {
-    band(model$grid, lower, upper, colours$data)
+    band(model$grid, typical$lower, typical$upper, colours$data)
   } else {
     graphics::lines(time_from_numbers(pilot$times[rows], model$labels), pilot$values[rows], cex = 0.4, pch = 16,
                     type = if (model$pilot$kind == "sparse") "o" else "l", col = faded(colours$data, 0.45))
   }
-  graphics::lines(model$grid, centre, col = colours$model, lwd = 2.5)
+  graphics::lines(model$grid, typical$centre, col = colours$model, lwd = 2.5)
   marks <- mark_times(design$times)
   style <- list(col = colours$model, lty = 1, lwd = 2.5)
   key(
@@ -33,6 +29,13 @@ draw_curves <- function(design, main, given, windows = NULL) {
     gap = if (!is.null(gaps)) list(col = colours$data, pch = 47),
     "still seen" = if (!is.null(design$dropout)) draw_retention(model$grid, design$dropout$curve)
   )
+}
+
+# The mean and two standard deviations either side, on the scale of the data.
+typical_curves <- function(model) {
+  spread <- 2 * sqrt(pmax(diag(model$covariance), 0))
+  curves <- list(centre = model$mean, lower = model$mean - spread, upper = model$mean + spread)
+  if (is_log(model)) lapply(curves, exp) else curves
 }
 
 # The rows of some subjects, with an NA after each to lift the pen.

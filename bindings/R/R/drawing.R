@@ -8,23 +8,36 @@ faded <- function(colour, opacity = 0.2) {
 
 # Empty axes that hold x and y. The user's graphical parameters win over the defaults.
 canvas <- function(x, y, defaults, given) {
-  corners <- list(x = range(x), y = range(y, finite = TRUE), type = "n", bty = "l", font.main = 1)
+  corners <- list(x = extent(x), y = range(y, finite = TRUE), type = "n", bty = "l", font.main = 1)
   draw_axes(utils::modifyList(c(corners, defaults), given))
+}
+
+# range() would strip hms times of their class.
+extent <- function(x) {
+  x[c(which.min(x), which.max(x))]
 }
 
 # R's own date axes depend on the data's spacing, and can leave out the year.
 draw_axes <- function(parameters) {
   is_dated <- function(axis) {
-    inherits(parameters[[axis]], c("Date", "POSIXt")) && is.null(parameters[[paste0(axis, "axt")]])
+    inherits(parameters[[axis]], c("Date", "POSIXt", "hms")) && is.null(parameters[[paste0(axis, "axt")]])
   }
   dated <- Filter(is_dated, c("x", "y"))
   parameters[sprintf("%saxt", dated)] <- "n"
   do.call(graphics::plot, parameters)
   for (axis in dated) {
-    ticks <- pretty(parameters[[paste0(axis, "lim")]] %||% parameters[[axis]], n = 6)
-    labels <- if (inherits(ticks, "Date")) format(ticks) else attr(ticks, "labels")
-    graphics::axis(match(axis, c("x", "y")), ticks, labels)
+    ticks <- time_ticks(parameters[[paste0(axis, "lim")]] %||% parameters[[axis]])
+    graphics::axis(match(axis, c("x", "y")), ticks, attr(ticks, "labels"))
   }
+}
+
+time_ticks <- function(ends, count = 6) {
+  if (inherits(ends, "hms")) {
+    ticks <- as.double(pretty(.POSIXct(as.double(ends), "UTC"), n = count))
+    return(structure(ticks, labels = spell_hms(ticks)))
+  }
+  ticks <- pretty(ends, n = count)
+  if (inherits(ticks, "Date")) structure(ticks, labels = format(ticks)) else ticks
 }
 
 # A legend in a row above the axes. Each entry is a list of legend parameters, under its label.

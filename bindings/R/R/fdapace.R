@@ -21,7 +21,12 @@
 #' @section Differences from fdapace 0.6.0:
 #' * For a response, `R2` is the share of its variance that is explained; fdapace gives one minus that. `R2` always
 #'   lies between 0 and 1.
-#' * `RidgeCand` may be left out. `OptRidge` is always one number.
+#' * For a trajectory, `R2` is typically 0.02 to 0.06 lower for the same design, and more on a coarse grid. fdapace
+#'   gives the two ends of the grid full weight in the variance explained but half weight in the total, from which it
+#'   also leaves out the smallest components. Here both are trapezoid sums over the whole covariance.
+#' * A number in `methodSelectK`, and `nRegGrid`, change the design. In fdapace neither does.
+#' * `RidgeCand` may be left out. `OptRidge` is always one number. With several candidates it has a class, so that
+#'   `OptRidge$optridge` works too; there is no `RidgeError`.
 #' * Where subjects share their times, the design is made of those times, however uneven. Otherwise it comes from the
 #'   protocol's nominal times, or from 51 or more even ones, rather than from a grid as fine as the smallest gap in the
 #'   data. It avoids stretches with next to no visits.
@@ -30,7 +35,8 @@
 #' * The sequential search starts from the best pair, as in the paper, rather than from the best single time.
 #' * A search too large to prove within a few seconds' work gives its best design and a warning.
 #' * Bandwidths that are not given are cross-validated, and smoothing kernels differ, so designs from sparse pilots
-#'   can differ. So can the ridge chosen among several, as the splits differ.
+#'   can differ. So can the ridge chosen among several, as the splits differ. They come from a fixed seed, so
+#'   every call gives the same answer, and R's random numbers are left alone.
 #' * `FVEthreshold`, if given, truncates the covariance that the design is found from.
 #'
 #' @param Ly,Lt Lists of each subject's values and times.
@@ -47,20 +53,22 @@
 #' @export
 FOptDes <- function(Ly, Lt, Resp, p = 3, optns = list(), isRegression = !missing(Resp), # nolint: object_name_linter.
                     isSequential = FALSE, RidgeCand = NULL) { # nolint: object_name_linter.
-  check_flag(isRegression, "isRegression")
-  check_flag(isSequential, "isSequential")
-  if (isRegression && (missing(Resp) || is.null(Resp))) refuse("isRegression needs Resp, one number per subject.")
+  is_regression <- as_flag(isRegression, "isRegression")
+  is_sequential <- as_flag(isSequential, "isSequential")
+  if (is_regression && (missing(Resp) || is.null(Resp))) refuse("isRegression needs Resp, one number per subject.")
   check_fdapace_lists(Ly, Lt, optns)
-  progress <- if (isTRUE(optns[["verbose"]])) TRUE
-  pilot <- list(data = unname(Ly), time = Lt, response = if (isRegression) unname(Resp), progress = progress)
-  model <- do.call(fit_pilot, c(pilot, fdapace_fit_options(optns, Lt)))
-  design <- optimal_design(model, p, search = if (isSequential) "sequential" else "auto", ridge = RidgeCand,
-                           progress = progress)
-  if (!isSequential && !design$proven) {
+  progress <- if (isTRUE(as.logical(optns[["verbose"]]))) TRUE
+  pilot <- list(data = unname(Ly), time = Lt, response = if (is_regression) unname(Resp), progress = progress)
+  # Folds come from a fixed seed, so that a script gives one answer, as it does with fdapace.
+  model <- do.call(fit_pilot, c(pilot, fdapace_fit_options(optns, Lt), seed = 0))
+  design <- optimal_design(model, p, search = if (is_sequential) "sequential" else "auto", ridge = RidgeCand,
+                           progress = progress, seed = 0)
+  if (!is_sequential && !design$proven) {
     warn("This design is not proven best: another could reach an R2 of up to ", signif(design$bound, 4),
          ". optimal_design(search = \"exact\") searches to the end.")
   }
-  list(OptDes = design$times, R2 = design$r2, R2adj = design$adjusted_r2 %||% NA_real_, OptRidge = design$ridge)
+  ridge <- if (length(RidgeCand) > 1) new_ridge(design$ridge) else design$ridge
+  list(OptDes = design$times, R2 = design$r2, R2adj = design$adjusted_r2 %||% NA_real_, OptRidge = ridge)
 }
 
 check_fdapace_lists <- function(values, times, optns) {
@@ -68,8 +76,11 @@ check_fdapace_lists <- function(values, times, optns) {
   if (length(optns) > 0 && (!is.list(optns) || is.null(names(optns)))) refuse("optns must be a named list.")
 }
 
-check_flag <- function(x, name) {
-  if (!isTRUE(x) && !isFALSE(x)) refuse(name, " must be TRUE or FALSE.")
+# Whatever `if` takes, such as 1 and 0.
+as_flag <- function(x, name) {
+  flag <- if (is.atomic(x) && length(x) == 1) as.logical(x) else NA
+  if (is.na(flag)) refuse(name, " must be TRUE or FALSE.")
+  flag
 }
 
 fdapace_fit_options <- function(optns, times) {
@@ -79,10 +90,9 @@ fdapace_fit_options <- function(optns, times) {
                 if (is.numeric(optns[["methodSelectK"]]) || identical(optns[["methodSelectK"]], "FVE")) "methodSelectK")
   ignored <- setdiff(names(Filter(Negate(is.null), optns)), honoured)
   if (length(ignored) > 0) warn("FOptDes ignores these optns: ", listing(ignored), ".")
-  check_flag(optns[["error"]] %||% TRUE, "optns$error")
   most <- c(optns[["maxK"]], if (is.numeric(optns[["methodSelectK"]])) optns[["methodSelectK"]])
   share <- optns[["FVEfittedCov"]] %||% optns[["FVEthreshold"]]
-  noise <- if (isFALSE(optns[["error"]])) 0 else optns[["userSigma2"]]
+  noise <- if (as_flag(optns[["error"]] %||% TRUE, "optns$error")) optns[["userSigma2"]] else 0
   list(
     method = method, grid = optns[["nRegGrid"]], noise_variance = noise %||% if (method == "sample") "differences",
     bandwidth = if (method == "smooth") fdapace_bandwidths(optns), components = if (length(most) > 0) min(most),

@@ -9,13 +9,20 @@
 #'   * a matrix or data frame with a row per subject, with `time` the times of its columns (by default the column
 #'     names of a matrix, if they are numbers). Such a data frame may also have the `id` and `response` columns;
 #'   * a list of each subject's values, with `time` a list of their times; or `list(Ly = , Lt = )`, as in fdapace;
-#'   * a `funData` or `irregFunData` object.
+#'   * a `funData` or `irregFunData` object, whose names are the subjects' ids;
+#'   * fda's `fd` curves, taken at `time`, or by default at 51 or more even times.
 #'
-#'   Missing values are dropped and counted. Two rows for one subject and time are used as replicates.
+#'   A formula may name a table's columns: `fit_pilot(value ~ time | id, data)`, or with the data first. Its terms may
+#'   be expressions such as `log(value)` and `I(days / 7)`, which are applied to later data too. `site/patient` names a
+#'   subject by both columns, and so does a grouped tibble whose ids start again in each group.
+#'
+#'   Missing values, SPSS's declared codes among them, are dropped and counted. Two rows for one subject and time are
+#'   used as replicates.
 #' @param id,time,value For a table, the names of its columns. Those that are not named are found, or asked for, and
 #'   `id` may be several that together name a subject. For `time` in the other forms, see `data`. Times
-#'   are numbers, `Date`, `POSIXct` or `difftime`, and results give them in the same type. ISO text such as
-#'   `"2024-03-25"` or `"2024-03-25T14:30+01:00"` stands for dates or date-times. An id that is blank is missing.
+#'   are numbers, `Date`, `POSIXct`, `difftime` or `hms`, and results give them in the same type. lubridate's periods
+#'   and durations count as `difftime`, here and in every option. ISO text such as `"2024-03-25"` or
+#'   `"2024-03-25T14:30+01:00"` stands for dates or date-times. An id that is blank is missing.
 #' @param response An outcome to predict: a column's name, or one number per subject. Named numbers are matched to
 #'   the subjects' ids; others are taken in the order in which the subjects first appear.
 #' @param response_curve A second curve on the same subjects, to predict from the first: the name of a column;
@@ -54,6 +61,8 @@
 #' model <- fit_pilot(bilirubin, id = "patient", time = "years", value = "log_bilirubin")
 #' model
 #'
+#' fit_pilot(weight ~ Time | Chick, ChickWeight)
+#'
 #' # Dense curves, a row per subject.
 #' curves <- t(replicate(40, cumsum(rnorm(12))))
 #' fit_pilot(curves, time = 1:12)
@@ -63,8 +72,12 @@ fit_pilot <- function(data, id = "id", time = "time", value = "value", response 
                       variance_share = NULL, threads = NULL, progress = NULL, seed = NULL, where = NULL,
                       visits = NULL, layout = NULL, origin = NULL, below_limit = NULL, limit = NULL,
                       missing_time = NULL, decimal = NULL, date_order = NULL, encoding = NULL, transform = NULL) {
-  pilot <- read_pilot(data, id, time, value, response, response_curve, reading = mget(reading_options))
-  is_size <- is.numeric(grid) && length(grid) == 1
+  has_formula <- has_s3_class(data, "formula") || has_s3_class(id, "formula")
+  if (has_formula && !(missing(time) && missing(value))) refuse("Give either a formula, or time and value.")
+  given <- if (has_formula) formula_request(data, id) else list(data = data, id = id, time = time, value = value)
+  pilot <- read_pilot(given$data, given$id, given$time, given$value, response, response_curve,
+                      reading = mget(reading_options))
+  is_size <- is_grid_size(grid)
   options <- list(
     method = method, grid_size = if (is_size) as_count(grid, "grid"),
     grid = if (!is_size) time_to_numbers(grid, pilot$labels, "grid"),
@@ -72,12 +85,19 @@ fit_pilot <- function(data, id = "id", time = "time", value = "value", response 
     components = components, variance_share = variance_share, threads = threads, seed = seed %||% draw_seed(),
     transform = transform
   )
-  with_notes(new_model(call_kernel("fit", pilot = pilot, options = options, progress = progress)), pilot$notes)
+  model <- new_model(call_kernel("fit", pilot = pilot, options = options, progress = progress))
+  with_reading(model, pilot$notes, list(kept_table(pilot)), given$recipes)
 }
 
-# What was read and left out. It is no field, since the kernel's model has none such.
-with_notes <- function(model, notes) {
-  `attr<-`(model, "notes", if (length(notes) > 0) notes)
+# How the data were read: what was left out, the rows in the user's order, and the terms of a formula. These are no
+# fields, since the kernel's model has none such.
+with_reading <- function(model, notes = NULL, tables = NULL, recipes = NULL) {
+  reading <- Filter(length, list(notes = notes, tables = tables, recipes = recipes))
+  `attributes<-`(model, c(attributes(model), reading))
+}
+
+kept_table <- function(table) {
+  table[intersect(c("subject", "time", "value", "ids", "labels", "source", "is_wide"), names(table))]
 }
 
 draw_seed <- function() {
@@ -109,7 +129,8 @@ update.optdes_model <- function(object, data, ..., id = NULL, time = NULL, value
   reading <- reading_dots(...)
   batch <- read_for_model(object, data, id, time, value, response, response_curve, reading = reading)
   fields <- call_model("model_update", object, pilot = batch, options = list(threads = threads), progress = progress)
-  with_notes(new_model(fields), c(attr(object, "notes"), batch$notes))
+  tables <- if (!is.null(attr(object, "tables"))) c(attr(object, "tables"), list(kept_table(batch)))
+  with_reading(new_model(fields), c(attr(object, "notes"), batch$notes), tables, attr(object, "recipes"))
 }
 
 #' @rdname update.optdes_model

@@ -62,15 +62,15 @@ check_shape <- function(x, rows, columns, name, meaning) {
   }
 }
 
-given_model <- function(operation, grid, noise_variance, mean, cross_covariance, response_mean, response_variance,
-                        ...) {
+given_model <- function(operation, grid, noise_variance, mean, cross_covariance = NULL, response_mean = 0,
+                        response_variance = NULL, ..., names = list()) {
   on_grid <- function(x, name) {
     x <- as_numbers(x, name)
     if (!is.null(x)) check_length(x, length(grid), name, "time of grid")
     x
   }
   clock <- clock_of(grid, "grid")
-  options <- list(labels = clock, response_mean = if (!is.null(cross_covariance)) response_mean,
+  options <- list(labels = c(names, clock), response_mean = if (!is.null(cross_covariance)) response_mean,
                   response_variance = response_variance)
   new_model(call_kernel(
     operation, ..., grid = time_to_numbers(grid, clock, "grid"),

@@ -25,7 +25,7 @@ kernel_options <- function(options, model) {
   options$step <- step_option(options$step, clock)
   options <- with_sampled_retention(options, model)
   options$retention <- retention_option(options$retention)
-  if (inherits(options$time_limit, "difftime")) options$time_limit <- as.double(options$time_limit, units = "secs")
+  if (is_duration(options$time_limit)) options$time_limit <- as_seconds(options$time_limit)
   if (identical(options$time_limit, Inf)) options$time_limit <- NULL
   options
 }

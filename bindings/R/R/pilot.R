@@ -22,10 +22,19 @@ with_response_numbers <- function(table, response) {
   source <- table$source %||% list(rows = seq_along(table$subject), length = length(table$subject))
   is_by_row <- length(numbers) == source$length && length(numbers) > length(table$ids)
   if (is_by_row) return(c(table, list(response = numbers[source$rows])))
-  if (!is.null(names(response)) && is_named(table)) numbers <- numbers[match_subjects(table$ids, names(response))]
+  if (goes_by_name(response, table)) numbers <- numbers[match_subjects(table$ids, names(response))]
   check_length(numbers, length(table$ids), "response", "subject")
   table$response <- if (is.null(table$subject)) numbers else numbers[table$subject + 1L]
   table
+}
+
+goes_by_name <- function(response, table) {
+  if (is.null(names(response))) return(FALSE)
+  if (!is_named(table) && is.character(table$ids) && !identical(names(response), table$ids)) {
+    refuse("response has names, but some subjects share a name or have none. Give each its own, or unname() the ",
+           "response to take the subjects in order.")
+  }
+  is_named(table)
 }
 
 is_named <- function(table) {
@@ -72,11 +81,7 @@ coded_like <- function(second, first) {
     check_length(second$ids, length(first$ids), "response_curve", "subject")
     return(second)
   }
-  if (is.null(second$subject)) {
-    second$subject <- as.vector(row(second$value)) - 1L
-    second$time <- second$time[col(second$value)]
-    second$value <- as.vector(second$value)
-  }
+  second <- as_long_table(second)
   ids <- c(id_text(first$ids), setdiff(id_text(second$ids), id_text(first$ids)))
   second$subject <- match(id_text(second$ids), ids)[second$subject + 1L] - 1L
   second$ids <- ids
@@ -103,7 +108,8 @@ read_pilot <- function(data, id, time, value, response = NULL, response_curve = 
 read_for_model <- function(model, data, id, time, value, response = NULL, response_curve = NULL, outcomes = TRUE,
                            reading = list()) {
   labels <- model$labels
-  time <- time %||% labels$time
+  data <- with_made_columns(data, attr(model, "recipes"))
+  time <- time %||% if (is_fd(data)) model$grid else labels$time
   if (is_name(time) && has_grid_columns(data, model)) {
     columns <- column_order(colnames(data), model$grid, model, "For columns at other times, give these as time.")
     time <- model$grid[order(columns)]

@@ -2,7 +2,7 @@
 #'
 #' The best design of each size, beside the R² of measuring at every allowed time.
 #'
-#' @param model A model, or a fitted FPCA.
+#' @param model A model, or another package's fit (see [as_optdes_model()]).
 #' @param max_p,min_p The largest and smallest sizes. By default the smallest is one, or the number of times in
 #'   `include`.
 #' @param ... The design options of [optimal_design()], from `target` on.
@@ -17,8 +17,8 @@
 #' plot(sizes)
 #' @export
 choose_p <- function(model, max_p, ..., min_p = NULL, cost = NULL, r2 = NULL) {
-  model <- as_model(model)
   options <- design_options(...)
+  model <- as_model(model, options)
   sizes <- call_design("choose_p", model, options, p = as_count(max_p, "max_p"),
                        own = list(min_p = min_p, cost = cost, r2 = r2))
   sizes$p <- as.integer(sizes$p)
@@ -42,8 +42,8 @@ choose_p <- function(model, max_p, ..., min_p = NULL, cost = NULL, r2 = NULL) {
 #' plot(earliest)
 #' @export
 earliest_design <- function(model, p, ..., alpha = 0.05) {
-  model <- as_model(model)
   options <- design_options(...)
+  model <- as_model(model, options)
   earliest <- call_design("earliest", model, options, p = as_count(p, "p"), own = list(alpha = alpha))
   new_result(with_designs(earliest, "design", model, options), "earliest", model, c("ends", "end"))
 }
@@ -61,8 +61,8 @@ earliest_design <- function(model, p, ..., alpha = 0.05) {
 #' lapply(designs, `[`, c("times", "r2"))
 #' @export
 alternative_designs <- function(model, p, ..., count = 5, distance = NULL) {
-  model <- as_model(model)
   options <- design_options(...)
+  model <- as_model(model, options)
   own <- list(count = count, distance = span_to_numbers(distance, model$labels, "distance"))
   found <- call_design("alternatives", model, options, p = as_count(p, "p"), own = own)
   lapply(found$designs, new_design, model, options)

@@ -9,7 +9,7 @@
 #' @param kind `"curves"`, `"error"` or `"ridge"`.
 #' @param ... Graphical parameters of the axes, such as `main`, `xlab` and `ylim`.
 #' @return `x`, invisibly.
-#' @seealso [optdes-plots] for the other results.
+#' @seealso [optdes-plots] for the other results, and [optdes-autoplot] for ggplot2.
 #' @examples
 #' model <- fit_pilot(example_data("el_nino"), id = "year", time = "month", value = "temperature")
 #' design <- optimal_design(model, 3, ridge = "cv")
@@ -26,8 +26,11 @@ plot.optdes_design <- function(x, kind = "curves", ...) {
 }
 
 draw_design <- function(design, given) {
-  main <- sprintf("Design (%s): %s", design$target, drawn_figures(design$rmse, design$r2))
-  draw_curves(design, main, given)
+  draw_curves(design, design_title(design), given)
+}
+
+design_title <- function(design) {
+  sprintf("Design (%s): %s", design$target, drawn_figures(design$rmse, design$r2))
 }
 
 draw_error <- function(design, given) {
@@ -85,13 +88,12 @@ plot.optdes_design_summary <- function(x, ...) {
 #' @rdname plot.optdes_design
 #' @export
 plot.optdes_model <- function(x, ...) {
-  # More cells than this cannot be told apart.
-  shown <- unique(round(seq(1, length(x$grid), length.out = min(length(x$grid), 200))))
+  shown <- shown_grid(x)
   grid <- as.double(x$grid)[shown]
   surface <- x$covariance[shown, shown]
   label <- time_label(x$labels)
   has_pairs <- !is.null(x$data) && x$pilot$kind != "dense"
-  axes <- list(x = range(x$grid), y = range(x$grid), type = "n", xlab = label, ylab = label, xaxs = "i", yaxs = "i",
+  axes <- list(x = extent(x$grid), y = extent(x$grid), type = "n", xlab = label, ylab = label, xaxs = "i", yaxs = "i",
                main = paste("Covariance of", modelled_name(x)),
                sub = if (has_pairs) "dots: the pilot's pairs of visits", font.main = 1, cex.sub = 0.8)
   draw_axes(utils::modifyList(axes, list(...)))
@@ -106,4 +108,9 @@ plot.optdes_model <- function(x, ...) {
   graphics::contour(grid, grid, surface, levels = setdiff(pretty(surface, 8), 0), add = TRUE, labcex = 0.8)
   graphics::box()
   invisible(x)
+}
+
+# More cells than this cannot be told apart.
+shown_grid <- function(model, most = 200) {
+  unique(round(seq(1, length(model$grid), length.out = min(length(model$grid), most))))
 }

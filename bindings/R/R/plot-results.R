@@ -82,21 +82,31 @@ standing <- function(row, comparison) {
 #' @rdname optdes-plots
 #' @export
 plot.optdes_prediction <- function(x, subjects = NULL, ...) {
-  is_curve <- !is.null(x$grid)
-  rows <- match(subjects %||% utils::head(x$subjects, if (is_curve) 4 else 30), x$subjects)
-  if (length(rows) == 0 || anyNA(rows)) refuse("subjects must be among the ids predicted: ", listing(x$subjects), ".")
-  (if (is_curve) draw_recovered else draw_intervals)(x, rows, list(...))
+  (if (is.null(x$grid)) draw_intervals else draw_recovered)(x, shown_subjects(x, subjects), list(...))
   invisible(x)
+}
+
+shown_subjects <- function(x, subjects) {
+  rows <- match(subjects %||% utils::head(x$subjects, if (is.null(x$grid)) 30 else 4), x$subjects)
+  if (length(rows) == 0 || anyNA(rows)) refuse("subjects must be among the ids predicted: ", listing(x$subjects), ".")
+  rows
+}
+
+shown_visits <- function(x, rows) {
+  x$visits[x$visits$subject %in% x$subjects[rows] & quantity_of(x) == "trajectory", ]
+}
+
+prediction_title <- function(x) {
+  if (is.null(x$grid)) return(sprintf("Predictions with %s intervals", percent(x$level)))
+  sprintf("%s curves with %s bands", if (quantity_of(x) == "trajectory") "Recovered" else "Predicted", percent(x$level))
 }
 
 draw_recovered <- function(x, rows, given) {
   labels <- quantity_labels(quantity_of(x), x$model)
-  visits <- x$visits[x$visits$subject %in% x$subjects[rows] & quantity_of(x) == "trajectory", ]
-  verb <- if (quantity_of(x) == "trajectory") "Recovered" else "Predicted"
+  visits <- shown_visits(x, rows)
   palette <- grDevices::hcl.colors(max(length(rows), 2), "Dark 3")
   canvas(x$grid, c(x$lower[rows, ], x$upper[rows, ], visits$value), list(
-    xlab = time_label(labels), ylab = predicted_name(x),
-    main = sprintf("%s curves with %s bands", verb, percent(x$level))
+    xlab = time_label(labels), ylab = predicted_name(x), main = prediction_title(x)
   ), given)
   for (i in seq_along(rows)) {
     band(x$grid, x$lower[rows[[i]], ], x$upper[rows[[i]], ], palette[[i]])
@@ -110,8 +120,7 @@ draw_recovered <- function(x, rows, given) {
 draw_intervals <- function(x, rows, given) {
   places <- seq_along(rows)
   canvas(c(0.5, length(rows) + 0.5), c(x$lower[rows], x$upper[rows]), list(
-    xlab = x$model$labels$id, ylab = predicted_name(x), xaxt = "n",
-    main = sprintf("Predictions with %s intervals", percent(x$level))
+    xlab = x$model$labels$id, ylab = predicted_name(x), xaxt = "n", main = prediction_title(x)
   ), given)
   graphics::axis(1, places, id_text(x$subjects[rows]))
   graphics::segments(places, x$lower[rows], places, x$upper[rows], col = colours$model)

@@ -12,6 +12,7 @@
 #'   that is the target.
 #' @param ... For a model, design options of [optimal_design()] such as `target`, `ridge` and `noise_variance`;
 #'   and the options of [fit_pilot()] for reading a table.
+#' @param newdata Another name for `values` or `data`.
 #' @return For a design: a matrix with a row per subject and a column per time of the grid, or a number per subject.
 #'
 #'   For a model, a list of class `optdes_prediction`: `values`, `standard_errors`, `lower` and `upper`, each in that
@@ -30,9 +31,9 @@
 #' predict(model, visits, type = "response")
 #' @importFrom stats predict
 #' @export
-predict.optdes_design <- function(object, values, type = "trajectory", ...) {
+predict.optdes_design <- function(object, values, type = "trajectory", ..., newdata = NULL) {
   check_no_dots(...)
-  values <- design_values(values, object)
+  values <- design_values(either_data(if (!missing(values)) values, newdata, "values"), object)
   follow_up("predict", object, values = values, own = list(type = type, bands = FALSE))$values
 }
 
@@ -43,7 +44,8 @@ predict.optdes_design <- function(object, values, type = "trajectory", ...) {
 #'   the model's grid needs no `time`.
 #' @export
 predict.optdes_model <- function(object, data, type = "trajectory", level = 0.95, ..., id = NULL, time = NULL,
-                                 value = NULL) {
+                                 value = NULL, newdata = NULL) {
+  data <- either_data(if (!missing(data)) data, newdata, "data")
   dots <- list(...)
   is_reading <- seq_along(dots) %in% which(names(dots) %in% reading_options)
   options <- do.call(design_options, dots[!is_reading])
@@ -59,6 +61,12 @@ predict.optdes_model <- function(object, data, type = "trajectory", level = 0.95
   if (type == "target" && prediction$quantity == "response_curve") type <- "response_curve"
   prediction <- with_typed_times(prediction, "grid", quantity_labels(prediction$quantity, object))
   new_result(c(prediction, list(type = type, visits = visits_frame(table))), "prediction", object)
+}
+
+either_data <- function(data, newdata, name) {
+  if (!is.null(data) && !is.null(newdata)) refuse("Give ", name, " or newdata, not both: they mean the same.")
+  data %||% newdata %||% refuse("predict() needs measurements, as ", name, " or newdata. For the pilot's own, ",
+                                "see fitted().")
 }
 
 quantity_labels <- function(quantity, model) {

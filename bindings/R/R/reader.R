@@ -23,6 +23,7 @@ read_with_kernel <- function(data, request, clock) {
   table <- long_table(read$ids %||% subjects, times, fields[["value"]], clock, labels[roles])
   table$response <- fields[["response"]]
   table$notes <- listed("notes")
+  table$is_wide <- fields$layout != "long"
   if (!is_path(data) && fields$layout == "long") table$source <- list(rows = rows, length = read$length)
   table
 }
@@ -53,14 +54,19 @@ read_frame <- function(data, request, options, clock) {
   columns <- frame_columns(data, request, clock)
   cells <- lapply(columns, function(column) Filter(Negate(is.null), column[c("numbers", "codes")]))
   described <- lapply(columns, function(column) column[intersect(c("name", "levels", "time_kind"), names(column))])
+  options <- c(options, list(columns = described, groups = grouping_columns(data)))
   fields <- tryCatch(
-    call_flat("read_table", cells = flatten_fields(cells), options = c(options, list(columns = described))),
+    call_flat("read_table", cells = flatten_fields(cells), options = options),
     optdes_input_error = function(error) refuse(sub("^(.)", "\\U\\1", conditionMessage(error), perl = TRUE))
   )
   own <- function(index) if (!is.null(index)) columns[[index + 1]]$source[fields[["rows"]] + 1]
   is_typed <- !is.null(fields$time_column) && !is.null(columns[[fields$time_column + 1]]$time_kind)
   list(fields = fields, ids = own(fields$id_column), times = if (is_typed) own(fields$time_column),
        length = length(columns[[1]]$source))
+}
+
+grouping_columns <- function(data) {
+  if (has_s3_class(data, "grouped_df")) I(setdiff(names(attr(data, "groups")), ".rows"))
 }
 
 # The columns that can be read. One that cannot is an error only if it has a role.
@@ -91,7 +97,7 @@ is_other_measure <- function(x, long = 1e5, sample = 2000) {
 frame_column <- function(source, name, role, clock) {
   quoted <- sQuote(name, FALSE)
   source <- as_column(source, quoted)
-  is_time <- inherits(source, c("Date", "POSIXt", "difftime")) || (role == "time" && is_iso_text(source))
+  is_time <- inherits(source, c("Date", "POSIXt")) || is_duration(source) || (role == "time" && is_iso_text(source))
   cells <- if (role == "id") {
     text_cells(source, id_text)
   } else if (is_time && !role %in% c("value", "response")) {
@@ -154,7 +160,7 @@ is_named_cells <- function(entries) {
 as_cell <- function(x) {
   if (is.na(x)) return("")
   if (inherits(x, "POSIXt")) return(format(x, "%Y-%m-%dT%H:%M:%S", tz = "UTC"))
-  if (inherits(x, "difftime")) return(duration_text(as.double(x, units = "secs")))
+  if (is_duration(x)) return(duration_text(as_seconds(x)))
   if (is.object(x)) as.character(x) else unname(x)
 }
 

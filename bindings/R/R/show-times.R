@@ -8,7 +8,11 @@ short_digits <- 4
 rounding_noise <- 1e-9
 
 # What a printed date or date-time may be rounded to, in seconds.
-clock_units <- list(date = c(86400, 60, 1), datetime = c(60, 1))
+clock_units <- list(date = c(86400, 60, 1), datetime = c(60, 1), hms = c(60, 1))
+
+printed_kind <- function(clock) {
+  if (is_hms(clock)) "hms" else clock$time_kind
+}
 
 show_times <- function(times, model) {
   joined(spell_times(shorten_times(times, model), model))
@@ -22,7 +26,7 @@ show_each <- function(schedules, model) {
 # Plain numbers, in the unit of the model's grid. rounding is ceiling or floor for the ends of a window.
 shorten_times <- function(times, model, rounding = round) {
   grid <- as.double(model$grid)
-  kind <- model$labels$time_kind
+  kind <- printed_kind(model$labels)
   shorten <- function(time) {
     if (kind %in% names(clock_units)) return(shorten_moment(time, grid, rounding, kind))
     if (kind == "duration" && !is.null(in_two_units(time, duration_unit(model$labels)))) return(time)
@@ -55,7 +59,7 @@ shorten_moment <- function(time, grid, rounding, kind) {
 # As OptDes 0.1.0 printed times: short numbers in full, and others to about a ten-thousandth of the domain.
 shorten_finely <- function(times, model) {
   numbers <- as.double(times)
-  if (model$labels$time_kind %in% names(clock_units)) return(numbers)
+  if (printed_kind(model$labels) %in% names(clock_units)) return(numbers)
   span <- diff(as.double(range(model$grid)))
   is_short <- abs(signif(numbers, 5) - numbers) <= span * rounding_noise
   ifelse(is_short, signif(numbers, 12), round(numbers, 4 - ceiling(log10(span))))
@@ -64,9 +68,10 @@ shorten_finely <- function(times, model) {
 spell_times <- function(numbers, model) {
   clock <- model$labels
   span <- diff(as.double(range(model$grid)))
-  switch(clock$time_kind,
+  switch(printed_kind(clock),
     number = spell_numbers(numbers),
     duration = vapply(numbers, spell_duration, "", duration_unit(clock)),
+    hms = spell_hms(numbers),
     date = spell_dates(numbers),
     datetime = spell_moments(numbers, clock, span < 600 && any(numbers %% 1 != 0))
   )
@@ -79,6 +84,12 @@ spell_numbers <- function(numbers) {
 
 spell_duration <- function(time, unit) {
   in_two_units(time, unit) %||% paste(spell_numbers(time), unit)
+}
+
+spell_hms <- function(seconds) {
+  size <- round(abs(seconds), 6)
+  text <- sprintf("%02.0f:%02.0f:%09.6f", size %/% 3600, size %% 3600 %/% 60, size %% 60)
+  paste0(ifelse(seconds < 0, "-", ""), sub("\\.?0+$", "", text))
 }
 
 # A round duration that decimals would hide, such as 7 hours 40 mins; NULL for any other.

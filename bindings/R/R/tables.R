@@ -2,6 +2,10 @@
 # the subjects' ids by code, and the labels. The kernel checks the contents.
 
 read_table <- function(data, id, time, value, clock = NULL, response = NULL, reading = list()) {
+  if (is_fit(data) || has_s3_class(data, c("lm", "gls"))) {
+    refuse("data is a fitted model, not measurements. Give its data, or see ?as_optdes_model for the fits that serve ",
+           "as models.")
+  }
   reading <- Filter(Negate(is.null), reading)
   request <- c(list(id = id, time = time, value = value), if (is_name(response)) list(response = response), reading)
   if (is_owners_table(data, id, time, reading)) {
@@ -13,19 +17,21 @@ read_table <- function(data, id, time, value, clock = NULL, response = NULL, rea
 
 # Whether the kernel is to find the layout.
 is_owners_table <- function(data, id, time, reading) {
-  if (is_fun_data(data)) return(FALSE)
-  is_path(data) || is_long(data, time) || (is.data.frame(data) && (length(reading) > 0 || length(id) > 1))
+  if (is_fun_data(data) || is_fd(data)) return(FALSE)
+  has_several_ids <- length(id) > 1 || !all(grouping_columns(data) %in% Filter(is_name, list(id)))
+  is_path(data) || is_long(data, time) || (is.data.frame(data) && (length(reading) > 0 || has_several_ids))
 }
 
 # The forms whose times are given beside them.
 read_plain <- function(data, id, time, clock, response) {
   if (is_fun_data(data)) return(read_fun_data(data, clock))
+  if (is_fd(data)) return(read_fd(data, time, clock))
   if (is.data.frame(data)) return(read_wide(data, id, time, response, clock))
   if (length(dim(data)) == 2) return(read_matrix(data, time, clock))
   if (is_fdapace_input(data)) return(read_lists(data[["Ly"]], data[["Lt"]], clock, unlist(data[["Lid"]])))
   if (is.list(data)) return(read_lists(data, time, clock))
-  refuse("data must be a data frame, a file's path, a matrix, a list of each subject's values or a funData object, ",
-         "but is ", describe_type(data), ".")
+  refuse("data must be a data frame, a file's path, a matrix, a list of each subject's values, or a funData or fd ",
+         "object, but is ", describe_type(data), ".")
 }
 
 # There is a time for each column that has no other role.
@@ -34,7 +40,7 @@ with_listed_times <- function(request, data) {
   request$time <- "time"
   if (is.null(times)) return(request)
   if (is_path(data)) refuse("With a file, time must be the name of a column.")
-  columns <- setdiff(names(data), c(request$id, request[["response"]], names(request$where)))
+  columns <- setdiff(names(data), c(request$id, request[["response"]], names(request$where), grouping_columns(data)))
   check_length(times, length(columns), "time", "column of the data (subjects go in rows)")
   utils::modifyList(request, list(visits = stats::setNames(times, columns), layout = "rows"))
 }
@@ -65,6 +71,13 @@ long_table <- function(subjects, times, values, clock, names) {
   ids <- ids[!is.na(ids)]
   if (is_text(ids)) ids <- ids[nzchar(trimmed_text(ids))]
   new_table(times, values, ids, clock, match(subjects, ids) - 1L, names)
+}
+
+as_long_table <- function(table) {
+  if (!is.null(table$subject)) return(table)
+  cells <- table$value
+  utils::modifyList(table, list(subject = c(row(cells)) - 1L, time = table$time[col(cells)], value = c(cells),
+                                is_wide = TRUE))
 }
 
 read_wide <- function(data, id, time, response, clock) {
@@ -129,7 +142,7 @@ clock_of_lists <- function(times) {
 read_fun_data <- function(data, clock) {
   times <- attr(data, "argvals")
   values <- attr(data, "X")
-  if (is.list(values)) return(read_lists(values, times, clock))
+  if (is.list(values)) return(read_lists(values, times, clock, names(times)))
   if (length(times) != 1) refuse("The funData object has ", length(times), " dimensions, but curves have one.")
   read_matrix(values, times[[1]], clock)
 }

@@ -1,15 +1,13 @@
 # Times in the user's type, and as the kernel's numbers. A clock is a model's labels: time_kind and time_display.
 
-seconds_per_unit <- c(secs = 1, mins = 60, hours = 3600, days = 86400, weeks = 604800)
-
 clock_of <- function(x, name) {
   if (is_iso_text(x)) return(clock_of_text(x, name))
   if (inherits(x, "Date")) {
     new_clock("date")
   } else if (inherits(x, "POSIXt")) {
     new_clock("datetime", zone_of(x))
-  } else if (inherits(x, "difftime")) {
-    new_clock("duration", units(x))
+  } else if (is_duration(x)) {
+    new_clock("duration", display_unit(x))
   } else {
     new_clock("number")
   }
@@ -31,10 +29,6 @@ shown_zone <- function(clock) {
   if (grepl("^$|^UTC[-+]", clock$time_display)) "UTC" else clock$time_display
 }
 
-duration_unit <- function(clock) {
-  if (clock$time_display %in% names(seconds_per_unit)) clock$time_display else "secs"
-}
-
 time_to_numbers <- function(x, clock, name) {
   if (is.null(x)) return(NULL)
   x <- as_column(x, name)
@@ -45,7 +39,7 @@ time_to_numbers <- function(x, clock, name) {
   if (kind != clock$time_kind) refuse_kind(x, clock, name)
   switch(kind,
     number = as_numbers(x, name, "If these are dates, convert them with as.Date() or as.POSIXct()."),
-    duration = as.double(x) * seconds_per_unit[[units(x)]],
+    duration = as_seconds(x),
     as.double(x)
   )
 }
@@ -59,7 +53,8 @@ refuse_kind <- function(x, clock, name) {
   wanted <- c(number = "numbers", date = "dates (Date)", datetime = "date-times (POSIXct)",
               duration = "durations (difftime)")
   refuse(name, " must be ", wanted[[clock$time_kind]], ", like the model's times, but is ", describe_type(x), ".",
-         if (is.numeric(x)) " Note that c(NA, time) turns a time into a bare number: write list(NA, time) instead.")
+         if (is.numeric(x) && !is.object(x))
+           " Note that c(NA, time) turns a time into a bare number: write list(NA, time) instead.")
 }
 
 time_from_numbers <- function(x, clock) {
@@ -68,9 +63,11 @@ time_from_numbers <- function(x, clock) {
     number = x,
     date = .Date(x),
     datetime = .POSIXct(x, shown_zone(clock)),
-    duration = .difftime(x / seconds_per_unit[[duration_unit(clock)]], duration_unit(clock))
+    duration = duration_from_seconds(x, clock)
   )
-  if (is.matrix(x) && inherits(times, c("Date", "POSIXct"))) class(times) <- c("optdes_time_matrix", class(times))
+  if (is.matrix(x) && inherits(times, c("Date", "POSIXct", "hms"))) {
+    class(times) <- c("optdes_time_matrix", class(times))
+  }
   times
 }
 
@@ -79,7 +76,8 @@ time_from_numbers <- function(x, clock) {
 print.optdes_time_matrix <- function(x, ...) {
   times <- without_matrix_class(x)
   if (is.matrix(x)) {
-    print(matrix(format(c(times), usetz = inherits(x, "POSIXct")), nrow(x), ncol(x), dimnames = dimnames(x)), ...)
+    texts <- format(times[seq_along(times)], usetz = inherits(x, "POSIXct"))
+    print(matrix(texts, nrow(x), ncol(x), dimnames = dimnames(x)), ...)
   } else {
     print(times, ...)
   }
@@ -99,9 +97,11 @@ without_matrix_class <- function(x) {
 # A span is a distance between times, such as min_gap. Between dates, a plain number counts days.
 span_to_numbers <- function(x, clock, name) {
   if (is.null(x)) return(NULL)
-  if (inherits(x, "difftime")) {
-    if (clock$time_kind == "number") refuse(name, " must be a number, like the model's times, not a difftime.")
-    return(as.double(x, units = if (clock$time_kind == "date") "days" else "secs"))
+  if (is_duration(x)) {
+    if (clock$time_kind == "number") {
+      refuse(name, " must be a number, like the model's times, not a ", class(x)[[1]], ".")
+    }
+    return(as_seconds(x) / if (clock$time_kind == "date") seconds_per_unit[["days"]] else 1)
   }
   if (clock$time_kind %in% c("datetime", "duration")) {
     refuse(name, " needs a unit: give it as, for example, as.difftime(2, units = \"hours\").")
@@ -120,5 +120,6 @@ with_typed_times <- function(fields, names, clock) {
 }
 
 time_label <- function(labels) {
-  if (labels$time_kind == "duration") paste0(labels$time, " (", duration_unit(labels), ")") else labels$time
+  has_unit <- labels$time_kind == "duration" && !is_hms(labels)
+  if (has_unit) paste0(labels$time, " (", duration_unit(labels), ")") else labels$time
 }

@@ -42,8 +42,8 @@ score_design <- function(design, data, id = NULL, time = NULL, value = NULL, res
 #' @param folds The number of parts.
 #' @export
 cross_validate <- function(model, p, ..., folds = 5) {
-  model <- as_model(model)
   options <- design_options(...)
+  model <- as_model(model, options)
   score <- call_design("cross_validate", model, options, p = as_count(p, "p"), own = list(folds = folds))
   new_score(score, model, "times")
 }

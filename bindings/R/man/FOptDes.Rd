@@ -60,7 +60,12 @@ Any other option is ignored, with a warning.
 \itemize{
 \item For a response, \code{R2} is the share of its variance that is explained; fdapace gives one minus that. \code{R2} always
 lies between 0 and 1.
-\item \code{RidgeCand} may be left out. \code{OptRidge} is always one number.
+\item For a trajectory, \code{R2} is typically 0.02 to 0.06 lower for the same design, and more on a coarse grid. fdapace
+gives the two ends of the grid full weight in the variance explained but half weight in the total, from which it
+also leaves out the smallest components. Here both are trapezoid sums over the whole covariance.
+\item A number in \code{methodSelectK}, and \code{nRegGrid}, change the design. In fdapace neither does.
+\item \code{RidgeCand} may be left out. \code{OptRidge} is always one number. With several candidates it has a class, so that
+\code{OptRidge$optridge} works too; there is no \code{RidgeError}.
 \item Where subjects share their times, the design is made of those times, however uneven. Otherwise it comes from the
 protocol's nominal times, or from 51 or more even ones, rather than from a grid as fine as the smallest gap in the
 data. It avoids stretches with next to no visits.
@@ -69,7 +74,8 @@ data. It avoids stretches with next to no visits.
 \item The sequential search starts from the best pair, as in the paper, rather than from the best single time.
 \item A search too large to prove within a few seconds' work gives its best design and a warning.
 \item Bandwidths that are not given are cross-validated, and smoothing kernels differ, so designs from sparse pilots
-can differ. So can the ridge chosen among several, as the splits differ.
+can differ. So can the ridge chosen among several, as the splits differ. They come from a fixed seed, so
+every call gives the same answer, and R's random numbers are left alone.
 \item \code{FVEthreshold}, if given, truncates the covariance that the design is found from.
 }
 }

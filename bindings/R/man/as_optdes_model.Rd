@@ -2,14 +2,15 @@
 % Please edit documentation in R/import.R
 \name{as_optdes_model}
 \alias{as_optdes_model}
-\title{Use a fitted FPCA as a model}
+\title{Use another package's fit as a model}
 \usage{
 as_optdes_model(x, grid = NULL, noise_variance = NULL)
 }
 \arguments{
 \item{x}{The fitted object.}
 
-\item{grid}{The times of the eigenfunctions, where the fit has none (\code{fpca.face}), or in place of its own.}
+\item{grid}{For the first four fits, the times of the eigenfunctions, where the fit has none or in place of its own.
+For the others, the model's times or a number of even ones; for a mixed model, also a data frame.}
 
 \item{noise_variance}{The noise variance, where the fit has none, or in place of its own.}
 }
@@ -17,13 +18,42 @@ as_optdes_model(x, grid = NULL, noise_variance = NULL)
 An \code{\link[=optdes_model]{optdes_model()}}.
 }
 \description{
-Takes the mean, covariance and noise variance of a fit by \code{fdapace::FPCA}, \code{refund::fpca.sc}, \code{refund::fpca.face}
-or \code{face::face.sparse}, with no refit. Objects are recognised by their fields, so those packages need not be
-installed. \code{\link[=optimal_design]{optimal_design()}} and the functions like it call this for you.
+Takes the mean, covariance and noise variance of a fit, with no refit. \code{\link[=optimal_design]{optimal_design()}} and the functions like it
+call this for you, and their \code{noise_variance} serves a fit that has none.
 }
+\details{
+\tabular{lll}{
+   fit \tab default grid \tab noise variance \cr
+   \code{fdapace::FPCA} \tab its own \tab its own, unless \code{error = FALSE} \cr
+   \code{refund::fpca.sc} \tab its own \tab its own with \code{var = TRUE} \cr
+   \code{refund::fpca.face} \tab none \tab its own with \code{var = TRUE} \cr
+   \code{face::face.sparse} \tab its own \tab its own \cr
+   \code{fda::pca.fd}, also smoothed or rotated \tab 51 even times, or more for a large basis \tab none \cr
+   \code{lme4::lmer}, \code{nlme::lme} \tab the data's times, or 51 even ones if they are more \tab the residual variance \cr
+}
+
+
+The first four are recognised by their fields, so their packages need not be installed.
+}
+\section{Mixed models}{
+
+The mean is \eqn{X\beta} and the covariance \eqn{ZGZ'}. Time is the one variable that changes within subjects, and
+may enter through terms such as \code{poly()} and \code{splines::ns()}. If the fit has further variables, \code{grid} must be a data
+frame with their values, as in \code{data.frame(age = 8:14, Sex = "Female")}. Time is then its first column that varies,
+and R² is that among subjects who share the other values.
+
+Refused are nested and crossed groupings, generalised and nonlinear models, weights, offsets, and correlation or
+variance structures. Give their data to \code{\link[=fit_pilot]{fit_pilot()}}.
+}
+
 \examples{
 grid <- seq(0, 1, by = 0.05)
 # The fields that refund::fpca.face gives.
 fit <- list(mu = grid, efunctions = cbind(sin(pi * grid), cos(pi * grid)), evalues = c(4, 1))
 as_optdes_model(fit, grid = grid, noise_variance = 0.1)
+
+if (requireNamespace("nlme", quietly = TRUE)) {
+  growth <- nlme::lme(distance ~ age + Sex, nlme::Orthodont, random = ~ age | Subject)
+  optimal_design(as_optdes_model(growth, data.frame(age = 8:14, Sex = "Female")), 2)
+}
 }

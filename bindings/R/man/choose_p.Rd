@@ -7,7 +7,7 @@
 choose_p(model, max_p, ..., min_p = NULL, cost = NULL, r2 = NULL)
 }
 \arguments{
-\item{model}{A model, or a fitted FPCA.}
+\item{model}{A model, or another package's fit (see \code{\link[=as_optdes_model]{as_optdes_model()}}).}
 
 \item{max_p, min_p}{The largest and smallest sizes. By default the smallest is one, or the number of times in
 \code{include}.}

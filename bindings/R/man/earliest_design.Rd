@@ -7,7 +7,7 @@
 earliest_design(model, p, ..., alpha = 0.05)
 }
 \arguments{
-\item{model}{A model, or a fitted FPCA.}
+\item{model}{A model, or another package's fit (see \code{\link[=as_optdes_model]{as_optdes_model()}}).}
 
 \item{p}{The number of measurements per subject.}
 

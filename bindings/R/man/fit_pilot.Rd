@@ -41,15 +41,22 @@ per subject and times in its column names, or a column per subject;
 \item a matrix or data frame with a row per subject, with \code{time} the times of its columns (by default the column
 names of a matrix, if they are numbers). Such a data frame may also have the \code{id} and \code{response} columns;
 \item a list of each subject's values, with \code{time} a list of their times; or \code{list(Ly = , Lt = )}, as in fdapace;
-\item a \code{funData} or \code{irregFunData} object.
+\item a \code{funData} or \code{irregFunData} object, whose names are the subjects' ids;
+\item fda's \code{fd} curves, taken at \code{time}, or by default at 51 or more even times.
 }
 
-Missing values are dropped and counted. Two rows for one subject and time are used as replicates.}
+A formula may name a table's columns: \code{fit_pilot(value ~ time | id, data)}, or with the data first. Its terms may
+be expressions such as \code{log(value)} and \code{I(days / 7)}, which are applied to later data too. \code{site/patient} names a
+subject by both columns, and so does a grouped tibble whose ids start again in each group.
+
+Missing values, SPSS's declared codes among them, are dropped and counted. Two rows for one subject and time are
+used as replicates.}
 
 \item{id, time, value}{For a table, the names of its columns. Those that are not named are found, or asked for, and
 \code{id} may be several that together name a subject. For \code{time} in the other forms, see \code{data}. Times
-are numbers, \code{Date}, \code{POSIXct} or \code{difftime}, and results give them in the same type. ISO text such as
-\code{"2024-03-25"} or \code{"2024-03-25T14:30+01:00"} stands for dates or date-times. An id that is blank is missing.}
+are numbers, \code{Date}, \code{POSIXct}, \code{difftime} or \code{hms}, and results give them in the same type. lubridate's periods
+and durations count as \code{difftime}, here and in every option. ISO text such as \code{"2024-03-25"} or
+\code{"2024-03-25T14:30+01:00"} stands for dates or date-times. An id that is blank is missing.}
 
 \item{response}{An outcome to predict: a column's name, or one number per subject. Named numbers are matched to
 the subjects' ids; others are taken in the order in which the subjects first appear.}
@@ -113,6 +120,8 @@ covariance with the curve. These are all that a design needs.
 bilirubin <- example_data("bilirubin")
 model <- fit_pilot(bilirubin, id = "patient", time = "years", value = "log_bilirubin")
 model
+
+fit_pilot(weight ~ Time | Chick, ChickWeight)
 
 # Dense curves, a row per subject.
 curves <- t(replicate(40, cumsum(rnorm(12))))

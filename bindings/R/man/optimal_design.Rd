@@ -30,7 +30,8 @@ optimal_design(
 evaluate_design(model, times, target = NULL, ...)
 }
 \arguments{
-\item{x}{A model, a fitted FPCA (see \code{\link[=as_optdes_model]{as_optdes_model()}}), or pilot data in any form that \code{\link[=fit_pilot]{fit_pilot()}} takes.}
+\item{x}{A model, another package's fit (see \code{\link[=as_optdes_model]{as_optdes_model()}}), pilot data in any form that \code{\link[=fit_pilot]{fit_pilot()}} takes,
+or a formula \code{value ~ time | id} with \code{data} among the further arguments.}
 
 \item{p}{The number of measurements per subject.}
 
@@ -48,7 +49,7 @@ to cross-validate, or \code{"cv"} to cross-validate candidates made from the dat
 \code{default_ridge}.}
 
 \item{noise_variance}{That of the future study's instrument, if it differs from the pilot's: one number, or one for
-each time of the grid.}
+each time of the grid. It also serves a fit that holds no noise variance.}
 
 \item{candidates}{The times allowed; by default the model's grid, less the stretches in which the pilot has next to
 no visits.}
@@ -80,7 +81,7 @@ time of the model's grid, or a vectorised function of time. By default nobody le
 
 \item{attendance}{The chance that someone who is still in the study comes to a visit. By default 1.}
 
-\item{model}{A model, or a fitted FPCA.}
+\item{model}{A model, or another package's fit (see \code{\link[=as_optdes_model]{as_optdes_model()}}).}
 
 \item{times}{The schedule to judge.}
 }

@@ -40,5 +40,5 @@ plot(design, kind = "ridge")
 plot(model)
 }
 \seealso{
-\link{optdes-plots} for the other results.
+\link{optdes-plots} for the other results, and \link{optdes-autoplot} for ggplot2.
 }

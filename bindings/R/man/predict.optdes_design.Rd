@@ -5,7 +5,7 @@
 \alias{predict.optdes_model}
 \title{Recover curves and predict responses}
 \usage{
-\method{predict}{optdes_design}(object, values, type = "trajectory", ...)
+\method{predict}{optdes_design}(object, values, type = "trajectory", ..., newdata = NULL)
 
 \method{predict}{optdes_model}(
   object,
@@ -15,7 +15,8 @@
   ...,
   id = NULL,
   time = NULL,
-  value = NULL
+  value = NULL,
+  newdata = NULL
 )
 }
 \arguments{
@@ -31,6 +32,8 @@ that is the target.}
 
 \item{...}{For a model, design options of \code{\link[=optimal_design]{optimal_design()}} such as \code{target}, \code{ridge} and \code{noise_variance};
 and the options of \code{\link[=fit_pilot]{fit_pilot()}} for reading a table.}
+
+\item{newdata}{Another name for \code{values} or \code{data}.}
 
 \item{data}{The subjects' measurements, in any form that \code{\link[=fit_pilot]{fit_pilot()}} takes.}
 

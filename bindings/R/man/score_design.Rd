@@ -57,7 +57,8 @@ square of \code{(estimate - reference) / reference}; and \code{note}, on who was
 \code{score_design()} scores a design on test subjects. \code{cross_validate()} scores the whole procedure (fit, ridge and
 search) on held-out parts of the model's pilot. A subject is predicted from its visit nearest to each design time,
 and is left out if one is further off than a tenth of the domain.
-
+}
+\details{
 For a target that is one number, both also set the \link[=formula.optdes_design]{formula} beside each subject's own value
 of it. \code{within()} gives the share of subjects whose relative error is no larger than a limit.
 }

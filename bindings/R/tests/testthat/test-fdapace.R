@@ -52,6 +52,38 @@ test_that("fdapace's faults are not inherited", {
   expect_equal(FOptDes(curves, times, p = 2, isSequential = TRUE), FOptDes(curves, times, p = 2))
 })
 
+test_that("a sparse pilot gives one answer, and leaves the random numbers alone", {
+  sparse <- simulate_pilot(40, visits = c(3, 6), grid_size = 21, seed = 1)
+  run <- function(seed) {
+    set.seed(seed)
+    before <- .Random.seed
+    found <- quietly(FOptDes(split(sparse$value, sparse$id), split(sparse$time, sparse$id), RidgeCand = c(1, 4)))
+    expect_identical(.Random.seed, before)
+    found
+  }
+  expect_length(unique(lapply(1:4, run)), 1)
+})
+
+test_that("flags may be numbers", {
+  expect_identical(FOptDes(curves, times, responses, isRegression = 0, isSequential = 1, optns = list(error = 0)),
+                   FOptDes(curves, times, isSequential = TRUE, optns = list(error = FALSE)))
+  refused(FOptDes(curves, times, isSequential = NA), "TRUE or FALSE")
+  refused(FOptDes(curves, times, isSequential = "yes"), "TRUE or FALSE")
+})
+
+test_that("a cross-validated ridge is a number that also has optridge", {
+  found <- FOptDes(curves, times, RidgeCand = c(0.25, 1e4))
+  ridge <- found$OptRidge
+  expect_identical(ridge$optridge, 0.25)
+  expect_identical(list(ridge[["optridge"]], ridge[[1]], as.double(ridge), sprintf("%.2f", ridge), 4 * ridge),
+                   list(0.25, 0.25, 0.25, "0.25", 1))
+  expect_true(is.numeric(ridge) && ridge %in% c(0.25, 1e4) && all.equal(ridge, 0.25))
+  expect_output(print(ridge), "^\\[1\\] 0.25$")
+  expect_identical(as.data.frame(found)$OptRidge, rep(0.25, 3))
+  expect_identical(FOptDes(curves, times, RidgeCand = ridge), replace(found, "OptRidge", 0.25))
+  refused(ridge$RidgeError, "ridge_errors")
+})
+
 test_that("FOptDes and the FPCA import agree with fdapace itself", {
   skip_if_not_installed("fdapace")
   theirs <- function(...) suppressMessages(fdapace::FOptDes(curves, times, ..., RidgeCand = 0.5))

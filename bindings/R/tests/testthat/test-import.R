@@ -32,6 +32,17 @@ test_that("what a fit lacks is asked for", {
   refused(as_optdes_model(lm(grid ~ 1)), "fdapace::FPCA")
 })
 
+test_that("a design's noise variance serves a fit that has none, and only such a fit", {
+  refund <- structure(list(argvals = grid, mu = grid, efunctions = phi, evalues = lambda), class = "fpca")
+  refused(optimal_design(refund, 2), "noise_variance = .*var = TRUE")
+  best <- naive_best(expected, 2, 0.2)
+  expect_equal(optimal_design(refund, 2, noise_variance = 0.2)[c("times", "r2")], best)
+  expect_equal(evaluate_design(refund, best$times, noise_variance = 0.2)$r2, best$r2)
+  expect_equal(choose_p(refund, 2, noise_variance = 0.2)$r2[[2]], best$r2)
+  refund$sigma2 <- 3
+  expect_equal(optimal_design(refund, 2, noise_variance = 0.2)$model$noise_variance, 3)
+})
+
 test_that("a model's eigenfunctions are orthonormal and rebuild its covariance", {
   functions <- expected$eigenfunctions
   expect_equal(crossprod(functions, trapezoid(grid) * functions), diag(3))

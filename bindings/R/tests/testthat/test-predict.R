@@ -19,7 +19,7 @@ test_that("a design predicts the conditional mean, also after a missed visit", {
   expect_equal(predict(design, as.data.frame(values), "response"), c(expected[[1]]$response, expected[[2]]$response))
   expect_equal(predict(design, values[1, ], "response"), expected[[1]]$response)
   refused(predict(design, t(values)), "column for each design time")
-  refused(predict(design, newdata = values), "Unknown option 'newdata'")
+  refused(predict(design, new_data = values), "Unknown option 'new_data'")
 })
 
 test_that("a model predicts from any visits, with bands, under the subjects' own ids", {

@@ -1,0 +1,65 @@
+#' Fitted values and residuals
+#'
+#' A fitted value is the subject's curve, as [predict.optdes_model()] recovers it from all their measurements, at the
+#' time of one of them. A residual is the measurement less that. Both are on the scale of the data, also with
+#' `transform = "log"`. Between the times of the grid, and up to one step beyond it, the curve is taken to be straight.
+#'
+#' @param object A model from [fit_pilot()] or [update()][update.optdes_model].
+#' @param ... Not used.
+#' @return For a long data frame, a number for each of its rows. For a matrix or a wide table, a matrix with a row per
+#'   subject and a column per time. Otherwise a number for each measurement, named by its subject. There is `NA` where
+#'   no measurement was used. After `update()`, the new subjects follow the old.
+#' @examples
+#' model <- fit_pilot(weight ~ Time | Chick, ChickWeight)
+#' plot(fitted(model), residuals(model))
+#' @importFrom stats fitted
+#' @export
+fitted.optdes_model <- function(object, ...) {
+  check_no_dots(...)
+  at_measurements(object, function(values, fitted) fitted)
+}
+
+#' @rdname fitted.optdes_model
+#' @importFrom stats residuals
+#' @export
+residuals.optdes_model <- function(object, ...) {
+  check_no_dots(...)
+  at_measurements(object, function(values, fitted) values - fitted)
+}
+
+at_measurements <- function(model, combine) {
+  tables <- attr(model, "tables") %||%
+    refuse("This model does not hold its pilot's rows: it was made from its parts, read from a model file or ",
+           "fitted by an earlier version. Use predict(model, data).")
+  parts <- lapply(lapply(tables, as_long_table), function(table) {
+    in_layout_of(table, combine(table$value, fitted_values(model, table)))
+  })
+  if (length(parts) == 1) return(parts[[1]])
+  share_times <- all(vapply(parts, is.matrix, NA)) && length(unique(lapply(parts, colnames))) == 1
+  if (share_times) return(do.call(rbind, parts))
+  unlist(lapply(parts, function(part) if (is.matrix(part)) t(part) else part))
+}
+
+fitted_values <- function(model, table) {
+  curves <- call_design("predict_visits", model, list(), pilot = with_kernel_options(table))
+  rows <- match(table$subject, curves$subjects)
+  grid <- curves$grid
+  step <- findInterval(table$time, grid, all.inside = TRUE)
+  fraction <- (table$time - grid[step]) / diff(grid)[step]
+  fitted <- (1 - fraction) * curves$values[cbind(rows, step)] + fraction * curves$values[cbind(rows, step + 1)]
+  replace(fitted, is.na(table$value) | fraction < -1 | fraction > 2, NA)
+}
+
+in_layout_of <- function(table, numbers) {
+  source <- table$source
+  if (!is.null(source)) return(numbers[match(seq_len(source$length), source$rows)])
+  ids <- id_text(table$ids)
+  by_subject <- order(table$subject)
+  times <- split(table$time, table$subject)
+  if (isTRUE(table$is_wide) && length(unique(times)) == 1) {
+    return(matrix(numbers[by_subject], length(ids), byrow = TRUE,
+                  dimnames = list(ids, as.character(time_from_numbers(times[[1]], table$labels)))))
+  }
+  # A subject who was never seen has only a blank row.
+  stats::setNames(numbers, ids[table$subject + 1L])[!is.na(table$time)]
+}

@@ -1,0 +1,48 @@
+#' Results for broom
+#'
+#' Methods for `tidy()` and `glance()`, which broom and generics export. They are registered when generics is loaded.
+#'
+#' @param x For `tidy()`, any result that has a [data frame][optdes-frames]. For `glance()`, a model or a design.
+#' @param ... Not used.
+#' @return A tibble, if that package is installed, and else a data frame. `tidy()` gives the rows of `as.data.frame()`.
+#'   `glance()` gives one row, with `NA` for what does not apply:
+#'   * for a model, `method`, `subjects`, `measurements`, `grid_size`, `noise_variance` (its mean over the grid) and
+#'     `default_ridge`;
+#'   * for a design, `p`, `target`, `r2`, `adjusted_r2`, `corrected_r2`, `rmse`, `corrected_rmse`, `rmse_without`,
+#'     `ridge` and `proven`.
+#' @examples
+#' if (requireNamespace("generics", quietly = TRUE)) {
+#'   design <- optimal_design(simulation_model(), 3)
+#'   generics::tidy(design)
+#'   generics::glance(design)
+#' }
+#' @name optdes-tidiers
+#' @usage NULL
+#' @evalNamespace sprintf("S3method(generics::tidy,optdes_%s,tidy_result)", c(
+#'   "bootstrap", "comparison", "design", "earliest", "model", "prediction", "score", "size_choice", "update", "windows"
+#' ))
+tidy_result <- function(x, ...) {
+  as_tidy(as.data.frame(x))
+}
+
+#' @rdname optdes-tidiers
+#' @exportS3Method generics::glance
+glance.optdes_model <- function(x, ...) { # nolint: object_name_linter.
+  as_tidy(data.frame(
+    method = x$method, subjects = x$pilot$subjects %||% NA_integer_,
+    measurements = x$pilot$measurements %||% NA_integer_, grid_size = length(x$grid),
+    noise_variance = mean(x$noise_variance), default_ridge = x$default_ridge
+  ))
+}
+
+#' @rdname optdes-tidiers
+#' @exportS3Method generics::glance
+glance.optdes_design <- function(x, ...) { # nolint: object_name_linter.
+  names <- c("r2", "adjusted_r2", "corrected_r2", "rmse", "corrected_rmse", "rmse_without", "ridge")
+  figures <- lapply(stats::setNames(nm = names), function(name) x[[name]] %||% NA_real_)
+  as_tidy(data.frame(p = length(x$times), target = x$target, figures, proven = x$proven))
+}
+
+as_tidy <- function(frame) {
+  if (requireNamespace("tibble", quietly = TRUE)) tibble::as_tibble(frame, .name_repair = "minimal") else frame
+}
