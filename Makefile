@@ -19,7 +19,8 @@ C_TEST_PACKAGES := g++ libblas3 libopenblas0-pthread libopenblas0-openmp libopen
 PYTHON_TEST_PACKAGES := libopenblas0-pthread \
 	$(addprefix python3-,pytest pandas matplotlib sklearn tqdm openpyxl xlrd xlwt dask distributed)
 R_PACKAGES := r-base-core r-base-dev
-R_TEST_PACKAGES := pandoc r-recommended $(addprefix r-cran-,testthat knitr rmarkdown future tibble data.table jsonlite)
+R_TEST_PACKAGES := pandoc r-recommended $(addprefix r-cran-,testthat knitr rmarkdown future tibble data.table jsonlite) \
+	$(addprefix r-cran-,generics ggplot2 hms lubridate lme4)
 INSTALL_TEST_PACKAGES := r-cran-remotes python3-build python3-pip pkg-config g++ git
 PLATFORM_TEST_PACKAGES := g++ gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user gcc-mingw-w64-x86-64 wine wine64
 
