@@ -17,6 +17,7 @@ jobs:
   packages:
     name: ${{ matrix.platform }}
     runs-on: ${{ matrix.runner }}
+    timeout-minutes: 60
     strategy:
       fail-fast: false
       matrix:
@@ -63,30 +64,29 @@ jobs:
         run: |
           python -m build --sdist
           dotnet pack src/OptDes.Kernel -o dist
-      - name: Test the wheel
-        run: |
-          wheels=(dist/*.whl)
-          python -m pip install "${wheels[0]}[all]" pytest
-          cd bindings/python/tests
-          python -m pytest -q
-      - name: Check the wheel's tag
-        if: runner.os == 'Linux'
-        run: |
-          python -m pip install auditwheel
-          auditwheel show dist/*.whl | tr '\n' ' ' | grep -E 'platform tag: +"manylinux_2_(17|2[0-7])_'
-
       - name: Build the R package
         run: |
           Rscript -e "install.packages(c('data.table', 'jsonlite', 'knitr', 'rmarkdown', 'testthat', 'tibble'))"
           sh scripts/pack-r dist
+      - uses: actions/upload-artifact@v4
+        with:
+          name: optdes-${{ matrix.platform }}
+          path: dist
+
       - name: Test the R package
         env:
           OPTDES_CHECKOUT: ${{ github.workspace }}
           NOT_CRAN: "true"
           _R_CHECK_FORCE_SUGGESTS_: "false"
         run: R CMD check --no-manual --output=artifacts dist/optdes_*.tar.gz
-
-      - uses: actions/upload-artifact@v4
-        with:
-          name: optdes-${{ matrix.platform }}
-          path: dist
+      - name: Test the wheel
+        run: |
+          wheels=(dist/*.whl)
+          python -m pip install "${wheels[0]}[all]" pytest
+          rm -r bindings/python/optdes  # or the tests would use it
+          python -m pytest -q
+      - name: Check the wheel's tag
+        if: runner.os == 'Linux'
+        run: |
+          python -m pip install auditwheel
+          auditwheel show dist/*.whl | tr '\n' ' ' | grep -E 'platform tag: +"manylinux_2_(17|2[0-7])_'

@@ -1,6 +1,7 @@
 /* Forked children work, with the parent's handles, whatever threads the parent has used. */
 #include <pthread.h>
 #include <semaphore.h>
+#include <unistd.h>
 
 #include "support.h"
 
@@ -72,6 +73,13 @@ static void fork_beside(void *(*other_thread)(void *), void (*child)(void)) {
     pthread_join(thread, NULL);
 }
 
+static void *call_and_announce_the_end(void *unused) {
+    CHECK(best_r2(model, 1, NULL) > 0);
+    sem_post(&arrived);
+    usleep(5000);
+    return unused;
+}
+
 int main(void) {
     sem_init(&arrived, 0, 0);
     sem_init(&released, 0, 0);
@@ -88,6 +96,11 @@ int main(void) {
 #else
     fork_beside(work_on_thread, expect_refusal);
 #endif
+    describe("a fork as such a thread is ending");
+    pthread_t ending;
+    CHECK(!pthread_create(&ending, NULL, call_and_announce_the_end, NULL) && !pthread_detach(ending));
+    sem_wait(&arrived);
+    in_child(work);
     describe("a fork in the middle of another thread's call");
     fork_beside(stay_inside_a_call, expect_refusal);
     describe("a fork after that call");

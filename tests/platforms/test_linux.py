@@ -1,5 +1,6 @@
 """The libraries that are released: on the glibc of RHEL 8, for x64 and, under qemu, for arm64."""
 import shutil
+import sys
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -58,6 +59,15 @@ def test_mkl(run, conda_forge, tmp_path):
     run("cmake", "-S", "tests", "-B", tmp_path, f"-DCMAKE_PREFIX_PATH={conda_forge('mkl', 'mkl')}")
     run("cmake", "--build", tmp_path, "--target", "blas")
     assert "0 tests failed out of 2" in run("ctest", "--test-dir", tmp_path, "-R", "blas_mkl", "--output-on-failure")
+
+
+def test_mkl_without_its_openmp_is_left_alone(run, conda_forge, tmp_path):
+    (tmp_path / "lib").mkdir()
+    for library in conda_forge("mkl", "mkl").glob("lib/libmkl_*"):
+        (tmp_path / "lib" / library.name).symlink_to(library)
+    ask = [sys.executable, "-c", "import optdes; print(optdes.info()['blas'])"]
+    assert run(*ask, CONDA_PREFIX=tmp_path).strip() == "managed"
+    assert "libmkl_rt.so" in run(*ask, CONDA_PREFIX=conda_forge("mkl", "mkl"))
 
 
 def test_release_workflow_is_well_formed(run, conda_forge):

@@ -39,7 +39,7 @@
 #'   from dense curves. By default it is estimated.
 #' @param components Keep at most this many principal components.
 #' @param variance_share Keep the fewest principal components that explain this share of the variance.
-#' @param threads The number of threads; by default all cores. Results do not depend on it.
+#' @param threads The number of threads; by default that of [optdes_info()]. Results do not depend on it.
 #' @param progress `TRUE` or `FALSE` for a bar; by default one appears after two seconds, when R is interactive.
 #'   Or a `function(stage, fraction, gap)`, called about 20 times a second, that returns `TRUE` to cancel.
 #' @param seed A whole number. By default it is drawn from R's generator, so that [set.seed()] applies.

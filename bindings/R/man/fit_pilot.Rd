@@ -82,7 +82,7 @@ from dense curves. By default it is estimated.}
 
 \item{variance_share}{Keep the fewest principal components that explain this share of the variance.}
 
-\item{threads}{The number of threads; by default all cores. Results do not depend on it.}
+\item{threads}{The number of threads; by default that of \code{\link[=optdes_info]{optdes_info()}}. Results do not depend on it.}
 
 \item{progress}{\code{TRUE} or \code{FALSE} for a bar; by default one appears after two seconds, when R is interactive.
 Or a \verb{function(stage, fraction, gap)}, called about 20 times a second, that returns \code{TRUE} to cancel.}

@@ -65,7 +65,7 @@ outside \code{window}. \code{retention} and \code{attendance} apply to them too.
 
 \item{time_limit}{Seconds after which a search stops and gives its best design so far.}
 
-\item{threads}{The number of threads; by default all cores. Results do not depend on it.}
+\item{threads}{The number of threads; by default that of \code{\link[=optdes_info]{optdes_info()}}. Results do not depend on it.}
 
 \item{progress}{\code{TRUE} or \code{FALSE} for a bar; by default one appears after two seconds, when R is interactive.
 Or a \verb{function(stage, fraction, gap)}, called about 20 times a second, that returns \code{TRUE} to cancel.}

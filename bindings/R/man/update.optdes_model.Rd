@@ -40,7 +40,7 @@
 \item{id, time, value, response, response_curve}{As in \code{\link[=fit_pilot]{fit_pilot()}}. By default, the model's columns; a matrix with a
 column for each time of the model's grid needs no \code{time}.}
 
-\item{threads}{The number of threads; by default all cores. Results do not depend on it.}
+\item{threads}{The number of threads; by default that of \code{\link[=optdes_info]{optdes_info()}}. Results do not depend on it.}
 
 \item{progress}{\code{TRUE} or \code{FALSE} for a bar; by default one appears after two seconds, when R is interactive.
 Or a \verb{function(stage, fraction, gap)}, called about 20 times a second, that returns \code{TRUE} to cancel.}

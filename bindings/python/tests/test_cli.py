@@ -280,6 +280,7 @@ def test_a_terminal_without_unicode():
     assert b"R2" in out and err == b""
 
 
+@pytest.mark.skipif(os.name != "posix", reason="it needs Unix pipes")
 def test_a_closed_pipe_is_quiet_and_keeps_the_files():
     reader, writer = os.pipe()
     os.close(reader)

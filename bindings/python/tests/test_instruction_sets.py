@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 
+import numpy as np
 import oracles
 import pytest
 
@@ -22,7 +23,8 @@ def answers():
     sparse, dense = optdes.simulate(60, visits=(3, 6), continuous=True), optdes.simulate(40, grid_size=21)
     fits = [optdes.fit(pilot, response="response", method=method).covariance.tolist()
             for pilot, method in [(sparse, "smooth"), (sparse, "likelihood"), (dense, "sample"), (dense, "likelihood")]]
-    large = oracles.random_model(0, 150).eigenfunctions.tolist()
+    grid = np.arange(1, 204)
+    large = optdes.Model(grid, np.minimum.outer(grid, grid), 1).eigenfunctions.tolist()
     return {"searches": searches, "proof": [proof.times.tolist(), proof.r2, proof.nodes], "fits": fits, "large": large}
 
 

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using OptDes.Runtime;
 
 namespace OptDes.Numerics;
@@ -16,6 +17,9 @@ internal static class BlasSearch
         : OperatingSystem.IsMacOS() ? ["libmkl_rt.2.dylib"]
         : ["libmkl_rt.so.3", "libmkl_rt.so.2", "libmkl_rt.so"];
 
+    private static readonly string OpenMPName =
+        OperatingSystem.IsWindows() ? "libiomp5md.dll" : OperatingSystem.IsMacOS() ? "libiomp5.dylib" : "libiomp5.so";
+
     /// <summary>Where the native library stands, as its loader has told.</summary>
     public static string? KernelFolder { get; set; }
 
@@ -26,11 +30,18 @@ internal static class BlasSearch
     {
         string? named = Environment.GetEnvironmentVariable("OPTDES_BLAS");
         if (named is "none" or "managed") return null;
-        if (string.IsNullOrEmpty(named)) return MklPlaces().Select(Blas.Open).FirstOrDefault(blas => blas is not null);
+        if (string.IsNullOrEmpty(named)) return MklPlaces().Where(CanStart).Select(Blas.Open).FirstOrDefault();
         return Blas.Open(named) ?? throw new InputException(
             $"OPTDES_BLAS names '{named}', which is not a loadable library with dgemm_. "
             + "Unset it, or set it to 'none'.");
     }
+
+    /// <summary>MKL loads its layers at its first product, and ends the process if it then lacks OpenMP.</summary>
+    private static bool CanStart(string mkl) =>
+        NativeLibrary.TryLoad(mkl, out nint library)
+        && (!NativeLibrary.TryGetExport(library, "MKL_Set_Threading_Layer", out _)
+            || NativeLibrary.TryLoad(Path.Join(Path.GetDirectoryName(mkl), OpenMPName), out _)
+            || NativeLibrary.TryLoad(OpenMPName, out _));
 
     /// <summary>pip and conda put MKL under their prefix, which is not on the loader's path.</summary>
     private static IEnumerable<string> MklPlaces()

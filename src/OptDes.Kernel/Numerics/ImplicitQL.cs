@@ -1,12 +1,10 @@
-using OptDes.Runtime;
-
 namespace OptDes.Numerics;
 
 /// <summary>
 /// The eigenvalues of a symmetric tridiagonal matrix, by the QL iteration with Wilkinson's shift.
 /// The rotations are kept, so that each <see cref="Panel"/> of the eigenvectors can be found by itself.
 /// </summary>
-internal sealed unsafe class ImplicitQL : IDisposable
+internal sealed unsafe class ImplicitQL
 {
     /// <summary>A link below this share of the matrix's norm is rounding error.</summary>
     private const double Rounding = 1.2e-16;
@@ -18,20 +16,10 @@ internal sealed unsafe class ImplicitQL : IDisposable
     private readonly double[] links;
     private readonly List<Sweep> sweeps = [];
 
-    // Outside the collected heap, which is the scarcer under ulimit -v.
-    private readonly Arena arena = new();
-
-    public ImplicitQL(Tridiagonal matrix)
+    public ImplicitQL(Tridiagonal matrix, Job job)
     {
         Values = [.. matrix.Diagonal];
         links = [.. matrix.Subdiagonal.AsSpan(1), 0];
-    }
-
-    /// <summary>After <see cref="Diagonalise"/>, the eigenvalues, in no order.</summary>
-    public double[] Values { get; }
-
-    public void Diagonalise(Job job)
-    {
         double negligible = Rounding * Values.Zip(links, (value, link) => Math.Abs(value) + Math.Abs(link)).Max();
         for (int first = 0; first < Values.Length; first++)
         {
@@ -46,18 +34,19 @@ internal sealed unsafe class ImplicitQL : IDisposable
         }
     }
 
+    /// <summary>The eigenvalues, in no order.</summary>
+    public double[] Values { get; }
+
     /// <summary>Applies every rotation to the columns of a panel.</summary>
     public void Rotate<T>(double* panel) where T : unmanaged, ILanes<T>
     {
-        foreach (Sweep sweep in sweeps) Panel.Rotate<T>(panel, sweep.Last, new((double*)sweep.Rotations, sweep.Length));
+        foreach (Sweep sweep in sweeps) Panel.Rotate<T>(panel, sweep.Last, sweep.Rotations.Span);
     }
-
-    public void Dispose() => arena.Dispose();
 
     /// <summary>A shifted step on an unbroken block: one rotation makes a bulge, and the rest chase it up.</summary>
     private Sweep Chase(int first, int last)
     {
-        double* rotations = arena.Take<double>(2 * (last - first));
+        double[] rotations = new double[2 * (last - first)];
         int length = 0;
         double kept = Values[last] - Shift(first);
         double bulge = links[last - 1];
@@ -76,7 +65,7 @@ internal sealed unsafe class ImplicitQL : IDisposable
             bulge = sine * links[i - 1];
             links[i - 1] *= cosine;
         }
-        return new Sweep(last, (nint)rotations, length);
+        return new Sweep(last, rotations.AsMemory(0, length));
     }
 
     /// <summary>The eigenvalue of the leading 2 × 2 block that is nearer to its first entry.</summary>
@@ -87,5 +76,5 @@ internal sealed unsafe class ImplicitQL : IDisposable
         return Values[first] - link * link / (half + Math.CopySign(double.Hypot(half, link), half));
     }
 
-    private readonly record struct Sweep(int Last, nint Rotations, int Length);
+    private readonly record struct Sweep(int Last, ReadOnlyMemory<double> Rotations);
 }

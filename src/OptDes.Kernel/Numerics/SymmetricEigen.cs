@@ -10,6 +10,7 @@ internal static unsafe class SymmetricEigen
 {
     /// <summary>Below this many rotated entries, starting threads costs more than it saves.</summary>
     private const double ThreadedWork = 1e7;
+    private const int Alignment = Simd.Padding * sizeof(double);
 
     /// <summary>Overwrites the matrix, whose entries must be at most about 1.</summary>
     public static Spectrum Decompose(Matrix symmetric, Job job) =>
@@ -21,25 +22,30 @@ internal static unsafe class SymmetricEigen
     {
         int size = symmetric.Rows;
         var tridiagonal = new Tridiagonal(symmetric, job);
-        using var iteration = new ImplicitQL(tridiagonal);
-        iteration.Diagonalise(job);
+        var iteration = new ImplicitQL(tridiagonal, job);
         int[] order = [.. Enumerable.Range(0, size).OrderByDescending(k => iteration.Values[k])];
 
         int width = Panel.Columns<T>();
         var directions = new Matrix(size, size);
         int threads = (double)size * size * (size - tridiagonal.First) < ThreadedWork ? 1 : job.Threads;
-        Workers.For(job, (size + width - 1) / width, threads, (_, task) =>
+
+        // In the collected heap, whose room is reserved: under ulimit -v, the threads themselves may take all the rest.
+        double[]?[] scratch = new double[threads][];
+        Workers.For(job, (size + width - 1) / width, threads, (worker, task) =>
         {
             job.Checkpoint();
             int first = task * width;
             int columns = Math.Min(width, size - first);
-            using var arena = new Arena();
-            double* panel = arena.Take<double>(size * width);
-            for (int j = 0; j < columns; j++) panel[(first + j) * width + j] = 1;
-            tridiagonal.Reflect<T>(panel);
-            iteration.Rotate<T>(panel);
-            for (int k = 0; k < size; k++)
-                new Span<double>(panel + order[k] * width, columns).CopyTo(directions.Row(k)[first..]);
+            fixed (double* room = scratch[worker] ??= new double[size * width + Simd.Padding])
+            {
+                double* panel = (double*)(((nint)room + Alignment - 1) & -Alignment);
+                new Span<double>(panel, size * width).Clear();
+                for (int j = 0; j < columns; j++) panel[(first + j) * width + j] = 1;
+                tridiagonal.Reflect<T>(panel);
+                iteration.Rotate<T>(panel);
+                for (int k = 0; k < size; k++)
+                    new Span<double>(panel + order[k] * width, columns).CopyTo(directions.Row(k)[first..]);
+            }
         });
         return new Spectrum(Array.ConvertAll(order, k => iteration.Values[k]), directions);
     }

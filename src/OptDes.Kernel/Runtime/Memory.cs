@@ -15,13 +15,18 @@ internal static class Memory
             throw new InsufficientMemoryException($"This needs a block of {doubles / DoublesPerMegabyte} MB.");
     }
 
-    /// <summary>Whether ulimit -v or -d is in force, under which an allocation can be refused.</summary>
+    /// <summary>Whether ulimit -v or -d may be in force, under which an allocation can be refused.</summary>
     public static bool IsLimited()
     {
-        const string Table = "/proc/self/limits";
-        if (!OperatingSystem.IsLinux() || !File.Exists(Table)) return false;
-        return File.ReadLines(Table)
-            .Select(line => line.Split("  ", StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries))
-            .Any(cells => cells is ["Max address space" or "Max data size", not "unlimited", ..]);
+        const StringSplitOptions Tidily = StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries;
+        try
+        {
+            return OperatingSystem.IsLinux() && File.ReadLines("/proc/self/limits").Any(line =>
+                line.Split("  ", Tidily) is ["Max address space" or "Max data size", not "unlimited", ..]);
+        }
+        catch (Exception refusal) when (refusal is IOException or UnauthorizedAccessException)
+        {
+            return true;
+        }
     }
 }

@@ -62,7 +62,7 @@ enum { STORAGE_OUTLIVES_FORK = 0 };
 
 /* ---- Forks ---- */
 
-enum { FORK_PATIENCE_SECONDS = 1 };
+enum { FORK_PATIENCE_SECONDS = 1, ENDING_PATIENCE_MILLISECONDS = 100 };
 
 /* Held for reading by each thread inside the runtime, and for writing during a fork. */
 static pthread_rwlock_t inside = PTHREAD_RWLOCK_INITIALIZER;
@@ -76,9 +76,17 @@ void optdes_kernel_leave(void) {
     if (!unusable) pthread_rwlock_unlock(&inside);
 }
 
+static int would_lose_storage(void) {
+    return !STORAGE_OUTLIVES_FORK && known_threads > (pthread_getspecific(thread_key) != NULL);
+}
+
 static void before_fork(void) {
     struct timespec deadline;
     pthread_mutex_lock(&forking);
+
+    /* A host's join, such as Python's, may return just before its thread ends. */
+    for (int waited = 0; waited < ENDING_PATIENCE_MILLISECONDS && !unusable && would_lose_storage(); waited++)
+        usleep(1000);
     clock_gettime(CLOCK_REALTIME, &deadline);
     deadline.tv_sec += FORK_PATIENCE_SECONDS;
     was_idle = !unusable && pthread_rwlock_timedwrlock(&inside, &deadline) == 0;
@@ -90,8 +98,7 @@ static void in_parent(void) {
 }
 
 static void in_child(void) {
-    int left_behind = known_threads - (pthread_getspecific(thread_key) != NULL);
-    unusable = !was_idle || (left_behind && !STORAGE_OUTLIVES_FORK);
+    unusable = !was_idle || would_lose_storage();
     pthread_rwlock_init(&inside, NULL);
     pthread_mutex_unlock(&forking);
 }

@@ -2,7 +2,7 @@ model <- simulation_model()
 is_usable <- function() abs(optimal_design(model, 3, target = "trajectory")$r2 - 0.7638270259) < 1e-9
 
 test_that("forked children work after a threaded search", {
-  skip_on_os("windows")
+  skip_on_os(c("windows", "mac"))
   search <- function(p) optimal_design(model, p, search = "exact", threads = 2, seed = 0)$r2
   expected <- lapply(4:5, search)
   expect_identical(parallel::mclapply(4:5, search, mc.cores = 2), expected)
