@@ -83,7 +83,10 @@ jobs:
         run: |
           wheels=(dist/*.whl)
           python -m pip install "${wheels[0]}[all]" pytest
-          rm -r bindings/python/optdes  # or the tests would use it
+          # The tests use the package in the checkout, so the installed one takes its place.
+          installed=$(python -c "import optdes; print(optdes.__path__[0])")
+          rm -r bindings/python/optdes artifacts/native
+          cp -r "$installed" bindings/python/optdes
           python -m pytest -q
       - name: Check the wheel's tag
         if: runner.os == 'Linux'

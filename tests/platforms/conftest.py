@@ -33,3 +33,13 @@ def conda_forge(run):
             run("micromamba", "create", "-q", "-y", "-p", prefix, "-c", "conda-forge", *packages)
         return prefix
     return install
+
+
+@pytest.fixture
+def python_sources(tmp_path):
+    """All that a wheel is built from, but for the libraries."""
+    sources = tmp_path / "sources"
+    shutil.copytree(ROOT / "bindings/python", sources / "bindings/python")
+    for name in "setup.py", "pyproject.toml", "README.md", "LICENSE":
+        shutil.copy(ROOT / name, sources)
+    return sources

@@ -1,5 +1,4 @@
 """The libraries that are released: on the glibc of RHEL 8, for x64 and, under qemu, for arm64."""
-import shutil
 import sys
 from pathlib import Path
 from types import SimpleNamespace
@@ -39,13 +38,9 @@ def test_c_program_on_glibc_2_28(run, build, program, tmp_path):
     run(*build.launcher, tmp_path / program, cwd=ROOT / "tests/fixtures")
 
 
-def test_wheel_of_new_setuptools_has_a_tag_that_auditwheel_confirms(run, build, conda_forge, tmp_path):
+def test_wheel_of_new_setuptools_has_a_tag_that_auditwheel_confirms(run, build, conda_forge, python_sources, tmp_path):
     tools = conda_forge("packaging", "auditwheel", "python-build", "setuptools>=77", "wheel") / "bin"
-    source = tmp_path / "source"
-    shutil.copytree(ROOT / "bindings/python", source / "bindings/python")
-    for name in "setup.py", "pyproject.toml", "README.md", "LICENSE":
-        shutil.copy(ROOT / name, source)
-    output = run(tools / "python", "-m", "build", "--no-isolation", "--wheel", "--outdir", tmp_path, source,
+    output = run(tools / "python", "-m", "build", "--no-isolation", "--wheel", "--outdir", tmp_path, python_sources,
                  OPTDES_NATIVE_DIR=build.libraries)
     assert "deprecated" not in output
 

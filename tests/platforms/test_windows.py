@@ -1,8 +1,6 @@
 """Under wine: the loader as MinGW builds it, and the managed kernel. Linking a native kernel needs Windows itself."""
 import re
-import runpy
 import shutil
-import sys
 from pathlib import Path
 
 import pytest
@@ -31,9 +29,7 @@ def test_loader_needs_only_what_windows_has(run, loader):
     assert sorted(needed) == ["KERNEL32.dll", "msvcrt.dll"]
 
 
-def test_bindings_look_for_the_name_that_is_built(run, loader, monkeypatch):
-    monkeypatch.setattr(sys, "platform", "win32")
-    assert runpy.run_path(ROOT / "bindings/python/optdes/_native/library.py")["_FILE_NAME"] == loader.name
+def test_r_looks_for_the_name_that_is_built(run, loader):
     as_windows = "Sys.info <- function() c(sysname = 'Windows'); source('bindings/R/R/kernel.R'); cat(library_file())"
     assert run("Rscript", "-e", as_windows) == loader.name
 
@@ -51,6 +47,26 @@ def test_loader_finds_a_kernel_beside_itself(run, wine, loader, tmp_path):
     run(*COMPILE, "-shared", "tests/platforms/mock_kernel.c", "-o", folder / "liboptdes_baseline.dll")
     assert re.search(r"status 1: the kernel was started in .*\\Études 试验$", wine(host), re.MULTILINE)
     assert "status 5: OPTDES_ISA is 'sse9'" in wine(host, OPTDES_ISA="sse9")
+
+
+def test_windows_python_installs_the_package_and_reaches_the_kernel(run, wine, loader, conda_forge, python_sources):
+    python = conda_forge("windows", "--platform=win-64", "python=3.11", "numpy", "pip", "setuptools", "wheel")
+    native = python_sources / "native"
+    native.mkdir()
+    shutil.copy(loader, native)
+    shutil.copy(ROOT / "artifacts/native/THIRD-PARTY-NOTICES.txt", native)
+    run(*COMPILE, "-shared", "tests/platforms/mock_kernel.c", "-o", native / "liboptdes_baseline.dll")
+
+    # wine's C runtime lacks functions that numpy needs, and micromamba puts pure Python where Linux would.
+    settings = {"WINEDLLOVERRIDES": "ucrtbase=n", "WINEPATH": f"Z:{python};Z:{python}/Library/bin"}
+    output = wine(python / "python.exe", "-m", "pip", "install", "--no-index", "--no-build-isolation", "--no-deps",
+                  "--target=site", ".", cwd=python_sources, OPTDES_NATIVE_DIR="native",
+                  PYTHONPATH=f"Z:{python}/lib/python3.11/site-packages", **settings)
+    assert "py3-none-win_amd64.whl" in output
+
+    call = "import optdes\ntry: optdes.info()\nexcept optdes.InputError as error: print(error)"
+    output = wine(python / "python.exe", "-c", call, cwd=python_sources / "site", **settings)
+    assert re.search(r"the kernel was started in .*site\\optdes\\_lib", output)
 
 
 def test_managed_kernel_gives_the_fixtures(run, wine, tmp_path):
