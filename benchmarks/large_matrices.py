@@ -22,10 +22,10 @@ def random_walks(count: int, size: int) -> np.ndarray:
     return np.random.default_rng(0).normal(size=(count, size)).cumsum(axis=1)
 
 
-def eigenproblem(size: int, rank: int) -> list[float]:
+def eigenproblem(size: int) -> list[float]:
     """Ours and numpy's. A model keeps its components, so each run has a new one."""
-    factor = random_walks(rank, size)
-    covariance = factor.T @ factor / rank
+    factor = random_walks(size, size)
+    covariance = factor.T @ factor / size
     models = (optdes.Model(np.arange(size), covariance, 1.0) for _ in range(3))
     ours = min(timeit.timeit(lambda: model.eigenvalues, number=1) for model in models)
     return [ours, *seconds(lambda: np.linalg.eigh(covariance))]
@@ -36,7 +36,7 @@ def sample_fit(subjects: int, size: int) -> list[float]:
     return seconds(lambda: optdes.fit(curves, time=np.arange(size), method="sample", noise_variance=0))
 
 
-def in_new_process(threads: int, blas: str, work: Callable[[int, int], list[float]], *sizes: int) -> list[float]:
+def in_new_process(threads: int, blas: str, work: Callable[..., list[float]], *sizes: int) -> list[float]:
     """A BLAS is chosen, and reads its threads, once in a process."""
     os.environ.update(OMP_NUM_THREADS=str(threads), OPTDES_BLAS=blas)
     with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
@@ -44,11 +44,11 @@ def in_new_process(threads: int, blas: str, work: Callable[[int, int], list[floa
 
 
 def main(providers: list[str]) -> None:
-    start_table("All eigenvalues and eigenfunctions", "G", "rank", "threads", "time", "over numpy.linalg.eigh")
-    for size, rank in (500, 500), (1500, 1500), (3000, 3000), (3000, 8):
+    start_table("All components of a covariance of full rank", "G", "threads", "time", "over numpy.linalg.eigh")
+    for size in 500, 1500, 3000:
         for threads in 1, 2:
-            ours, theirs = in_new_process(threads, "none", eigenproblem, size, rank)
-            row(f"{size:,}", f"{rank:,}", threads, duration(ours), f"{ours / theirs:.2f}")
+            ours, theirs = in_new_process(threads, "none", eigenproblem, size)
+            row(f"{size:,}", threads, duration(ours), f"{ours / theirs:.2f}")
 
     start_table("A sample covariance of 5,000 curves at 1,000 times: time, and with a BLAS over it", "threads",
                 "no BLAS", *(Path(provider).name for provider in providers))

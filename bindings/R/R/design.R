@@ -79,6 +79,10 @@ optimal_design <- function(x, p, ..., target = NULL, search = "auto", ridge = NU
                            candidates = NULL, exclude = NULL, window = NULL, include = NULL, min_gap = NULL,
                            time_limit = NULL, threads = NULL, progress = NULL, seed = NULL, step = NULL,
                            retention = NULL, attendance = NULL) {
+  if (is_formula(p) || is.data.frame(p) || any(vapply(list(...), is_formula, NA))) {
+    refuse("A formula comes first and p second, as in optimal_design(value ~ time | id, 3, data = data). In a pipe, ",
+           "call fit_pilot() before optimal_design().")
+  }
   p <- as_count(p, "p")
   options <- design_options(
     target = target, search = search, ridge = ridge, noise_variance = noise_variance, candidates = candidates,
@@ -86,15 +90,16 @@ optimal_design <- function(x, p, ..., target = NULL, search = "auto", ridge = NU
     threads = threads, progress = progress, seed = seed, step = step, retention = retention, attendance = attendance
   )
   if (has_s3_class(x, "optdes_model") || is_fit(x)) {
-    check_options(list(...), design_option_names)
-    model <- as_model(x, options)
+    check_options(list(...), c(design_option_names, if (is_fit(x)) "grid"))
+    model <- as_model(x, options, list(...)[["grid"]])
   } else {
-    fit_options <- setdiff(names(formals(fit_pilot)), if (!has_s3_class(x, "formula")) "data")
+    fit_options <- setdiff(names(formals(fit_pilot)), if (!is_formula(x)) "data")
     check_options(list(...), union(fit_options, design_option_names))
     estimator <- if (is.character(noise_variance)) noise_variance
     if (!is.null(estimator)) options$noise_variance <- NULL
     model <- fit_pilot(x, ..., noise_variance = estimator, threads = threads, progress = progress, seed = options$seed)
   }
+  warn_of_smooth_curves(model, options)
   new_design(call_design("design", model, options, p = p), model, options)
 }
 

@@ -30,6 +30,17 @@ Ops.optdes_ridge <- function(e1, e2) {
 }
 
 #' @export
+Math.optdes_ridge <- function(x, ...) {
+  unclass(NextMethod())
+}
+
+# With this, dplyr and tibble take it for a plain number.
+#' @exportS3Method vctrs::vec_restore
+vec_restore.optdes_ridge <- function(x, to, ...) { # nolint: object_name_linter.
+  unclass(x)
+}
+
+#' @export
 as.data.frame.optdes_ridge <- function(x, ...) {
   as.data.frame(unclass(x), ..., nm = deparse1(substitute(x)))
 }

@@ -72,9 +72,11 @@ fit_pilot <- function(data, id = "id", time = "time", value = "value", response 
                       variance_share = NULL, threads = NULL, progress = NULL, seed = NULL, where = NULL,
                       visits = NULL, layout = NULL, origin = NULL, below_limit = NULL, limit = NULL,
                       missing_time = NULL, decimal = NULL, date_order = NULL, encoding = NULL, transform = NULL) {
-  has_formula <- has_s3_class(data, "formula") || has_s3_class(id, "formula")
-  if (has_formula && !(missing(time) && missing(value))) refuse("Give either a formula, or time and value.")
-  given <- if (has_formula) formula_request(data, id) else list(data = data, id = id, time = time, value = value)
+  given <- list(data = data, id = id, time = time, value = value)
+  if (any(vapply(given, is_formula, NA))) {
+    if (!missing(value)) refuse("Give either a formula, or time and value.")
+    given <- formula_request(given[c(TRUE, !missing(id), !missing(time), FALSE)])
+  }
   pilot <- read_pilot(given$data, given$id, given$time, given$value, response, response_curve,
                       reading = mget(reading_options))
   is_size <- is_grid_size(grid)

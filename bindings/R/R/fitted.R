@@ -2,13 +2,14 @@
 #'
 #' A fitted value is the subject's curve, as [predict.optdes_model()] recovers it from all their measurements, at the
 #' time of one of them. A residual is the measurement less that. Both are on the scale of the data, also with
-#' `transform = "log"`. Between the times of the grid, and up to one step beyond it, the curve is taken to be straight.
+#' `transform = "log"`.
 #'
 #' @param object A model from [fit_pilot()] or [update()][update.optdes_model].
 #' @param ... Not used.
 #' @return For a long data frame, a number for each of its rows. For a matrix or a wide table, a matrix with a row per
 #'   subject and a column per time. Otherwise a number for each measurement, named by its subject. There is `NA` where
-#'   no measurement was used. After `update()`, the new subjects follow the old.
+#'   there is no measurement, or one too far outside the model's grid.
+#'   After `update()`, the new subjects follow the old.
 #' @examples
 #' model <- fit_pilot(weight ~ Time | Chick, ChickWeight)
 #' plot(fitted(model), residuals(model))
@@ -23,7 +24,7 @@ fitted.optdes_model <- function(object, ...) {
 #' @importFrom stats residuals
 #' @export
 residuals.optdes_model <- function(object, ...) {
-  check_no_dots(...)
+  if (...length() > 0) refuse("residuals() takes only the model. They are the measurements less the fitted values.")
   at_measurements(object, function(values, fitted) values - fitted)
 }
 
@@ -40,14 +41,13 @@ at_measurements <- function(model, combine) {
   unlist(lapply(parts, function(part) if (is.matrix(part)) t(part) else part))
 }
 
+# The kernel gives them by subject, in order of first appearance, and then by time.
 fitted_values <- function(model, table) {
-  curves <- call_design("predict_visits", model, list(), pilot = with_kernel_options(table))
-  rows <- match(table$subject, curves$subjects)
-  grid <- curves$grid
-  step <- findInterval(table$time, grid, all.inside = TRUE)
-  fraction <- (table$time - grid[step]) / diff(grid)[step]
-  fitted <- (1 - fraction) * curves$values[cbind(rows, step)] + fraction * curves$values[cbind(rows, step + 1)]
-  replace(fitted, is.na(table$value) | fraction < -1 | fraction > 2, NA)
+  found <- call_design("predict_visits", model, list(), pilot = with_kernel_options(table), own = list(fitted = TRUE))
+  rows <- order(match(table$subject, table$subject), table$time)
+  rows <- rows[!is.na(table$value[rows]) & !is.na(table$time[rows])]
+  stopifnot(length(rows) == length(found$values))
+  replace(rep(NA_real_, length(table$value)), rows, ifelse(is.na(found$values), NA, found$values))
 }
 
 in_layout_of <- function(table, numbers) {

@@ -8,9 +8,16 @@ read_fd <- function(data, time, clock) {
   curves <- if (inherits(data, "fdSmooth")) data$fd else data
   times <- if (is.null(time) || is_name(time)) fd_times(curves) else time
   table <- read_matrix(t(fd_values(curves, times, "time")), times, clock)
-  table$notes <- paste("The curves are smooth, so their noise is not that of a measurement.",
-                       "Give a design the noise_variance of its instrument.")
+  table$notes <- smooth_curves_note
   table
+}
+
+smooth_curves_note <- paste("The curves are smooth, so their noise is not that of a measurement.",
+                            "Give a design the noise_variance of its instrument.")
+
+warn_of_smooth_curves <- function(model, options) {
+  has_noise <- !is.null(options$noise_variance %||% options$ridge)
+  if (smooth_curves_note %in% attr(model, "notes") && !has_noise) warn(smooth_curves_note)
 }
 
 # The covariance is that of the curves' projections on the harmonics. The fit's `values` are its eigenvalues only

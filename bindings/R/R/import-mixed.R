@@ -10,7 +10,7 @@ import_mixed_model <- function(x, grid, noise_of) {
     covariance = matrices$random %*% parts$covariance %*% t(matrices$random),
     names = list(id = parts$id, time = names(rows)[[1]], value = value)
   )
-  recipes <- column_recipes(list(parts$response), parts$data, environment(parts$terms))
+  recipes <- column_recipes(list(parts$response), parts$response_data %||% parts$data, environment(parts$terms))
   with_reading(model, recipes = recipes)
 }
 
@@ -47,8 +47,12 @@ mixed_times <- function(times, name, grid) {
 
 checked_grid_frame <- function(grid, variables) {
   grid <- as.data.frame(grid)
-  time <- Find(function(name) length(unique(grid[[name]])) > 1, names(grid)) %||%
-    refuse("grid needs a column of times, but none of its columns varies.")
+  varying <- Filter(function(name) length(unique(grid[[name]])) > 1, names(grid))
+  time <- Find(function(name) !is_text(grid[[name]]), varying) %||%
+    refuse("grid needs a column of times, but none of its numbers or dates varies.")
+  if (anyDuplicated(grid[[time]])) {
+    refuse("grid has '", time, "' twice at one value. A model is of one group of subjects, so take each in turn.")
+  }
   lacking <- setdiff(variables, names(grid))
   if (length(lacking) > 0) refuse("grid lacks the fit's variables ", listing(lacking), ".")
   unknown <- setdiff(names(grid), c(time, variables))

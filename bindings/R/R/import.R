@@ -1,7 +1,7 @@
 #' Use another package's fit as a model
 #'
 #' Takes the mean, covariance and noise variance of a fit, with no refit. [optimal_design()] and the functions like it
-#' call this for you, and their `noise_variance` serves a fit that has none.
+#' call this for you, and their `noise_variance` serves a fit that has none. `optimal_design()` also takes its `grid`.
 #'
 #' | fit | default grid | noise variance |
 #' |---|---|---|
@@ -45,13 +45,13 @@ as_optdes_model <- function(x, grid = NULL, noise_variance = NULL) {
     refuse("x must be a fit by fdapace::FPCA, refund::fpca.sc, refund::fpca.face, face::face.sparse, fda::pca.fd, ",
            "lme4::lmer or nlme::lme, but is ", describe_type(x), ". For pilot data, use fit_pilot().")
   }
-  import_fit(x, grid, function(own) noise_variance %||% checked_noise(own, x))
+  import_fit(x, grid, function(own) noise_variance %||% checked_noise(own, x, "as_optdes_model()"))
 }
 
 # A design's noise variance is that of a future instrument. It stands for the pilot's only if the fit has none.
-as_model <- function(model, options) {
-  noise_of <- function(own) checked_noise(own %||% options$noise_variance, model)
-  if (is_fit(model)) return(import_fit(model, NULL, noise_of))
+as_model <- function(model, options, grid = NULL) {
+  noise_of <- function(own) checked_noise(own %||% options$noise_variance, model, "this call")
+  if (is_fit(model)) return(import_fit(model, grid, noise_of))
   check_model(model)
   model
 }
@@ -87,7 +87,7 @@ is_refund_fit <- function(x) {
 import_fpca <- function(x, grid, noise_of) {
   layout <- fpca_layout(x)
   grid <- grid %||% x[[layout[["grid"]]]] %||%
-    refuse("This fit holds no grid. Give it: as_optdes_model(x, grid = ...).")
+    refuse("This fit holds no grid. Give grid = ... to optimal_design() or as_optdes_model().")
   noise_variance <- noise_of(x[["sigma2"]])
   mean <- x[[layout[["mean"]]]]
   if (is_refund_fit(x)) {
@@ -100,9 +100,9 @@ import_fpca <- function(x, grid, noise_of) {
 # What fdapace puts in place of a negative estimate of the noise variance.
 stand_in_noise <- 1e-6
 
-checked_noise <- function(noise_variance, fit) {
+checked_noise <- function(noise_variance, fit, receiver) {
   if (is.null(noise_variance)) {
-    refuse("This fit holds no noise variance. Give noise_variance = ... to this call",
+    refuse("This fit holds no noise variance. Give noise_variance = ... to ", receiver,
            if (is_refund_fit(fit)) ", or fit it again with var = TRUE", ".")
   }
   if (!isS4(fit) && identical(as.vector(fit[["sigma2"]]), stand_in_noise)) {

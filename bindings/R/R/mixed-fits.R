@@ -1,5 +1,6 @@
 # Fits by lme4::lmer and nlme::lme, in one form:
 #   data, subjects     the rows that were fitted, with the variables as the user gave them, and each row's subject
+#   response_data      where those lack the variables of a response such as log(y), rows that have them
 #   terms              all the variables of the formulas, as they are to be evaluated at new rows
 #   fixed, random      the formula of X, and those of the blocks of Z; contrasts, those of their factors
 #   beta, covariance   the fixed effects, and G
@@ -35,6 +36,7 @@ lmer_parts <- function(fit) {
   fixed <- stats::formula(fit, fixed.only = TRUE)
   list(
     data = if (all(all.vars(terms) %in% names(frame))) frame else fitted_rows(lme4::getData(fit), rownames(frame)),
+    response_data = tryCatch(fitted_rows(lme4::getData(fit), rownames(frame)), optdes_error = function(error) NULL),
     subjects = part("flist")[[1]], terms = terms, fixed = fixed[-2],
     random = lapply(names(part("mmList")), function(bar) stats::as.formula(call("~", str2lang(bar)[[2]]))),
     contrasts = attr(part("X"), "contrasts"), beta = lme4::fixef(fit),

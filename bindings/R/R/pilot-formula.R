@@ -2,25 +2,29 @@
 
 formula_operators <- c("+", "-", "*", "/", ":", "^", "%in%", "|", "||", "~")
 
-# The formula may come first, as in lm(), or after the data, as in a pipe.
-formula_request <- function(data, id) {
-  formula <- if (has_s3_class(data, "formula")) data else id
-  if (has_s3_class(data, "formula")) data <- id
-  if (!is_long(data, "time") && !is_path(data) || identical(data, "id")) {
+# `given` has those of data, id and time that were given. The formula may come first, as in lm(), or after the data,
+# as in a pipe; a named id moves either along.
+formula_request <- function(given) {
+  id <- if (length(given) == 3) given$id
+  given <- if (length(given) == 3) given[c("data", "time")] else given
+  formula <- Find(is_formula, given) %||% refuse("Give either a formula, or time and value.")
+  data <- Find(Negate(is_formula), given)
+  if (!is_long(data, "time") && !is_path(data)) {
     refuse("A formula needs a data frame or a file, as in fit_pilot(value ~ time | id, data).")
   }
   terms <- formula_terms(formula)
+  if (!is.null(id) && length(terms$id) > 0) refuse("Give the id either in the formula or as id, not both.")
   every <- unlist(terms, use.names = FALSE)
   recipes <- column_recipes(every, data, environment(formula))
   if (is_path(data) && length(recipes) > 0) {
     refuse("With a file, a formula takes only the names of columns, not ", names(recipes)[[1]], ".")
   }
-  data <- with_made_columns(data, recipes)
+  data <- with_made_columns(data, recipes, is_pilot = TRUE)
   lacking <- if (!is_path(data)) setdiff(vapply(every, term_name, ""), names(data))
   if (length(lacking) > 0) refuse("The data have no column '", lacking[[1]], "', only ", listing(names(data)), ".")
   names <- lapply(terms, vapply, term_name, "")
-  list(data = data, id = if (length(names$id) > 0) names$id else "id", time = names$time, value = names$value,
-       recipes = recipes)
+  list(data = data, id = if (length(names$id) > 0) names$id else id %||% "id", time = names$time,
+       value = names$value, recipes = recipes)
 }
 
 # A list of terms for each role.
@@ -41,6 +45,10 @@ id_terms <- function(term) {
   if (is_call_to(term, c("/", ":", "+"))) unlist(lapply(as.list(term)[-1], id_terms)) else list(term)
 }
 
+is_formula <- function(x) {
+  has_s3_class(x, "formula")
+}
+
 is_call_to <- function(term, functions) {
   is.call(term) && is.name(term[[1]]) && as.character(term[[1]]) %in% functions
 }
@@ -51,36 +59,4 @@ without_brackets <- function(term) {
 
 term_name <- function(term) {
   if (is.name(term)) as.character(term) else deparse1(term)
-}
-
-# How to make each term that is no plain column, for the pilot and for later data.
-column_recipes <- function(terms, data, environment) {
-  calls <- Filter(Negate(is.name), terms)
-  recipes <- lapply(calls, function(call) {
-    recipe <- list(call = call, columns = intersect(all.vars(call), names(data)), environment = environment)
-    # This fixes the centre and scale of scale() at the pilot's.
-    if (length(recipe$columns) > 0) recipe$call <- stats::makepredictcall(follow_recipe(recipe, data), call)
-    recipe
-  })
-  stats::setNames(recipes, vapply(calls, term_name, ""))
-}
-
-follow_recipe <- function(recipe, data) {
-  name <- deparse1(recipe$call)
-  columns <- Map(as_column, as.list(data)[recipe$columns], sQuote(recipe$columns, FALSE))
-  tryCatch(eval(recipe$call, columns, recipe$environment),
-           error = function(error) refuse(name, " cannot be computed: ", conditionMessage(error), "."))
-}
-
-# Data that lack a term's columns are left to the reader, which says what it misses.
-with_made_columns <- function(data, recipes) {
-  if (isS4(data)) return(data)
-  for (name in setdiff(names(recipes), names(data))) {
-    columns <- recipes[[name]]$columns
-    if (length(columns) == 0 || !all(columns %in% names(data))) next
-    column <- as_column(follow_recipe(recipes[[name]], data), name)
-    check_length(column, length(data[[columns[[1]]]]), name, "row")
-    data[[name]] <- if (inherits(column, "AsIs")) `oldClass<-`(column, setdiff(oldClass(column), "AsIs")) else column
-  }
-  data
 }

@@ -31,8 +31,8 @@ with_response_numbers <- function(table, response) {
 goes_by_name <- function(response, table) {
   if (is.null(names(response))) return(FALSE)
   if (!is_named(table) && is.character(table$ids) && !identical(names(response), table$ids)) {
-    refuse("response has names, but some subjects share a name or have none. Give each its own, or unname() the ",
-           "response to take the subjects in order.")
+    warn("response has names, but some subjects share a name or have none, so it was taken in the subjects' order. ",
+         "Give each its own name, or unname() the response.")
   }
   is_named(table)
 }

@@ -19,7 +19,7 @@ An \code{\link[=optdes_model]{optdes_model()}}.
 }
 \description{
 Takes the mean, covariance and noise variance of a fit, with no refit. \code{\link[=optimal_design]{optimal_design()}} and the functions like it
-call this for you, and their \code{noise_variance} serves a fit that has none.
+call this for you, and their \code{noise_variance} serves a fit that has none. \code{optimal_design()} also takes its \code{grid}.
 }
 \details{
 \tabular{lll}{

@@ -17,12 +17,13 @@
 \value{
 For a long data frame, a number for each of its rows. For a matrix or a wide table, a matrix with a row per
 subject and a column per time. Otherwise a number for each measurement, named by its subject. There is \code{NA} where
-no measurement was used. After \code{update()}, the new subjects follow the old.
+there is no measurement, or one too far outside the model's grid.
+After \code{update()}, the new subjects follow the old.
 }
 \description{
 A fitted value is the subject's curve, as \code{\link[=predict.optdes_model]{predict.optdes_model()}} recovers it from all their measurements, at the
 time of one of them. A residual is the measurement less that. Both are on the scale of the data, also with
-\code{transform = "log"}. Between the times of the grid, and up to one step beyond it, the curve is taken to be straight.
+\code{transform = "log"}.
 }
 \examples{
 model <- fit_pilot(weight ~ Time | Chick, ChickWeight)

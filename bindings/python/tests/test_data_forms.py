@@ -108,8 +108,8 @@ def test_sample_names_match_a_labelled_response(kind, source):
         assert_like_the_table(fit(curves, response=response))
     assert fit(curves).recover(curves).subjects.tolist() == names
     assert_like_the_table(fit(named_curves(kind, source, [None] * 24), response=pd.Series(RESPONSES, names)))
-    with pytest.raises(optdes.InputError, match="share an id or have none"):
-        fit(named_curves(kind, source, [None, None, *names[2:]]), response=backwards)
+    with pytest.warns(optdes.OptDesWarning, match="share an id or have none"):
+        assert_like_the_table(fit(named_curves(kind, source, [None, None, *names[2:]]), response=backwards[::-1]))
 
 
 def test_a_subject_with_no_visit_keeps_its_place():

@@ -3,6 +3,7 @@ using OptDes.Api;
 using OptDes.Designs;
 using OptDes.Models;
 using OptDes.Pilots;
+using OptDes.Prediction;
 
 namespace OptDes;
 
@@ -94,11 +95,25 @@ public static partial class Designer
         job ??= new Job();
         if (options.RidgeCandidates is not null)
             throw new InputException("ridge must be a number here: there is no design to cross-validate it for.");
-        model.RequireSameKindOfTime(visits);
-        model.Transformation.RequireForNewData(visits);
-        Visits usable = model.Domain.Usable(visits.VisitsInInputOrder(), visits.Labels.Time, job);
+        Visits usable = UsableVisits(model, visits, job);
         DesignProblem problem = Problem(model, options with { Target = options.Target ?? target }, job);
         Predictions predictions = problem.PredictorOf(target, job).Predict(usable, level);
         return predictions with { Subjects = [.. visits.InputCodes] };
+    }
+
+    /// <summary>Subject by subject in order of first appearance, and then in order of time.</summary>
+    internal static double[] Fitted(this Model model, Pilot visits, DesignOptions options, Job job)
+    {
+        _ = UsableVisits(model, visits, job);
+        DesignProblem problem = Problem(model, options with { Target = Target.Trajectory() }, job);
+        return FittedValues.Of(problem.Regularised, visits.VisitsInInputOrder(), job);
+    }
+
+    /// <summary>Refuses what the model cannot read, and warns of what it leaves out.</summary>
+    private static Visits UsableVisits(Model model, Pilot visits, Job job)
+    {
+        model.RequireSameKindOfTime(visits);
+        model.Transformation.RequireForNewData(visits);
+        return model.Domain.Usable(visits.VisitsInInputOrder(), visits.Labels.Time, job);
     }
 }

@@ -334,7 +334,9 @@ OPTDES_API optdes_status optdes_predict(const optdes_model *model, int64_t p, co
     const double *values, const char *options, const optdes_progress *progress, optdes_result **result);
 
 /* From any measurements at any times. Subjects come in order of first appearance; field subjects has their codes.
- * Visits more than a tenth of the domain outside it are left out, with a warning. */
+ * Visits more than a tenth of the domain outside it are left out, with a warning.
+ * Option: fitted (default false); true gives only values: the curve at each measurement, by subject and then by time,
+ * with NaN for one that is left out. */
 OPTDES_API optdes_status optdes_predict_visits(const optdes_model *model, const optdes_pilot *visits,
     const char *options, const optdes_progress *progress, optdes_result **result);
 

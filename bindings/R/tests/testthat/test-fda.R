@@ -12,6 +12,8 @@ test_that("fd curves are a pilot, whose subjects have their names", {
   model <- quietly(fit(boys, response = rev(adult)))
   expect_same_model(model, expected)
   expect_output(print(model), "noise_variance of its instrument")
+  expect_warning(optimal_design(model, 1), "noise_variance of its instrument")
+  expect_silent(optimal_design(model, 1, noise_variance = 1))
   expect_equal(quietly(fit(smoothed, time = 2:17, method = "sample"))$mean, rowMeans(fda::eval.fd(2:17, boys)))
   expect_equal(predict(model, boys[1:2])$values, predict(model, heights[1:2, ], time = ages)$values)
   refused(fit(boys, time = 0:18), "range of the basis, 1 to 18")

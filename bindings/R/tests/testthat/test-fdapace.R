@@ -82,6 +82,9 @@ test_that("a cross-validated ridge is a number that also has optridge", {
   expect_identical(as.data.frame(found)$OptRidge, rep(0.25, 3))
   expect_identical(FOptDes(curves, times, RidgeCand = ridge), replace(found, "OptRidge", 0.25))
   refused(ridge$RidgeError, "ridge_errors")
+  expect_identical(log(ridge), log(0.25))
+  skip_if_not_installed("vctrs")
+  expect_identical(vctrs::vec_c(ridge, 1, ridge), c(0.25, 1, 0.25))
 })
 
 test_that("FOptDes and the FPCA import agree with fdapace itself", {

@@ -46,7 +46,10 @@ test_that("off the grid they lie on the recovered curve, in the units of the dat
   visits <- transform(long, time = time + runif(180, -0.4, 0.4) * (time %in% 2:5), value = exp(value / 3))
   logged <- quietly(fit(visits, grid = 1:6, method = "smooth", transform = "log"))
   own <- visits$id == 7
-  expect_equal(fitted(logged)[own], approx(1:6, predict(logged, visits[own, ])$values, visits$time[own])$y)
+  curve_at <- function(time) predict(logged, visits[own, ], type = "target", target = target_value_at(time))$values
+  expect_equal(fitted(logged)[own], vapply(visits$time[own], curve_at, 0))
+  narrow <- quietly(fit(long, grid = 2:5, method = "smooth"))
+  expect_warning(expect_equal(is.na(fitted(narrow)), long$time %in% c(1, 6)), "leaves out 60")
 })
 
 test_that("tidy() and glance() give a result's rows and figures", {

@@ -27,7 +27,9 @@ test_that("a noise variance that stands in for a failed estimate is warned of", 
 test_that("what a fit lacks is asked for", {
   face <- structure(list(mu = grid, efunctions = phi[, 1], evalues = 4, sigma2.other = 9), class = "fpca")
   refused(optimal_design(face, 2), "grid = ")
-  refused(as_optdes_model(face, grid), "noise_variance = ")
+  refused(as_optdes_model(face, grid), "noise_variance = ... to as_optdes_model")
+  expect_equal(optimal_design(face, 2, grid = grid, noise_variance = 0.2)$r2,
+               optimal_design(as_optdes_model(face, grid, 0.2), 2)$r2)
   expect_equal(as_optdes_model(face, grid, 0)$covariance, 4 * outer(phi[, 1], phi[, 1]))
   refused(as_optdes_model(lm(grid ~ 1)), "fdapace::FPCA")
 })

@@ -91,3 +91,10 @@ test_that("what an lmer fit has and a model cannot hold is refused", {
   refused(as_optdes_model(lmer(Reaction ~ offset(Days) + (1 | Subject), sleep)), "offset")
   refused(as_optdes_model(lme4::glmer(Reaction > 300 ~ Days + (1 | Subject), sleep, binomial, nAGQ = 0)), "generalised")
 })
+
+test_that("an lmer fit of a transformed response reads its own data", {
+  skip_if_not_installed("lme4")
+  sleep <- lme4::sleepstudy
+  fitted <- lme4::lmer(log(Reaction) ~ Days + (Days | Subject), sleep)
+  expect_equal(c(t(predict(as_optdes_model(fitted), sleep)$values)), unname(fitted(fitted)), tolerance = 1e-6)
+})

@@ -8,6 +8,8 @@ test_that("a formula names the columns, before or after the data", {
   expect_identical(quick(weight ~ Time | Chick, chicks), expected)
   expect_identical(quick(weight ~ Time | Chick, data = chicks), expected)
   expect_identical(quick(chicks, weight ~ Time | Chick), expected)
+  expect_identical(quick(weight ~ Time, chicks, id = "Chick"), expected)
+  expect_identical(quick(weight ~ Time, data = chicks, id = "Chick"), expected)
   expect_same_model(quick(weight ~ Time | Chick, path), expected)
   expect_same_model(quick(weight ~ Time, transform(chicks, id = Chick)), expected)
   expect_equal(quietly(optimal_design(weight ~ Time | Chick, 2, data = chicks, method = "sample"))$r2,
@@ -30,6 +32,20 @@ test_that("expressions are computed, for later data too", {
                predict(update(quick(made), made), made[1:5, ])$values)
 })
 
+test_that("later data meet the pilot's summaries and constants, and no more of its surroundings is kept", {
+  week <- 7
+  ballast <- runif(1e5)
+  model <- quick(I(weight / max(weight)) ~ I((Time - min(Time)) / week) | Chick, chicks)
+  week <- 30
+  made <- with(chicks, data.frame(id = Chick, time = Time / 7, value = weight / 373))
+  expect_equal(predict(model, chicks[6:8, ])$values, predict(quick(made), made[6:8, ])$values)
+  expect_lt(length(serialize(model, NULL)), 8 * length(ballast))
+
+  centred <- quick(I(weight - ave(weight, Time)) ~ Time | Chick, chicks)
+  expect_equal(centred$mean[[1]], 0)
+  refused(predict(centred, chicks[6:8, ]), "depends on the other rows")
+})
+
 test_that("a formula that says something else is refused", {
   refused(fit(weight ~ Time + Diet | Chick, chicks), "one time, not Time \\+ Diet")
   refused(fit(weight ~ Time / 7 | Chick, chicks), "inside I\\(\\)")
@@ -40,4 +56,7 @@ test_that("a formula that says something else is refused", {
   refused(fit(mean(weight) ~ Time | Chick, chicks), "1 values but needs 578")
   refused(fit(weight ~ Time | Chick), "needs a data frame")
   refused(fit(weight ~ Time | Chick, chicks, value = "weight"), "either a formula")
+  refused(fit(weight ~ Time | Chick, chicks, id = "Diet"), "not both")
+  refused(optimal_design(weight ~ Time | Chick, chicks, 3), "p second")
+  refused(optimal_design(chicks, weight ~ Time | Chick, p = 3), "p second")
 })

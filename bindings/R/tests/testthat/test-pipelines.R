@@ -27,7 +27,8 @@ test_that("the names of functional data match a named response", {
     expect_equal(predict(expected, data)$subjects, names)
   }
   names(attr(irregular, "argvals"))[1:2] <- ""
-  refused(quick(irregular, response = rev(outcome)), "share a name or have none")
+  expect_warning(in_order <- quick(irregular, response = outcome), "share a name or have none")
+  expect_same_model(in_order, expected)
 })
 
 for (source in c("a saved file", "haven")) {
@@ -58,16 +59,16 @@ for (source in c("a saved file", "haven")) {
 
 test_that("ids that start again in each group are different subjects", {
   arms <- transform(long, arm = ifelse(id > 12, "B", "A"), id = (id - 1) %% 12)
-  model <- expect_silent(quick(grouped(arms, "arm")))
+  expect_warning(model <- quick(grouped(arms, "arm")), 'subjects of its own. If it has, give id = c\\("arm", "id"\\)')
   expect_same_model(model, clean)
-  expect_output(print(model), "grouped by 'arm'")
-  expect_equal(predict(model, grouped(arms, "arm"))$subjects[c(1, 13)], c("A/0", "B/0"))
-  expect_same_model(quick(grouped(arms, c("time", "arm", "id"))), clean)
+  expect_same_model(expect_silent(quick(grouped(arms, "arm"), id = c("arm", "id"))), clean)
+  expect_equal(quietly(predict(model, grouped(arms, "arm")))$subjects[c(1, 13)], c("A/0", "B/0"))
+  expect_same_model(quietly(quick(grouped(arms, c("time", "arm", "id")))), clean)
   wide <- cbind(arms[1:20, c("arm", "id")], stats::setNames(data.frame(values), paste0("week", 1:6)))
-  expect_same_model(quick(grouped(wide, "arm")), clean)
-  expect_same_model(quick(grouped(wide, "arm"), time = 1:6), clean)
+  expect_same_model(quietly(quick(grouped(wide, "arm"))), clean)
+  expect_same_model(quietly(quick(grouped(wide, "arm"), time = 1:6)), clean)
   scattered <- transform(arms, time = time + runif(120))[sample(120), ]
-  expect_equal(length(predict(clean, grouped(scattered[scattered$time < 6, ], "arm"))$subjects), 20)
+  expect_warning(predict(clean, grouped(scattered[scattered$time < 6, ], "arm")), 'id = c\\("arm", "id"\\)')
 })
 
 test_that("other groups leave the subjects whole", {
@@ -78,6 +79,8 @@ test_that("other groups leave the subjects whole", {
     expect_equal(model$labels$id, "id")
   }
   expect_warning(model <- quick(grouped(more, "phase")), 'id = c\\("phase", "id"\\)', class = "optdes_warning")
+  expect_same_model(model, clean)
+  expect_warning(model <- quick(grouped(transform(long, batch = (id + time) %% 3), "batch")), "read as one curve")
   expect_same_model(model, clean)
 })
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.errors import InputError
+from .._base.errors import InputError, warn
 from .._base.types import Floats
 from .numbers import as_array, as_column, floats, is_scalar, require_length, vector
 from .subjects import Subjects
@@ -185,10 +185,10 @@ def _is_labelled(index: Any, ids: list[Any], read: Measurements) -> bool:
     if index is None or list(index) == ids:
         return False
     if not read.has_ids:
-        if read.subjects.names is None or index.dtype.kind in "iu":
-            return False
-        raise InputError("response is labelled, but some subjects share an id or have none. Give each its own, or pass "
-                         "response.to_numpy() to go by the order of the subjects.")
+        if read.subjects.names is not None and index.dtype.kind not in "iu":
+            warn(["response is labelled, but some subjects share an id or have none, so it was taken in the subjects' "
+                  "order. Give each its own id, or pass response.to_numpy()."])
+        return False
     if index.name == read.names["id"] or set(index) == set(ids) or index.dtype.kind not in "iu":
         return True
     if _is_row_numbers(index):

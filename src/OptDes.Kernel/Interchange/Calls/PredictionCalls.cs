@@ -35,7 +35,9 @@ internal static class PredictionCalls
         DesignOptions options = call.Options.ReadDesign().OnGridOf(model);
         double level = ReadLevel(call.Options);
         PredictionType type = ReadType(call.Options);
+        bool fitted = call.Options.Flag("fitted") ?? false;
         Job job = call.Start();
+        if (fitted) return new Fields { ["values"] = model.Fitted(visits, options, job) }.WithWarnings(job);
         Target own = options.Target
             ?? (type == PredictionType.Trajectory ? Target.Trajectory() : Target.DefaultFor(model));
         Target target = Resolve(type, own, model);

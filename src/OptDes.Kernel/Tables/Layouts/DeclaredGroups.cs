@@ -2,15 +2,15 @@ namespace OptDes.Tables;
 
 /// <summary>
 /// The columns by which a frame is grouped, as a tibble may be. Ids may start again in each group; but a grouping
-/// may also be left over from a summary by visit or by phase, which must not cut the curves into pieces.
+/// may also be left over from a summary by visit, phase or batch, which must not cut the curves into pieces.
 /// </summary>
 internal static class DeclaredGroups
 {
-    /// <summary>The ids, joined with each grouping column across which they repeat over the same times.</summary>
+    /// <summary>The ids, joined with each grouping column across which they repeat at the same times.</summary>
     /// <param name="ids">The subject of each row.</param>
     /// <param name="unused">The columns that have no other role.</param>
     /// <param name="times">That of each row; null if a row is a whole subject.</param>
-    /// <param name="reading">The options and notes.</param>
+    /// <param name="reading">The options and warnings.</param>
     public static SubjectIds Join(SubjectIds ids, IEnumerable<Column> unused, double[]? times, Reading reading)
     {
         // Two measures of one subject are not two subjects.
@@ -20,43 +20,41 @@ internal static class DeclaredGroups
         foreach (Column group in groups)
         {
             if (!group.VariesWithin(ids.Codes)) continue;
-            if (times is not null && !PartsSubjects(group, ids, times, reading)) continue;
-            reading.Note($"The table is grouped by {Words.Quote(group.Name)}, and ids repeat across it, so each group "
-                + "has subjects of its own. If it has not, ungroup the table.");
-            ids = SubjectIds.Read([.. ids.Columns[..added], group, .. ids.Columns[added..]]);
-            added++;
+            Column[] columns = [.. ids.Columns[..added], group, .. ids.Columns[added..]];
+            string grouped = $"The table is grouped by {Words.Quote(group.Name)}";
+            string advice = reading.Advice.Ids([.. columns.Select(column => column.Name)]);
+            double[][][] subjects = times is null ? [] : TimesInEachGroup(ids, group, times);
+            if (times is null || 2 * subjects.Count(SharesATime) > subjects.Length)
+            {
+                reading.Doubt($"{grouped}, and ids repeat across it, so each group was taken to have subjects of its "
+                    + $"own. If it has, give {advice}. If not, ungroup the table.");
+                ids = SubjectIds.Read(columns);
+                added++;
+            }
+            else if (!subjects.All(HasAGroupForEachVisit))
+            {
+                reading.Doubt($"{grouped}. Ids repeat across it, but mostly at other times, so each id's rows were "
+                    + $"read as one curve. If each group has subjects of its own, give {advice}. If not, ungroup "
+                    + "the table.");
+            }
         }
         return ids;
     }
 
-    private static bool PartsSubjects(Column group, SubjectIds ids, double[] times, Reading reading)
-    {
-        Period[][] spans =
-        [
-            .. Enumerable.Range(0, times.Length)
-                .Where(row => ids.Codes[row] != Pilot.MissingId && !double.IsNaN(times[row]))
-                .GroupBy(row => ids.Codes[row])
-                .Select(rows => SpansInEachGroup(rows, group.Keys, times))
-                .Where(own => own.Length > 1),
-        ];
-        int overlapping = spans.Count(Overlap);
-        if (2 * overlapping > spans.Length) return true;
-        bool namesVisits = overlapping == 0 && spans.All(own => own.All(span => span.From == span.To));
-        if (namesVisits) return false;
-        string[] names = [group.Name, .. ids.Columns.Select(column => column.Name)];
-        reading.Doubt($"The table is grouped by {Words.Quote(group.Name)}. Ids repeat across it, but mostly at other "
-            + "times, so each id's rows were read as one curve. If each group has subjects of its own, give "
-            + $"{reading.Advice.Ids(names)}. If not, ungroup the table.");
-        return false;
-    }
-
-    private static Period[] SpansInEachGroup(IEnumerable<int> rows, int[] groups, double[] times) =>
+    /// <summary>For each id that is in several groups, its distinct times in each.</summary>
+    private static double[][][] TimesInEachGroup(SubjectIds ids, Column group, double[] times) =>
     [
-        .. rows.GroupBy(row => groups[row], row => times[row])
-            .Select(own => new Period(own.Min(), own.Max()))
-            .OrderBy(span => span.From),
+        .. Enumerable.Range(0, times.Length)
+            .Where(row => ids.Codes[row] != Pilot.MissingId && !double.IsNaN(times[row]))
+            .GroupBy(row => ids.Codes[row])
+            .Select(rows => rows.GroupBy(row => group.Keys[row], row => times[row]))
+            .Select(groups => groups.Select(own => own.Distinct().ToArray()).ToArray())
+            .Where(groups => groups.Length > 1),
     ];
 
-    private static bool Overlap(Period[] spans) => spans.Zip(spans.Skip(1))
-        .Any(pair => pair.Second.From < pair.First.To || pair.Second.From == pair.First.From);
+    private static bool SharesATime(double[][] groups) =>
+        groups.SelectMany(own => own).Distinct().Count() < groups.Sum(own => own.Length);
+
+    private static bool HasAGroupForEachVisit(double[][] groups) =>
+        groups.All(own => own.Length == 1) && !SharesATime(groups);
 }

@@ -1,0 +1,67 @@
+using OptDes.Models;
+using OptDes.Numerics;
+using OptDes.Pilots;
+using OptDes.Runtime;
+
+namespace OptDes.Prediction;
+
+/// <summary>Each subject's curve at their own visits, as all their measurements recover it.</summary>
+internal static class FittedValues
+{
+    /// <summary>One for each visit, in the user's units; NaN for a visit that the model does not reach.</summary>
+    /// <param name="model">The model, with the ridge as its noise.</param>
+    /// <param name="visits">The measurements.</param>
+    /// <param name="job">Cancellation.</param>
+    public static double[] Of(Model model, Visits visits, Job job)
+    {
+        Visits usable = visits.Where(model.Domain.Reaches);
+        List<double> fitted = [];
+        Smoother? smoother = null;
+        for (int i = 0; i < usable.Subjects; i++)
+        {
+            job.Checkpoint();
+            if (smoother is null || !usable.TimesOf(i).SequenceEqual(smoother.Times))
+                smoother = new Smoother(model, usable.TimesOf(i).ToArray(), job);
+            fitted.AddRange(smoother.Fit(usable.ValuesOf(i)));
+        }
+        int next = 0;
+        return Array.ConvertAll(visits.Times, time => model.Domain.Reaches(time) ? fitted[next++] : double.NaN);
+    }
+
+    /// <summary>μ + (A − noise)·A⁻¹(U − μ), for measurements U with covariance A.</summary>
+    private sealed class Smoother
+    {
+        private readonly bool isLog;
+        private readonly double[] means;
+        private readonly double[] residualVariances;
+        private readonly Matrix coefficients;
+
+        public Smoother(Model model, double[] times, Job job)
+        {
+            Require.Between(times.Length, 0, Limits.GridPoints, "The number of measurements of one subject");
+            CurveProcess process = model.Process;
+            Site[] sites = process.SitesAt(times);
+            Matrix measured = process.MeasurementCovariance(sites, job);
+            Matrix curve = measured.Copy();
+            for (int k = 0; k < sites.Length; k++) curve[k, k] -= process.NoiseAt(sites[k]);
+            double[] variances = curve.Diagonal();
+            var conditioning = new Conditioning(measured, curve, job);
+
+            Times = times;
+            isLog = model.Transformation == Transform.Log;
+            means = Array.ConvertAll(sites, process.MeanAt);
+            residualVariances = conditioning.ResidualVariances(variances);
+            coefficients = conditioning.Coefficients(job);
+        }
+
+        public double[] Times { get; }
+
+        public double[] Fit(ReadOnlySpan<double> values)
+        {
+            double[] curve = [.. means];
+            for (int k = 0; k < values.Length; k++)
+                Vectors.AddScaled(curve, (isLog ? Math.Log(values[k]) : values[k]) - means[k], coefficients.Row(k));
+            return isLog ? Vectors.Tabulate(curve.Length, k => Math.Exp(curve[k] + residualVariances[k] / 2)) : curve;
+        }
+    }
+}
