@@ -94,10 +94,9 @@ clean:
 
 # ---- Tests ----
 
-test: test-tools r
-	@scripts/require $(C_TEST_PACKAGES) $(R_TEST_PACKAGES) $(INSTALL_TEST_PACKAGES)
-	@$(call side_by_side,test-kernel test-python,test-c test-install test-r)
-	$(PYTEST) tests/manual
+test: test-tools
+	@scripts/require $(C_TEST_PACKAGES) $(R_PACKAGES) $(R_TEST_PACKAGES) $(INSTALL_TEST_PACKAGES)
+	@$(call side_by_side,test-kernel test-python test-c,test-install test-r test-manual)
 
 test-tools: python
 	@scripts/require $(PYTHON_TEST_PACKAGES)
