@@ -79,10 +79,7 @@ optimal_design <- function(x, p, ..., target = NULL, search = "auto", ridge = NU
                            candidates = NULL, exclude = NULL, window = NULL, include = NULL, min_gap = NULL,
                            time_limit = NULL, threads = NULL, progress = NULL, seed = NULL, step = NULL,
                            retention = NULL, attendance = NULL) {
-  if (is_formula(p) || is.data.frame(p) || any(vapply(list(...), is_formula, NA))) {
-    refuse("A formula comes first and p second, as in optimal_design(value ~ time | id, 3, data = data). In a pipe, ",
-           "call fit_pilot() before optimal_design().")
-  }
+  check_formula_place(x, list(p, ...))
   p <- as_count(p, "p")
   options <- design_options(
     target = target, search = search, ridge = ridge, noise_variance = noise_variance, candidates = candidates,

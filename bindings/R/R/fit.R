@@ -14,7 +14,7 @@
 #'
 #'   A formula may name a table's columns: `fit_pilot(value ~ time | id, data)`, or with the data first. Its terms may
 #'   be expressions such as `log(value)` and `I(days / 7)`, which are applied to later data too. `site/patient` names a
-#'   subject by both columns, and so does a grouped tibble whose ids start again in each group.
+#'   subject by both columns, and so does a grouped tibble whose ids start again in each group, at the same times.
 #'
 #'   Missing values, SPSS's declared codes among them, are dropped and counted. Two rows for one subject and time are
 #'   used as replicates.

@@ -10,8 +10,15 @@ import_mixed_model <- function(x, grid, noise_of) {
     covariance = matrices$random %*% parts$covariance %*% t(matrices$random),
     names = list(id = parts$id, time = names(rows)[[1]], value = value)
   )
-  recipes <- column_recipes(list(parts$response), parts$response_data %||% parts$data, environment(parts$terms))
-  with_reading(model, recipes = recipes)
+  with_reading(model, recipes = response_recipes(parts))
+}
+
+# A fit may have taken mean(y) over rows that it then left out, so a recipe is kept only if it gives the fit's response.
+response_recipes <- function(parts) {
+  data <- parts$response_data %||% parts$data
+  recipes <- tryCatch(column_recipes(list(parts$response), data, environment(parts$terms)),
+                      optdes_error = function(error) list())
+  Filter(function(recipe) is_same_column(parts$measured, attempt_recipe(recipe, data)), recipes)
 }
 
 # The value of each variable at each time of the grid. Time comes first.

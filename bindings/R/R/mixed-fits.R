@@ -4,7 +4,7 @@
 #   terms              all the variables of the formulas, as they are to be evaluated at new rows
 #   fixed, random      the formula of X, and those of the blocks of Z; contrasts, those of their factors
 #   beta, covariance   the fixed effects, and G
-#   noise_variance, response, id
+#   noise_variance, id, response (its term) and measured (its values)
 #   effects            each subject's random effects; population and own, the fitted values without and with them
 
 is_lme4_fit <- function(x) {
@@ -42,7 +42,7 @@ lmer_parts <- function(fit) {
     contrasts = attr(part("X"), "contrasts"), beta = lme4::fixef(fit),
     covariance = block_diagonal(lme4::VarCorr(fit)), noise_variance = stats::sigma(fit)^2, response = fixed[[2]],
     id = names(part("flist")), effects = as.matrix(lme4::ranef(fit, condVar = FALSE)[[1]]),
-    population = drop(part("X") %*% lme4::fixef(fit)), own = part("mu")
+    population = drop(part("X") %*% lme4::fixef(fit)), own = part("mu"), measured = part("y")
   )
 }
 
@@ -62,7 +62,8 @@ lme_parts <- function(fit) {
     data = data, subjects = fit$groups[[1]], terms = attr(stats::model.frame(joint, data), "terms"),
     fixed = fixed[-2], random = random, contrasts = fit$contrasts, beta = nlme::fixef(fit),
     covariance = fit$sigma^2 * as.matrix(blocks), noise_variance = fit$sigma^2, response = fixed[[2]],
-    id = names(fit$groups), effects = fit$coefficients$random[[1]], population = fit$fitted[, 1], own = fit$fitted[, 2]
+    id = names(fit$groups), effects = fit$coefficients$random[[1]], population = fit$fitted[, 1], own = fit$fitted[, 2],
+    measured = fit$fitted[, 1] + fit$residuals[, 1]
   )
 }
 

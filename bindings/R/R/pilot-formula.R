@@ -2,20 +2,12 @@
 
 formula_operators <- c("+", "-", "*", "/", ":", "^", "%in%", "|", "||", "~")
 
-# `given` has those of data, id and time that were given. The formula may come first, as in lm(), or after the data,
-# as in a pipe; a named id moves either along.
 formula_request <- function(given) {
-  id <- if (length(given) == 3) given$id
-  given <- if (length(given) == 3) given[c("data", "time")] else given
-  formula <- Find(is_formula, given) %||% refuse("Give either a formula, or time and value.")
-  data <- Find(Negate(is_formula), given)
-  if (!is_long(data, "time") && !is_path(data)) {
-    refuse("A formula needs a data frame or a file, as in fit_pilot(value ~ time | id, data).")
-  }
-  terms <- formula_terms(formula)
-  if (!is.null(id) && length(terms$id) > 0) refuse("Give the id either in the formula or as id, not both.")
+  given <- formula_arguments(given)
+  data <- given$data
+  terms <- formula_terms(given$formula)
   every <- unlist(terms, use.names = FALSE)
-  recipes <- column_recipes(every, data, environment(formula))
+  recipes <- column_recipes(every, data, environment(given$formula))
   if (is_path(data) && length(recipes) > 0) {
     refuse("With a file, a formula takes only the names of columns, not ", names(recipes)[[1]], ".")
   }
@@ -23,8 +15,39 @@ formula_request <- function(given) {
   lacking <- if (!is_path(data)) setdiff(vapply(every, term_name, ""), names(data))
   if (length(lacking) > 0) refuse("The data have no column '", lacking[[1]], "', only ", listing(names(data)), ".")
   names <- lapply(terms, vapply, term_name, "")
-  list(data = data, id = if (length(names$id) > 0) names$id else id %||% "id", time = names$time,
-       value = names$value, recipes = recipes)
+  list(data = data, id = formula_id(names$id, given$id), time = names$time, value = names$value, recipes = recipes)
+}
+
+# `given` has those of data, id and time that were given. The formula may come first, as in lm(), or after the data,
+# as in a pipe; a named id moves either along.
+formula_arguments <- function(given) {
+  id <- if (length(given) == 3) given$id
+  given <- if (length(given) == 3) given[c("data", "time")] else given
+  formula <- Find(is_formula, given)
+  if (is.null(formula) || is.list(id)) refuse("Give either a formula, or time and value.")
+  data <- Find(Negate(is_formula), given)
+  if (!is_long(data, "time") && !is_path(data)) {
+    refuse("A formula needs a data frame or a file, as in fit_pilot(value ~ time | id, data).")
+  }
+  list(formula = formula, data = data, id = id)
+}
+
+# The reader's advice may add columns to those of the formula.
+formula_id <- function(in_formula, given) {
+  if (is.null(given)) return(if (length(in_formula) > 0) in_formula else "id")
+  if (!all(in_formula %in% given)) {
+    refuse("Give the id either in the formula or as id, not both, unless id holds all that the formula's does.")
+  }
+  given
+}
+
+# `others` are the arguments of optimal_design() after its first.
+check_formula_place <- function(first, others) {
+  unnamed <- if (is.null(names(others))) others else others[!nzchar(names(others))]
+  if (any(vapply(others, is_formula, NA)) || is_formula(first) && any(vapply(unnamed, is.data.frame, NA))) {
+    refuse("A formula comes first and p second, as in optimal_design(value ~ time | id, 3, data = data). In a pipe, ",
+           "call fit_pilot() before optimal_design().")
+  }
 }
 
 # A list of terms for each role.

@@ -19,9 +19,14 @@ new_recipe <- function(call, data, environment) {
 
 # The caller's variables may change, and the rest of their environment would be saved with the model.
 copied_names <- function(call, columns, environment) {
-  is_callers <- function(name) !identical(get0(name, environment), get0(name, baseenv()))
-  names <- Filter(is_callers, setdiff(all.names(call), columns))
-  list2env(mget(names, environment, inherits = TRUE, ifnotfound = list(NULL)), parent = baseenv())
+  copy <- function(names, mode, parent) {
+    find <- function(name, place) tryCatch(get0(name, place, mode), error = function(error) NULL)
+    found <- lapply(stats::setNames(nm = unique(names)), find, environment)
+    is_callers <- !vapply(names(found), function(name) identical(found[[name]], find(name, baseenv())), NA)
+    list2env(Filter(Negate(is.null), found[is_callers]), parent = parent)
+  }
+  # One name may stand for both a function and a variable.
+  copy(setdiff(all.vars(call), columns), "any", copy(all.names(call), "function", baseenv()))
 }
 
 with_fixed_summaries <- function(part, recipe, data) {
@@ -32,15 +37,22 @@ with_fixed_summaries <- function(part, recipe, data) {
   part
 }
 
-# Whether a row's value depends on the other rows, as in rank(time).
+# Whether a row's value depends on the other rows, as in rank(time), or on their levels, as in as.numeric(visit).
 needs_all_rows <- function(recipe, data) {
   whole <- attempt_recipe(recipe, data)
   is_same_alone <- function(rows) {
-    alone <- attempt_recipe(recipe, lapply(as.list(data)[recipe$columns], `[`, rows))
-    isTRUE(all.equal(as.vector(whole[rows]), as.vector(alone), check.attributes = FALSE))
+    part <- function(column) if (is.factor(column)) droplevels(column[rows]) else column[rows]
+    is_same_column(whole[rows], attempt_recipe(recipe, lapply(as.list(data)[recipe$columns], part)))
   }
   count <- NROW(whole)
   !all(vapply(list(1, count, seq_len(count) %% 2 == 0), is_same_alone, NA))
+}
+
+# A missing value may be of any type.
+is_same_column <- function(one, other) {
+  known <- !as.vector(is.na(one))
+  identical(known, !as.vector(is.na(other))) &&
+    (!any(known) || isTRUE(all.equal(as.vector(one)[known], as.vector(other)[known], check.attributes = FALSE)))
 }
 
 attempt_recipe <- function(recipe, data) {

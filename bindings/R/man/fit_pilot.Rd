@@ -47,7 +47,7 @@ names of a matrix, if they are numbers). Such a data frame may also have the \co
 
 A formula may name a table's columns: \code{fit_pilot(value ~ time | id, data)}, or with the data first. Its terms may
 be expressions such as \code{log(value)} and \code{I(days / 7)}, which are applied to later data too. \code{site/patient} names a
-subject by both columns, and so does a grouped tibble whose ids start again in each group.
+subject by both columns, and so does a grouped tibble whose ids start again in each group, at the same times.
 
 Missing values, SPSS's declared codes among them, are dropped and counted. Two rows for one subject and time are
 used as replicates.}

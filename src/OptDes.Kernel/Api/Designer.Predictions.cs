@@ -95,7 +95,7 @@ public static partial class Designer
         job ??= new Job();
         if (options.RidgeCandidates is not null)
             throw new InputException("ridge must be a number here: there is no design to cross-validate it for.");
-        Visits usable = UsableVisits(model, visits, job);
+        Visits usable = model.Domain.Usable(NewVisits(model, visits), visits.Labels.Time, job);
         DesignProblem problem = Problem(model, options with { Target = options.Target ?? target }, job);
         Predictions predictions = problem.PredictorOf(target, job).Predict(usable, level);
         return predictions with { Subjects = [.. visits.InputCodes] };
@@ -104,16 +104,16 @@ public static partial class Designer
     /// <summary>Subject by subject in order of first appearance, and then in order of time.</summary>
     internal static double[] Fitted(this Model model, Pilot visits, DesignOptions options, Job job)
     {
-        _ = UsableVisits(model, visits, job);
+        Visits all = NewVisits(model, visits);
+        model.Domain.WarnOfOutside(all, visits.Labels.Time, job);
         DesignProblem problem = Problem(model, options with { Target = Target.Trajectory() }, job);
-        return FittedValues.Of(problem.Regularised, visits.VisitsInInputOrder(), job);
+        return FittedValues.Of(problem.Regularised, all, job);
     }
 
-    /// <summary>Refuses what the model cannot read, and warns of what it leaves out.</summary>
-    private static Visits UsableVisits(Model model, Pilot visits, Job job)
+    private static Visits NewVisits(Model model, Pilot visits)
     {
         model.RequireSameKindOfTime(visits);
         model.Transformation.RequireForNewData(visits);
-        return model.Domain.Usable(visits.VisitsInInputOrder(), visits.Labels.Time, job);
+        return visits.VisitsInInputOrder();
     }
 }

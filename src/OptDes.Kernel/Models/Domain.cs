@@ -58,17 +58,21 @@ internal sealed class Domain(Model model)
     /// <summary>The visits that the model reaches. If it reaches none, their times are in other units.</summary>
     public Visits Usable(Visits visits, string timeName, Job job)
     {
+        if (!Array.Exists(visits.Times, Reaches)) RequireReached(visits.Times, $"'{timeName}'");
+        WarnOfOutside(visits, timeName, job);
+        return Array.TrueForAll(visits.Times, Reaches) ? visits : visits.Where(Reaches);
+    }
+
+    public void WarnOfOutside(Visits visits, string timeName, Job job)
+    {
         double[] outside = [.. visits.Times.Where(Extrapolates)];
         double[] lost = Array.FindAll(outside, time => !Reaches(time));
         double[] near = Array.FindAll(outside, Reaches);
-        if (lost.Length == visits.Count) RequireReached(lost, $"'{timeName}'");
         string Some(double[] times) => $"{times.Length} of the {visits.Count} measurements "
             + $"({timeName} {new Period(times.Min(), times.Max()).Show(model.Labels)})";
         if (near.Length > 0)
             job.Warn($"The curves are extrapolated for {Some(near)}, a little outside {Describe()}.");
-        if (lost.Length == 0) return visits;
-        job.Warn($"The prediction leaves out {Some(lost)}, far outside {Describe()}.");
-        return visits.Where(Reaches);
+        if (lost.Length > 0) job.Warn($"The prediction leaves out {Some(lost)}, far outside {Describe()}.");
     }
 
     /// <summary>For messages.</summary>

@@ -28,7 +28,7 @@ internal static class FittedValues
         return Array.ConvertAll(visits.Times, time => model.Domain.Reaches(time) ? fitted[next++] : double.NaN);
     }
 
-    /// <summary>μ + (A − noise)·A⁻¹(U − μ), for measurements U with covariance A.</summary>
+    /// <summary>μ + Γ·A⁻¹(U − μ), for measurements U with covariance A.</summary>
     private sealed class Smoother
     {
         private readonly bool isLog;
@@ -43,8 +43,8 @@ internal static class FittedValues
             Site[] sites = process.SitesAt(times);
             Matrix measured = process.MeasurementCovariance(sites, job);
             Matrix curve = measured.Copy();
-            for (int k = 0; k < sites.Length; k++) curve[k, k] -= process.NoiseAt(sites[k]);
-            double[] variances = curve.Diagonal();
+            for (int k = 0; k < sites.Length; k++) curve[k, k] = process.CovarianceAt(sites[k], sites[k]);
+            double[] variances = Vectors.Tabulate(sites.Length, k => measured[k, k] - process.NoiseAt(sites[k]));
             var conditioning = new Conditioning(measured, curve, job);
 
             Times = times;

@@ -50,6 +50,8 @@ test_that("off the grid they lie on the recovered curve, in the units of the dat
   expect_equal(fitted(logged)[own], vapply(visits$time[own], curve_at, 0))
   narrow <- quietly(fit(long, grid = 2:5, method = "smooth"))
   expect_warning(expect_equal(is.na(fitted(narrow)), long$time %in% c(1, 6)), "leaves out 60")
+  extended <- quietly(update(narrow, data.frame(id = 31, time = 100:101, value = 1:2)))
+  expect_equal(tail(quietly(fitted(extended)), 2), c(NA_real_, NA_real_))
 })
 
 test_that("tidy() and glance() give a result's rows and figures", {

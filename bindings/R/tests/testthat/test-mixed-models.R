@@ -97,4 +97,6 @@ test_that("an lmer fit of a transformed response reads its own data", {
   sleep <- lme4::sleepstudy
   fitted <- lme4::lmer(log(Reaction) ~ Days + (Days | Subject), sleep)
   expect_equal(c(t(predict(as_optdes_model(fitted), sleep)$values)), unname(fitted(fitted)), tolerance = 1e-6)
+  late <- lme4::lmer(I(Reaction - mean(Reaction)) ~ Days + (Days | Subject), sleep, subset = Days >= 4)
+  refused(predict(as_optdes_model(late), sleep[5:10, ]), "no column")
 })

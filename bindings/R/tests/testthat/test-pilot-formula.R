@@ -20,6 +20,7 @@ test_that("nested ids name a subject together", {
   chicks$number <- ave(as.integer(chicks$Chick), chicks$Diet, FUN = function(ids) match(ids, unique(ids)))
   expect_same_model(quick(weight ~ Time | Diet / number, chicks), expected)
   expect_same_model(quick(weight ~ Time | Diet:number, chicks), expected)
+  expect_same_model(quick(weight ~ Time | number, chicks, id = c("Diet", "number")), expected)
 })
 
 test_that("expressions are computed, for later data too", {
@@ -44,6 +45,11 @@ test_that("later data meet the pilot's summaries and constants, and no more of i
   centred <- quick(I(weight - ave(weight, Time)) ~ Time | Chick, chicks)
   expect_equal(centred$mean[[1]], 0)
   refused(predict(centred, chicks[6:8, ]), "depends on the other rows")
+  coded <- transform(chicks, visit = factor(Time), weight = replace(weight, 1, -99))
+  refused(predict(quick(weight ~ as.numeric(visit) | Chick, coded), coded), "depends on the other rows")
+  sd <- 2
+  cleaned <- quick(I(ifelse(weight < 0, NA, weight) / sd(Time) * sd) ~ Time | Chick, coded)
+  expect_equal(predict(cleaned, coded[13:24, ])$values, predict(cleaned, coded)$values[2, , drop = FALSE])
 })
 
 test_that("a formula that says something else is refused", {
@@ -58,5 +64,7 @@ test_that("a formula that says something else is refused", {
   refused(fit(weight ~ Time | Chick, chicks, value = "weight"), "either a formula")
   refused(fit(weight ~ Time | Chick, chicks, id = "Diet"), "not both")
   refused(optimal_design(weight ~ Time | Chick, chicks, 3), "p second")
+  refused(optimal_design(weight ~ Time | Chick, chicks, p = 3), "p second")
+  refused(fit(weight ~ Time | Chick, chicks, time = "Time"), "either a formula")
   refused(optimal_design(chicks, weight ~ Time | Chick, p = 3), "p second")
 })
