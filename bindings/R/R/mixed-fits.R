@@ -34,9 +34,13 @@ lmer_parts <- function(fit) {
   frame <- stats::model.frame(fit)
   terms <- stats::delete.response(attr(frame, "terms"))
   fixed <- stats::formula(fit, fixed.only = TRUE)
+  # Finding the data runs the fit's data argument again, which may read a file, so it is done at most once.
+  users_rows <- function() fitted_rows(lme4::getData(fit), rownames(frame))
+  has_variables <- all(all.vars(terms) %in% names(frame))
+  lacks_only_response <- has_variables && !is.name(fixed[[2]])
   list(
-    data = if (all(all.vars(terms) %in% names(frame))) frame else fitted_rows(lme4::getData(fit), rownames(frame)),
-    response_data = tryCatch(fitted_rows(lme4::getData(fit), rownames(frame)), optdes_error = function(error) NULL),
+    data = if (has_variables) frame else users_rows(),
+    response_data = if (lacks_only_response) tryCatch(users_rows(), optdes_error = function(error) NULL),
     subjects = part("flist")[[1]], terms = terms, fixed = fixed[-2],
     random = lapply(names(part("mmList")), function(bar) stats::as.formula(call("~", str2lang(bar)[[2]]))),
     contrasts = attr(part("X"), "contrasts"), beta = lme4::fixef(fit),

@@ -81,9 +81,8 @@ quantity_of <- function(prediction) {
 }
 
 visits_frame <- function(table) {
+  table <- as_long_table(table)
   seen <- !is.na(table$value)
-  is_matrix <- is.null(table$subject)
-  subject <- if (is_matrix) row(table$value)[seen] else table$subject[seen] + 1L
-  time <- table$time[if (is_matrix) col(table$value)[seen] else seen]
-  data.frame(subject = table$ids[subject], time = time_from_numbers(time, table$labels), value = table$value[seen])
+  data.frame(subject = table$ids[table$subject[seen] + 1L], time = time_from_numbers(table$time[seen], table$labels),
+             value = table$value[seen])
 }

@@ -105,9 +105,8 @@ public static partial class Designer
     internal static double[] Fitted(this Model model, Pilot visits, DesignOptions options, Job job)
     {
         Visits all = NewVisits(model, visits);
-        model.Domain.WarnOfOutside(all, visits.Labels.Time, job);
         DesignProblem problem = Problem(model, options with { Target = Target.Trajectory() }, job);
-        return FittedValues.Of(problem.Regularised, all, job);
+        return FittedValues.Of(problem.Regularised, all, visits.Labels.Time, job);
     }
 
     private static Visits NewVisits(Model model, Pilot visits)

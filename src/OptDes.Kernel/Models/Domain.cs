@@ -59,11 +59,11 @@ internal sealed class Domain(Model model)
     public Visits Usable(Visits visits, string timeName, Job job)
     {
         if (!Array.Exists(visits.Times, Reaches)) RequireReached(visits.Times, $"'{timeName}'");
-        WarnOfOutside(visits, timeName, job);
-        return Array.TrueForAll(visits.Times, Reaches) ? visits : visits.Where(Reaches);
+        return WithinReach(visits, timeName, job);
     }
 
-    public void WarnOfOutside(Visits visits, string timeName, Job job)
+    /// <summary>The visits that the model reaches, if any, with a warning of those that lie outside.</summary>
+    public Visits WithinReach(Visits visits, string timeName, Job job)
     {
         double[] outside = [.. visits.Times.Where(Extrapolates)];
         double[] lost = Array.FindAll(outside, time => !Reaches(time));
@@ -72,7 +72,9 @@ internal sealed class Domain(Model model)
             + $"({timeName} {new Period(times.Min(), times.Max()).Show(model.Labels)})";
         if (near.Length > 0)
             job.Warn($"The curves are extrapolated for {Some(near)}, a little outside {Describe()}.");
-        if (lost.Length > 0) job.Warn($"The prediction leaves out {Some(lost)}, far outside {Describe()}.");
+        if (lost.Length == 0) return visits;
+        job.Warn($"The prediction leaves out {Some(lost)}, far outside {Describe()}.");
+        return visits.Where(Reaches);
     }
 
     /// <summary>For messages.</summary>

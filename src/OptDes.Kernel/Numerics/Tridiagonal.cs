@@ -65,8 +65,7 @@ internal sealed unsafe class Tridiagonal
     private void Eliminate(int row, double negligible)
     {
         Span<double> updated = lower.Row(row)[..(row + 1)];
-        Vectors.AddScaled(updated, -u[row], w);
-        Vectors.AddScaled(updated, -w[row], u);
+        Update(updated, row);
         Diagonal[row] = updated[row];
         if (row == 0) return;
 
@@ -76,6 +75,13 @@ internal sealed unsafe class Tridiagonal
         w = UpdateAndMultiply(next);
         u = next;
         Vectors.AddScaled(w, -Vectors.Dot(u, w) / 2, u);
+    }
+
+    /// <summary>Makes the last step's update in the entries of one row.</summary>
+    private void Update(Span<double> entries, int row)
+    {
+        Vectors.AddScaled(entries, -u[row], w);
+        Vectors.AddScaled(entries, -w[row], u);
     }
 
     /// <summary>Turns x into v, such that I − v·vᵀ leaves only the last entry of x; gives that entry.</summary>
@@ -170,8 +176,7 @@ internal sealed unsafe class Tridiagonal
         {
             Span<double> row = scratch.AsSpan(0, i + 1);
             lower.Row(i)[..row.Length].CopyTo(row);
-            Vectors.AddScaled(row, -u[i], w);
-            Vectors.AddScaled(row, -w[i], u);
+            Update(row, i);
             sum += 2 * Vectors.SquaredNorm(row) - row[i] * row[i];
         }
         return sum;

@@ -11,10 +11,12 @@ internal static class FittedValues
     /// <summary>One for each visit, in the user's units; NaN for a visit that the model does not reach.</summary>
     /// <param name="model">The model, with the ridge as its noise.</param>
     /// <param name="visits">The measurements.</param>
-    /// <param name="job">Cancellation.</param>
-    public static double[] Of(Model model, Visits visits, Job job)
+    /// <param name="timeName">What warnings call their times.</param>
+    /// <param name="job">Cancellation and warnings.</param>
+    public static double[] Of(Model model, Visits visits, string timeName, Job job)
     {
-        Visits usable = visits.Where(model.Domain.Reaches);
+        Domain domain = model.Domain;
+        Visits usable = domain.WithinReach(visits, timeName, job);
         List<double> fitted = [];
         Smoother? smoother = null;
         for (int i = 0; i < usable.Subjects; i++)
@@ -25,13 +27,13 @@ internal static class FittedValues
             fitted.AddRange(smoother.Fit(usable.ValuesOf(i)));
         }
         int next = 0;
-        return Array.ConvertAll(visits.Times, time => model.Domain.Reaches(time) ? fitted[next++] : double.NaN);
+        return Array.ConvertAll(visits.Times, time => domain.Reaches(time) ? fitted[next++] : double.NaN);
     }
 
     /// <summary>μ + Γ·A⁻¹(U − μ), for measurements U with covariance A.</summary>
     private sealed class Smoother
     {
-        private readonly bool isLog;
+        private readonly Transform transform;
         private readonly double[] means;
         private readonly double[] residualVariances;
         private readonly Matrix coefficients;
@@ -48,7 +50,7 @@ internal static class FittedValues
             var conditioning = new Conditioning(measured, curve, job);
 
             Times = times;
-            isLog = model.Transformation == Transform.Log;
+            transform = model.Transformation;
             means = Array.ConvertAll(sites, process.MeanAt);
             residualVariances = conditioning.ResidualVariances(variances);
             coefficients = conditioning.Coefficients(job);
@@ -60,8 +62,9 @@ internal static class FittedValues
         {
             double[] curve = [.. means];
             for (int k = 0; k < values.Length; k++)
-                Vectors.AddScaled(curve, (isLog ? Math.Log(values[k]) : values[k]) - means[k], coefficients.Row(k));
-            return isLog ? Vectors.Tabulate(curve.Length, k => Math.Exp(curve[k] + residualVariances[k] / 2)) : curve;
+                Vectors.AddScaled(curve, transform.Apply(values[k]) - means[k], coefficients.Row(k));
+            if (transform == Transform.None) return curve;
+            return Vectors.Tabulate(curve.Length, k => Math.Exp(curve[k] + residualVariances[k] / 2));
         }
     }
 }
