@@ -35,11 +35,30 @@ public static partial class Designer
         ReadOnlySpan2D<double> values,
         Target target,
         double? level = Defaults.Level,
+        Job? job = null) => design.Predict(values, [], target, level, job);
+
+    /// <summary>The same for a model with covariates.</summary>
+    /// <param name="design">The design, whose ridge is used.</param>
+    /// <param name="values">A row of p measurements per subject; NaN for a missed visit.</param>
+    /// <param name="covariates">Those of the model, each with a value for every row or one for all.</param>
+    /// <param name="target">What to predict: the design's own target or another, but no blend.</param>
+    /// <param name="level">That of the bands, or null for none.</param>
+    /// <param name="job">Cancellation and warnings.</param>
+    public static Predictions Predict(
+        this Design design,
+        ReadOnlySpan2D<double> values,
+        IReadOnlyList<Covariate> covariates,
+        Target target,
+        double? level = Defaults.Level,
         Job? job = null)
     {
         ArgumentNullException.ThrowIfNull(design);
+        ArgumentNullException.ThrowIfNull(covariates);
         ArgumentNullException.ThrowIfNull(target);
-        return design.Problem.PredictorOf(target, job ?? new Job()).Predict(design.Times, values, level);
+        job ??= new Job();
+        Covariate[] coded = CovariateMatching.ForPrediction(
+            design.Problem.Model, covariates, values.Height, row => $"row {row + 1}", job);
+        return design.Problem.PredictorOf(target, job).Predict(design.Times, values, coded, level);
     }
 
     /// <summary>The design's prediction of its own target, written out. The target must be one number.</summary>
@@ -97,7 +116,8 @@ public static partial class Designer
             throw new InputException("ridge must be a number here: there is no design to cross-validate it for.");
         Visits usable = model.Domain.Usable(NewVisits(model, visits), visits.Labels.Time, job);
         DesignProblem problem = Problem(model, options with { Target = options.Target ?? target }, job);
-        Predictions predictions = problem.PredictorOf(target, job).Predict(usable, level);
+        Predictions predictions =
+            problem.PredictorOf(target, job).Predict(usable, CovariatesOf(model, visits, job), level);
         return predictions with { Subjects = [.. visits.InputCodes] };
     }
 
@@ -106,8 +126,11 @@ public static partial class Designer
     {
         Visits all = NewVisits(model, visits);
         DesignProblem problem = Problem(model, options with { Target = Target.Trajectory() }, job);
-        return FittedValues.Of(problem.Regularised, all, visits.Labels.Time, job);
+        return FittedValues.Of(problem.Regularised, all, CovariatesOf(model, visits, job), visits.Labels.Time, job);
     }
+
+    private static Covariate[] CovariatesOf(Model model, Pilot visits, Job job) => CovariateMatching.ForPrediction(
+        model, visits.InputCovariates, visits.InputCodes.Length, visits.DescribeInput, job);
 
     private static Visits NewVisits(Model model, Pilot visits)
     {

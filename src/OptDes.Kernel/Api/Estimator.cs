@@ -30,6 +30,9 @@ public static class Estimator
         FitSource source = model.RequireSource("Updating");
         if (batch.Subjects == 0) throw new InputException("The new batch has no measurements.");
         model.Transformation.RequireForNewData(batch);
+        string[] names = [.. model.Covariates.Select(effect => effect.Name)];
+        batch = batch with { Covariates = CovariateMatching.Named(names, batch.Covariates) };
+        batch = CovariateMatching.WithoutMissing(batch, "update", job);
         return source.Pilot.Append(batch, job).Fit(source.Options, job);
     }
 

@@ -1,4 +1,5 @@
 using OptDes.Designs;
+using OptDes.Models;
 using OptDes.Runtime;
 
 namespace OptDes;
@@ -54,6 +55,12 @@ public sealed record Design
 
     /// <summary>The error to expect on new subjects. Null where that R² is, and for a blend.</summary>
     public double? CorrectedRmse => corrected.Value?.Rmse;
+
+    /// <summary>For a target of two classes, the area under the ROC curve that goes with <see cref="R2"/>.</summary>
+    public double? Auc => AucAt(R2);
+
+    /// <summary>The same for <see cref="CorrectedR2"/>.</summary>
+    public double? CorrectedAuc => CorrectedR2 is { } r2 ? AucAt(r2) : null;
 
     /// <summary>Null unless the options have a retention, or the pilot lost a tenth of its subjects.</summary>
     public Dropout? Dropout { get; }
@@ -126,6 +133,9 @@ public sealed record Design
     /// <summary>The error that goes with another R², over this design's.</summary>
     internal double ErrorRatioAt(double r2) =>
         Math.Sqrt(Math.Max(1 - r2, LeastUnexplained) / Math.Max(1 - R2, LeastUnexplained));
+
+    private double? AucAt(double r2) =>
+        Target.IsClassIn(Problem.Model) ? TwoClasses.Auc(Problem.Model.Response!, r2) : null;
 
     private Dropout? ExpectedDropout(Job job)
     {

@@ -160,7 +160,7 @@ internal sealed class DesignProblem
     public Predictor PredictorOf(Target target, Job job)
     {
         Model model = target.IsArea == Target.IsArea ? Regularised : RegularisedFor(target, job);
-        return new Predictor(model, target.OutcomeIn(model), new(() => ErrorOfFit(target, job)), job);
+        return new Predictor(model, target.OutcomeIn, new(() => NewSubjectsFor(target, job)), job);
     }
 
     private double CompleteCriterion(ReadOnlySpan<double> times, Job job)
@@ -183,11 +183,4 @@ internal sealed class DesignProblem
 
     private NewSubjects? NewSubjectsFor(Target target, Job job) =>
         NewSubjects.Of(Model, Options.NoiseVariance, MeasuredFor(target), job);
-
-    private PredictionError? ErrorOfFit(Target target, Job job)
-    {
-        if (NewSubjectsFor(target, job) is not { } subjects) return null;
-        Model predictive = subjects.Predictive;
-        return new PredictionError(predictive.Process, target.OutcomeIn(predictive), subjects.BandInflation);
-    }
 }

@@ -1,4 +1,5 @@
 using OptDes.Models;
+using OptDes.Numerics;
 using OptDes.Prediction;
 
 namespace OptDes.Designs;
@@ -23,22 +24,63 @@ internal static class Formulas
         Predictor predictor = problem.PredictorOf(design.Target, job);
         (double intercept, double[] coefficients) = predictor.Rule.FormulaAt(design.Schedule);
         Outcome outcome = predictor.Outcome;
-        FormulaForm ofLogarithms = outcome.Original is null ? FormulaForm.LinearLog : FormulaForm.LogLog;
+        double[][] covariateTerms = [];
+        if (problem.Model.Covariates.Count > 0)
+            (intercept, covariateTerms) = CovariateTerms(design, predictor, coefficients);
 
         // Terms that cancel need more digits. An error in a logarithm is a relative error already.
         CurveProcess process = problem.Process;
         double SizeAt(Site site) => Math.Abs(process.MeanAt(site)) + Math.Sqrt(process.MeasurementVarianceAt(site));
         double terms = Math.Abs(intercept)
             + process.SitesAt(design.Schedule).Zip(coefficients, (site, b) => Math.Abs(b) * SizeAt(site)).Sum();
-        double size = outcome.Original is null ? Math.Abs(outcome.Mean[0]) + Math.Sqrt(outcome.Variance[0]) : 1;
+        terms += problem.Model.Covariates.Zip(covariateTerms, (effect, own) => Math.Abs(effect.Centre * own[0] ?? 0)).Sum();
+        bool isRelative = outcome.Original is not null || outcome.IsClass;
+        double size = isRelative ? 1 : Math.Abs(outcome.Mean[0]) + Math.Sqrt(outcome.Variance[0]);
         double digits = size > 0 ? 1 + Math.Log10(terms / (2 * RoundingError * size)) : 0;
         return new Formula
         {
             Quantity = outcome.Quantity,
-            Form = problem.Model.Transformation == Transform.Log ? ofLogarithms : FormulaForm.Linear,
+            Form = FormOf(outcome, problem.Model.Transformation),
             Intercept = intercept,
             Coefficients = coefficients.AsReadOnly(),
+            CovariateTerms = [.. covariateTerms.Select(Array.AsReadOnly)],
             Digits = (int)Math.Clamp(Math.Round(digits), FewestDigits, MostDigits),
         };
+    }
+
+    private static FormulaForm FormOf(Outcome outcome, Transform transform)
+    {
+        if (transform == Transform.None) return outcome.IsClass ? FormulaForm.Logistic : FormulaForm.Linear;
+        if (outcome.IsClass) return FormulaForm.LogisticLog;
+        return outcome.Original is null ? FormulaForm.LinearLog : FormulaForm.LogLog;
+    }
+
+    /// <summary>
+    /// The terms with which these coefficients give each kind of subject's own prediction, when their measurements are at
+    /// their mean. That is exact but for an area under the logarithm, whose coefficients change with the mean curve.
+    /// </summary>
+    private static (double Intercept, double[][] Terms) CovariateTerms(
+        Design design, Predictor predictor, double[] coefficients)
+    {
+        Model model = design.Problem.Model;
+        double InterceptFor(double[] covariates)
+        {
+            CurveProcess process = MeanShift.Of(model, covariates).Apply(model).Process;
+            (double intercept, double[] own) = predictor.RuleFor(covariates).FormulaAt(design.Schedule);
+            return intercept + process.SitesAt(design.Schedule)
+                .Select((site, k) => (own[k] - coefficients[k]) * process.MeanAt(site)).Sum();
+        }
+
+        double[] reference = [.. model.Covariates.Select(effect => effect.Centre ?? 0)];
+        double atReference = InterceptFor(reference);
+        double[] TermsOf(CovariateEffect effect, int k)
+        {
+            double At(double value) => InterceptFor([.. reference[..k], value, .. reference[(k + 1)..]]);
+            return effect.Range is [double least, double most]
+                ? [(At(most) - At(least)) / (most - least)]
+                : Vectors.Tabulate(effect.Levels!.Count, level => At(level) - atReference);
+        }
+        double[][] terms = [.. model.Covariates.Select(TermsOf)];
+        return (atReference - reference.Zip(terms, (centre, own) => centre * own[0]).Sum(), terms);
     }
 }

@@ -7,11 +7,6 @@ namespace OptDes.Estimation;
 /// <summary>The uncertainty that goes with an estimate, in the user's units.</summary>
 internal static class FitUncertainty
 {
-    /// <summary>
-    /// The likelihood sees at most this many subjects when it only serves to judge another estimator.
-    /// </summary>
-    private const int MostBorrowedSubjects = LikelihoodConstants.MostTuningSubjects;
-
     /// <summary>On a finer grid, a shorter factor is not worth the time that it takes to find.</summary>
     private const int MostCompactedTimes = 256;
 
@@ -43,17 +38,8 @@ internal static class FitUncertainty
 
     private static EstimationProblem Thinned(EstimationProblem problem)
     {
-        if (problem.Visits.Subjects <= MostBorrowedSubjects) return problem;
-
-        // Those who have a response, and then those with more than one visit, may be few and must not be lost.
-        int[] order = new RandomStream(problem.Seed, 0).Permutation(problem.Visits.Subjects);
-        int[] kept =
-        [
-            .. order.OrderBy(i => problem.Responses is { } known && double.IsNaN(known[i]))
-                .ThenBy(i => problem.Visits.CountOf(i) == 1)
-                .Take(MostBorrowedSubjects)
-                .Order(),
-        ];
+        int[] kept = AuxiliarySample.Of(problem.Visits, problem.Responses, problem.Seed);
+        if (kept.Length == problem.Visits.Subjects) return problem;
         double[]? responses = problem.Responses is { } all ? Array.ConvertAll(kept, i => all[i]) : null;
         return problem with { Visits = problem.Visits.Select(kept), Responses = responses };
     }

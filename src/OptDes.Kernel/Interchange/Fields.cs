@@ -51,6 +51,10 @@ internal sealed class Fields
 
     public string Text(string name) => this[name] as string ?? throw Wrong(name, "text");
 
+    /// <summary>The list under a name; empty if there is none.</summary>
+    public string[] Texts(string name) =>
+        [.. Enumerable.Range(0, values.Count).Select(index => $"{name}.{index}").TakeWhile(Has).Select(Text)];
+
     public double[] Vector(string name) => this[name] switch
     {
         double[] vector => vector,

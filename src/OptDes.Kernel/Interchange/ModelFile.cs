@@ -50,7 +50,8 @@ public static class ModelFile
     private static Fields FieldsOf(Model model)
     {
         // The lowest version that holds the model, so that older releases read all that they can.
-        bool isPlain = model is { Coverage: null, Uncertainty: null, Measured: null, Transformation: Transform.None };
+        bool isPlain = model is { Coverage: null, Uncertainty: null, Measured: null, Transformation: Transform.None }
+            && model is { Covariates: [], Classes: null };
         int version = isPlain ? 1 : Version;
         var fields = new Fields { ["format"] = Format, ["version"] = version };
         foreach ((string name, object value) in ModelFields.WithoutData(model).All) fields[name] = value;

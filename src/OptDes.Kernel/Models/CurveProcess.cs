@@ -40,6 +40,10 @@ internal sealed class CurveProcess
     /// <summary>The same curve under other noise.</summary>
     public CurveProcess WithNoise(double[] noise) => new(Grid, Mean, Covariance, noise, roughness);
 
+    public CurveProcess WithMean(double[] mean) => new(Grid, mean, Covariance, Noise, roughness);
+
+    public CurveProcess WithCovariance(Matrix covariance) => new(Grid, Mean, covariance, Noise);
+
     public Site SiteAt(double time, int marker = 0)
     {
         Place place = Grids.Locate(Grid, time);

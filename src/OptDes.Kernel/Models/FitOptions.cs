@@ -49,6 +49,12 @@ public sealed record FitOptions
     /// <summary>"none", or "log" to model the measurements' logarithm and answer on their own scale.</summary>
     public string Transform { get; init; } = "none";
 
+    /// <summary>
+    /// The response's two values, to take it as classes even if they are numbers. Predictions are the probability of the
+    /// second. By default a response with levels is of classes, in their order.
+    /// </summary>
+    public IReadOnlyList<string>? Classes { get; init; }
+
     internal Transform Transformation => EnumNames.Parse<Transform>(Transform, "transform");
 
     internal void Check()
@@ -64,6 +70,7 @@ public sealed record FitOptions
             if (bandwidth.Min() <= 0)
                 throw new InputException($"bandwidth must be positive, not {Require.Show(bandwidth.Min())}.");
         }
+        if (Classes is { Count: not 2 }) throw new InputException($"classes must name two, not {Classes.Count}.");
         if (NoiseVariance is { } noise) Require.NonNegative([noise], "noise_variance");
         if (Components is { } components) Require.Between(components, 1, int.MaxValue, "components");
         if (VarianceShare is { } share and not 1) Require.Proportion(share, "variance_share");

@@ -46,6 +46,20 @@ public sealed record Model
     /// <summary>The functional response, if there is one.</summary>
     public CurveResponse? ResponseCurve { get; internal init; }
 
+    /// <summary>
+    /// The two classes of the response, which is then the probability of the second; null for any other response.
+    /// </summary>
+    public IReadOnlyList<string>? Classes { get; internal init; }
+
+    /// <summary>The covariates. Each mean is that of an average subject, and each covariance what they leave.</summary>
+    public IReadOnlyList<CovariateEffect> Covariates { get; internal init; } = [];
+
+    /// <summary>The share of the variance between the pilot's curves that they explain; null without any.</summary>
+    public double? CovariateR2 { get; internal init; }
+
+    /// <summary>The same for the response.</summary>
+    public double? CovariateResponseR2 { get; internal init; }
+
     /// <summary>The estimator that ran.</summary>
     public EstimationMethod EstimationMethod { get; internal init; } = EstimationMethod.Given;
 

@@ -25,6 +25,7 @@ internal static class CanonicalOrder
             if (order == 0) order = direction * visits.ValuesOf(a).SequenceCompareTo(visits.ValuesOf(b));
             if (order == 0 && pilot.Responses is not null)
                 order = pilot.Responses[a].CompareTo(pilot.Responses[b]);
+            if (order == 0) order = pilot.CovariatesOf(a).SequenceCompareTo(pilot.CovariatesOf(b));
             if (order == 0 && curve is not null) order = curve.TimesOf(a).SequenceCompareTo(curve.TimesOf(b));
             return order == 0 && curve is not null ? curve.ValuesOf(a).SequenceCompareTo(curve.ValuesOf(b)) : order;
         }

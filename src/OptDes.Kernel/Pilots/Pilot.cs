@@ -24,6 +24,18 @@ public sealed record Pilot
     /// <summary>One per subject; NaN where missing.</summary>
     internal double[]? Responses { get; init; }
 
+    /// <summary>If the responses are codes of classes, their names.</summary>
+    internal string[]? ResponseLevels { get; init; }
+
+    internal Covariate? ResponseColumn =>
+        Responses is null ? null : new Covariate(Labels.Response, Responses) { Levels = ResponseLevels };
+
+    /// <summary>Each with a value per subject.</summary>
+    internal Covariate[] Covariates { get; init; } = [];
+
+    /// <summary>The same for every subject in <see cref="InputCodes"/>.</summary>
+    internal Covariate[] InputCovariates { get; init; } = [];
+
     /// <summary>A second curve on the same subjects, some of whom may lack it.</summary>
     internal Visits? ResponseCurve { get; init; }
 
@@ -118,17 +130,44 @@ public sealed record Pilot
         return CanonicalOrder.Apply(combined, new Job());
     }
 
-    /// <summary>What a message calls a subject.</summary>
-    internal string Describe(int subject)
+    /// <summary>This pilot with covariates.</summary>
+    /// <param name="covariates">Each with a value for every subject, in order of first appearance, or one for all.</param>
+    public Pilot WithCovariates(params IReadOnlyList<Covariate> covariates)
     {
-        int position = subject < InputPositions.Length ? InputPositions[subject] : subject;
-        return SubjectName is null ? $"row {position + 1}" : $"subject {SubjectName(InputCodes[position])}";
+        ArgumentNullException.ThrowIfNull(covariates);
+        if (covariates.Count == 0) return this with { Covariates = [], InputCovariates = [] };
+        Covariate[] given = Covariate.Checked(covariates, InputCodes.Length);
+        Covariate[] kept = Array.ConvertAll(given, covariate => covariate.Select(InputPositions));
+        return CanonicalOrder.Apply(this with { Covariates = kept, InputCovariates = given }, new Job());
     }
+
+    /// <summary>This pilot with its responses 0, 1, ... standing for classes. A fit needs two of them to occur.</summary>
+    /// <param name="levels">The names of the classes.</param>
+    public Pilot WithResponseLevels(params IReadOnlyList<string> levels)
+    {
+        ArgumentNullException.ThrowIfNull(levels);
+        Covariate response = ResponseColumn ?? throw new InputException("response_levels needs a response.");
+        return this with { ResponseLevels = (response with { Levels = [.. levels] }).Checked(Subjects).Levels };
+    }
+
+    /// <summary>What a message calls a subject.</summary>
+    internal string Describe(int subject) =>
+        DescribeInput(subject < InputPositions.Length ? InputPositions[subject] : subject);
+
+    /// <summary>The same by their place in <see cref="InputCodes"/>.</summary>
+    internal string DescribeInput(int position) =>
+        SubjectName is null ? $"row {position + 1}" : $"subject {SubjectName(InputCodes[position])}";
+
+    internal double[] CovariatesOf(int subject) => Covariate.Row(Covariates, subject);
+
+    internal Pilot WithResponsesOnly() =>
+        Select([.. Enumerable.Range(0, Subjects).Where(i => !double.IsNaN(Responses![i]))]);
 
     internal Pilot Select(int[] subjects) => this with
     {
         Visits = Visits.Select(subjects),
         Responses = Responses is null ? null : [.. subjects.Select(i => Responses[i])],
+        Covariates = Array.ConvertAll(Covariates, covariate => covariate.Select(subjects)),
         ResponseCurve = ResponseCurve?.Select(subjects),
         InputPositions = InputPositions.Length == 0 ? [] : [.. subjects.Select(i => InputPositions[i])],
     };
@@ -141,7 +180,7 @@ public sealed record Pilot
         return Visits.SelectOrEmpty(order);
     }
 
-    /// <summary>This pilot and a batch of new subjects.</summary>
+    /// <summary>This pilot and a batch of new subjects, who have the same covariates.</summary>
     internal Pilot Append(Pilot batch, Job job)
     {
         if (batch.Labels.Kind != Labels.Kind)
@@ -150,14 +189,19 @@ public sealed record Pilot
                 + $"but the pilot's are of kind '{Labels.TimeKind}'.");
         }
         Require.Between((long)Visits.Count + batch.Visits.Count, 1, Limits.Observations, "The number of measurements");
-        static double[] ResponsesOf(Pilot part) => part.Responses ?? Vectors.Filled(part.Subjects, double.NaN);
+        Covariate? known = ResponseColumn ?? batch.ResponseColumn;
+        Covariate ResponsesOf(Pilot part) =>
+            part.ResponseColumn ?? known! with { Values = Vectors.Filled(part.Subjects, double.NaN) };
+        Covariate? responses = known is null ? null : ResponsesOf(this).Concat(ResponsesOf(batch));
         static Visits CurveOf(Pilot part) => part.ResponseCurve ?? new Visits(new int[part.Subjects + 1], [], []);
         bool hasCurve = ResponseCurve is not null || batch.ResponseCurve is not null;
         var combined = new Pilot(Visits.Concat(batch.Visits))
         {
             Labels = Labels,
             ResponseCurveLabels = (ResponseCurve is null ? batch : this).ResponseCurveLabels,
-            Responses = (Responses ?? batch.Responses) is null ? null : [.. ResponsesOf(this), .. ResponsesOf(batch)],
+            Responses = responses?.Values,
+            ResponseLevels = responses?.Levels,
+            Covariates = [.. Covariates.Zip(batch.Covariates, (own, added) => own.Concat(added))],
             ResponseCurve = hasCurve ? CurveOf(this).Concat(CurveOf(batch)) : null,
             DroppedValues = DroppedValues + batch.DroppedValues,
             DroppedSubjects = DroppedSubjects + batch.DroppedSubjects,

@@ -11,9 +11,10 @@ internal static class FittedValues
     /// <summary>One for each visit, in the user's units; NaN for a visit that the model does not reach.</summary>
     /// <param name="model">The model, with the ridge as its noise.</param>
     /// <param name="visits">The measurements.</param>
+    /// <param name="covariates">The subjects', in the model's order and codes.</param>
     /// <param name="timeName">What warnings call their times.</param>
     /// <param name="job">Cancellation and warnings.</param>
-    public static double[] Of(Model model, Visits visits, string timeName, Job job)
+    public static double[] Of(Model model, Visits visits, Covariate[] covariates, string timeName, Job job)
     {
         Domain domain = model.Domain;
         Visits usable = domain.WithinReach(visits, timeName, job);
@@ -24,7 +25,8 @@ internal static class FittedValues
             job.Checkpoint();
             if (smoother is null || !usable.TimesOf(i).SequenceEqual(smoother.Times))
                 smoother = new Smoother(model, usable.TimesOf(i).ToArray(), job);
-            fitted.AddRange(smoother.Fit(usable.ValuesOf(i)));
+            Model own = covariates is [] ? model : MeanShift.Of(model, Covariate.Row(covariates, i)).Apply(model);
+            fitted.AddRange(smoother.Fit(usable.ValuesOf(i), own.Process));
         }
         int next = 0;
         return Array.ConvertAll(visits.Times, time => domain.Reaches(time) ? fitted[next++] : double.NaN);
@@ -34,7 +36,7 @@ internal static class FittedValues
     private sealed class Smoother
     {
         private readonly Transform transform;
-        private readonly double[] means;
+        private readonly Site[] sites;
         private readonly double[] residualVariances;
         private readonly Matrix coefficients;
 
@@ -42,7 +44,7 @@ internal static class FittedValues
         {
             Require.Between(times.Length, 0, Limits.GridPoints, "The number of measurements of one subject");
             CurveProcess process = model.Process;
-            Site[] sites = process.SitesAt(times);
+            sites = process.SitesAt(times);
             Matrix measured = process.MeasurementCovariance(sites, job);
             Matrix curve = measured.Copy();
             for (int k = 0; k < sites.Length; k++) curve[k, k] = process.CovarianceAt(sites[k], sites[k]);
@@ -51,15 +53,15 @@ internal static class FittedValues
 
             Times = times;
             transform = model.Transformation;
-            means = Array.ConvertAll(sites, process.MeanAt);
             residualVariances = conditioning.ResidualVariances(variances);
             coefficients = conditioning.Coefficients(job);
         }
 
         public double[] Times { get; }
 
-        public double[] Fit(ReadOnlySpan<double> values)
+        public double[] Fit(ReadOnlySpan<double> values, CurveProcess own)
         {
+            double[] means = Array.ConvertAll(sites, own.MeanAt);
             double[] curve = [.. means];
             for (int k = 0; k < values.Length; k++)
                 Vectors.AddScaled(curve, transform.Apply(values[k]) - means[k], coefficients.Row(k));

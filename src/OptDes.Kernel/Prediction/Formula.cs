@@ -11,6 +11,12 @@ public enum FormulaForm
 
     /// <summary>The target is a + Σ bₖ log Uₖ.</summary>
     LinearLog,
+
+    /// <summary>The log odds of the second class are a + Σ bₖ Uₖ.</summary>
+    Logistic,
+
+    /// <summary>The log odds of the second class are a + Σ bₖ log Uₖ.</summary>
+    LogisticLog,
 }
 
 /// <summary>The prediction of one number from a measurement at each time of a design.</summary>
@@ -31,6 +37,12 @@ public sealed record Formula
 
     /// <summary>b, in the order of the design's times.</summary>
     public required IReadOnlyList<double> Coefficients { get; init; }
+
+    /// <summary>
+    /// What each of the model's covariates adds to a: one coefficient for a number, or a term for each level, of which
+    /// the first is 0.
+    /// </summary>
+    public IReadOnlyList<IReadOnlyList<double>> CovariateTerms { get; init; } = [];
 
     /// <summary>The significant digits of a and b that keep four of an ordinary subject's prediction.</summary>
     public required int Digits { get; init; }

@@ -19,6 +19,9 @@ internal sealed record Outcome(
     /// <summary>Null unless the numbers stand for others, on the original scale of a model of the logarithm.</summary>
     public OriginalScale? Original { get; init; }
 
+    /// <summary>Whether it is the code of one of <see cref="TwoClasses"/>, to be predicted as a probability.</summary>
+    public bool IsClass { get; init; }
+
     public int Count => Mean.Length;
     public double TotalVariance => Vectors.Dot(Weights, Variance);
 

@@ -17,6 +17,7 @@ internal abstract class PredictionRule
             new(process, part(outcome), new(() => errorOfFit.Value?.Of(part)), job);
         static SignedParts PartsOf(Outcome whole) => whole.Original!.Parts!.Value;
 
+        if (outcome.IsClass) return new ClassRule(Of(whole => whole), outcome);
         if (outcome.Original is null) return Of(whole => whole);
         if (outcome.Original.Parts is null) return new LognormalRule(Of(whole => whole));
         return new DifferenceRule(

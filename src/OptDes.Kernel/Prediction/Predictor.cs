@@ -9,52 +9,77 @@ namespace OptDes.Prediction;
 
 /// <summary>Predicts an outcome from subjects' measurements, both in the user's units.</summary>
 /// <param name="model">The model, with the ridge as its noise.</param>
-/// <param name="outcome">The numbers to predict.</param>
-/// <param name="errorOfFit">Where there is none, the bands take the model as true.</param>
+/// <param name="outcomeIn">Gives the numbers to predict in a model.</param>
+/// <param name="newSubjects">The error of the fit. Where there is none, the bands take the model as true.</param>
 /// <param name="job">Cancellation.</param>
-internal sealed class Predictor(Model model, Outcome outcome, Lazy<PredictionError?> errorOfFit, Job job)
+internal sealed class Predictor(Model model, Func<Model, Outcome> outcomeIn, Lazy<NewSubjects?> newSubjects, Job job)
 {
     private const int SubjectsPerCheckpoint = 64;
 
-    public Outcome Outcome => outcome;
-    public PredictionRule Rule { get; } = PredictionRule.For(model.Process, outcome, errorOfFit, job);
+    /// <summary>So many kinds of subject are remembered, which serves a few categories.</summary>
+    private const int MostRemembered = 16;
 
-    public double[] Predict(ReadOnlySpan<double> times, ReadOnlySpan<double> values)
+    private readonly List<(double[] Covariates, PredictionRule Rule)> remembered = [];
+
+    /// <summary>That of an average subject.</summary>
+    public Outcome Outcome { get; } = outcomeIn(model);
+
+    /// <summary>That of an average subject.</summary>
+    public PredictionRule Rule => field ??= RuleIn(model, Outcome, same => same);
+
+    /// <summary>That of a subject with these values of the model's covariates.</summary>
+    public PredictionRule RuleFor(double[] covariates)
     {
-        double[] prediction = new double[outcome.Count];
-        Rule.Predict(times, OnModelScale(values), prediction);
+        if (covariates.Length == 0) return Rule;
+        if (remembered.Find(own => own.Covariates.SequenceEqual(covariates)).Rule is { } known) return known;
+        job.Checkpoint();
+        var shift = MeanShift.Of(model, covariates);
+        Model shifted = shift.Apply(model);
+        if (remembered.Count == MostRemembered) remembered.Clear();
+        remembered.Add((covariates, RuleIn(shifted, outcomeIn(shifted), shift.Apply)));
+        return remembered[^1].Rule;
+    }
+
+    public double[] Predict(ReadOnlySpan<double> times, ReadOnlySpan<double> values, double[] covariates)
+    {
+        double[] prediction = new double[Outcome.Count];
+        RuleFor(covariates).Predict(times, OnModelScale(values), prediction);
         return prediction;
     }
 
     /// <summary>Subjects due at the same times; NaN marks a missed visit.</summary>
-    public Predictions Predict(ReadOnlySpan<double> times, ReadOnlySpan2D<double> values, double? level)
+    public Predictions Predict(
+        ReadOnlySpan<double> times, ReadOnlySpan2D<double> values, Covariate[] covariates, double? level)
     {
         Visits attended = Attended(times, values);
         if (model.Transformation == Transform.Log) RequirePositive(values, attended);
-        return Predict(attended, level);
+        return Predict(attended, covariates, level);
     }
 
     /// <param name="visits">Each subject's measurements.</param>
-    /// <param name="level">That of the bands, or null for none.</param>
-    public Predictions Predict(Visits visits, double? level)
+    /// <param name="covariates">Theirs, in the model's order and codes.</param>
+    /// <param name="level">That of the bands, or null for none. A probability has none.</param>
+    public Predictions Predict(Visits visits, Covariate[] covariates, double? level)
     {
         if (level is { } given) Require.Proportion(given, "level");
-        var values = new Matrix(visits.Subjects, outcome.Count);
+        if (Outcome.IsClass) level = null;
+        var values = new Matrix(visits.Subjects, Outcome.Count);
         Bands? bands = level is null ? null : new Bands(level.Value, values.Rows, values.Columns);
         for (int i = 0; i < visits.Subjects; i++)
         {
             if (i % SubjectsPerCheckpoint == 0) job.Checkpoint();
             ReadOnlySpan<double> measured = OnModelScale(visits.ValuesOf(i));
-            Rule.Predict(visits.TimesOf(i), measured, values.Row(i));
-            bands?.Fill(i, Rule, visits.TimesOf(i), measured, values.Row(i));
+            PredictionRule rule = RuleFor(Covariate.Row(covariates, i));
+            rule.Predict(visits.TimesOf(i), measured, values.Row(i));
+            bands?.Fill(i, rule, visits.TimesOf(i), measured, values.Row(i));
         }
         if (!Array.TrueForAll(values.Data, double.IsFinite) || bands is { AreFinite: false })
             throw new InputException("The measurements are far too large for this model. Check their units.");
         return new Predictions
         {
-            Quantity = outcome.Quantity,
+            Quantity = Outcome.Quantity,
             Values = values.View,
-            Grid = outcome.Grid?.ToArray(),
+            Grid = Outcome.Grid?.ToArray(),
             Bands = bands?.Result,
         };
     }
@@ -96,6 +121,17 @@ internal sealed class Predictor(Model model, Outcome outcome, Lazy<PredictionErr
                 if (values[i, k] <= 0) throw Logarithms.InTable(count, attended.Count, values[i, k], i, k);
             }
         }
+    }
+
+    private PredictionRule RuleIn(Model own, Outcome outcome, Func<Model, Model> shifted)
+    {
+        PredictionError? ErrorOfFit()
+        {
+            if (newSubjects.Value is not { } subjects) return null;
+            Model predictive = shifted(subjects.Predictive);
+            return new PredictionError(predictive.Process, outcomeIn(predictive), subjects.BandInflation);
+        }
+        return PredictionRule.For(own.Process, outcome, new(ErrorOfFit), job);
     }
 
     private ReadOnlySpan<double> OnModelScale(ReadOnlySpan<double> values) =>

@@ -18,6 +18,9 @@ internal static class Limits
     public const int BlendedTargets = 100;
     public const int RidgeCandidates = 1000;
 
+    /// <summary>One for each number, and one less than its levels for each category.</summary>
+    public const int CovariateEffects = 60;
+
     /// <summary>Of a time or a measurement. Fourth powers of larger numbers overflow.</summary>
     public const double Magnitude = 1e60;
 }

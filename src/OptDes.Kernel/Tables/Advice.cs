@@ -42,6 +42,14 @@ internal sealed class Advice(TableOptions options)
         return Set("id", List([.. columns.Select(Text)]));
     }
 
+    /// <summary>The covariates given so far, and one more.</summary>
+    public string Covariate(string column)
+    {
+        if (Dialect == Dialect.Flags) return Option("covariate", column);
+        string[] all = [.. options.Covariates.Where(name => $"factor({name})" != column).Append(column).Select(Text)];
+        return Set("covariates", List(all));
+    }
+
     public string Where(string column, string value)
     {
         if (Dialect == Dialect.Flags) return Option("where", $"{column}={value}");

@@ -21,6 +21,12 @@ public sealed record PilotTable
     /// <summary>Each row's response, if a column was named.</summary>
     public required double[]? Responses { get; init; }
 
+    /// <summary>If the responses are codes of classes, their names.</summary>
+    public string[]? ResponseLevels { get; init; }
+
+    /// <summary>Those that were named, with a value for each subject in order of first appearance.</summary>
+    public IReadOnlyList<Covariate> Covariates { get; init; } = [];
+
     /// <summary>The ids. Those of several columns are joined by slashes.</summary>
     public required string[] SubjectNames { get; init; }
 
@@ -72,8 +78,11 @@ public sealed record PilotTable
 
     /// <summary>These rows as a pilot, to fit or to predict from.</summary>
     /// <param name="job">Cancellation.</param>
-    public Pilot ToPilot(Job? job = null) =>
-        Pilot.FromRows(Subjects, Times, Values, Responses, Labels, code => SubjectNames[code], job);
+    public Pilot ToPilot(Job? job = null)
+    {
+        Pilot pilot = Pilot.FromRows(Subjects, Times, Values, Responses, Labels, code => SubjectNames[code], job);
+        return (ResponseLevels is null ? pilot : pilot.WithResponseLevels(ResponseLevels)).WithCovariates(Covariates);
+    }
 
     /// <summary>Reads a worksheet, whose header is among its rows.</summary>
     internal static PilotTable ReadWorksheet(IReadOnlyList<TableColumn> columns, TableOptions options, Job job)

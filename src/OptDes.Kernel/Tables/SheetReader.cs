@@ -15,7 +15,9 @@ internal static class SheetReader
         if (reading.Options.ResponseIsOptional && !whole.Has(reading.Options.Response))
             reading.Options = reading.Options with { Response = null };
         (Sheet sheet, bool[]? onlyForOrigin) = RowFilter.Apply(whole, reading);
-        Entries entries = ByLayout(sheet, onlyForOrigin, reading);
+        var subjectColumns = new SubjectColumns(sheet, reading);
+        Entries entries = ByLayout(subjectColumns.Rest(), onlyForOrigin, reading);
+        Covariate[] covariates = subjectColumns.BySubject(entries, onlyForOrigin);
         if (reading.Options.Origin is not null) entries = Origin.Apply(entries, reading);
         entries = Samples.Of(entries, onlyForOrigin, keepsEmptyRows: sheet.IsFrame && !entries.IsWide, reading);
         entries = entries with { Labels = Labelled(entries, sheet, reading.Options) };
@@ -27,15 +29,19 @@ internal static class SheetReader
         int step = entries.Count / CheckedEntries + 1;
         bool IsChecked(int i) => entries.Subjects[i] % step == 0 && !double.IsNaN(entries.Values[i]);
         Entries measured = entries.Select(entries.Where(IsChecked));
-        if (entries.IsWide || !StackedSeries.Check(measured, reading)) GroupEffect.Check(measured, reading);
+        if (entries.IsWide || !StackedSeries.Check(measured, reading))
+            GroupEffect.Check(measured, covariates, reading);
         Origin.WarnIfStaggered(measured, reading);
 
+        int[] subjects = [.. entries.Subjects.Distinct().Where(code => code != Pilot.MissingId)];
         return new PilotTable
         {
             Subjects = entries.Subjects,
             Times = entries.Times,
             Values = entries.Values,
             Responses = entries.Responses,
+            ResponseLevels = subjectColumns.ResponseLevels,
+            Covariates = Array.ConvertAll(covariates, covariate => covariate.Select(subjects)),
             SubjectNames = entries.Ids.Names,
             Labels = entries.Labels,
             Notes = reading.Notes,

@@ -20,6 +20,9 @@ public sealed record TableColumn(string Name)
     /// <summary>Each row's place in <see cref="Levels"/>, from 0, or −1; null if no row has text.</summary>
     public int[]? Codes { get; init; }
 
+    /// <summary>Whether it is a category even if its levels look like numbers, and they are in their order.</summary>
+    public bool IsFactor { get; init; }
+
     internal static Column[] Checked(IReadOnlyList<TableColumn> columns, Places places)
     {
         if (columns.Count == 0) throw new InputException("the table has no columns.");
@@ -36,6 +39,6 @@ public sealed record TableColumn(string Name)
         if (Codes is not null && Codes.AsSpan().ContainsAnyExceptInRange(-1, Levels.Length - 1))
             throw new InputException($"The codes of {name} must be -1 or the place of one of its levels, from 0.");
         TimeType kind = EnumNames.Parse<TimeType>(TimeKind, "time_kind");
-        return new Column(Name, Numbers, Codes, Levels, places) { Kind = kind };
+        return new Column(Name, Numbers, Codes, Levels, places) { Kind = kind, IsFactor = IsFactor };
     }
 }

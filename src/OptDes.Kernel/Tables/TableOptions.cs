@@ -18,6 +18,11 @@ public sealed record TableOptions
     /// <summary>The column of an outcome. None is used unless it is named.</summary>
     public string? Response { get; init; }
 
+    /// <summary>
+    /// Columns with one number or category per subject. "factor(site)" takes the numbers in site as a category.
+    /// </summary>
+    public IReadOnlyList<string> Covariates { get; init; } = [];
+
     /// <summary>Keeps the rows that have, in each of these columns, one of its values. "" is a missing cell.</summary>
     public IReadOnlyDictionary<string, string[]> Where { get; init; } = new Dictionary<string, string[]>();
 
@@ -47,6 +52,9 @@ public sealed record TableOptions
 
     /// <summary>Whether a table that lacks the response is read without one.</summary>
     internal bool ResponseIsOptional { get; init; }
+
+    /// <summary>Whether covariates that the table lacks are passed over, since they may be given apart from it.</summary>
+    internal bool CovariatesAreOptional { get; init; }
 
     /// <summary>The columns by which a frame is grouped. Ids may start again in each group.</summary>
     internal IReadOnlyList<string> Groups { get; init; } = [];

@@ -26,8 +26,11 @@ internal sealed class ResponseTarget : ExternalTarget
     {
         ScalarResponse response = model.Response ?? throw new InputException(
             "The model has no response. Fit it with response=, or give it cross_covariance and response_variance.");
-        return Outcome.Number(Quantity.Response, response.CrossCovariance, response.Mean, response.Variance);
+        var outcome = Outcome.Number(Quantity.Response, response.CrossCovariance, response.Mean, response.Variance);
+        return outcome with { IsClass = IsClassIn(model) };
     }
+
+    internal override bool IsClassIn(Model model) => model.Classes is not null;
 
     internal override Loss LossOf(PredictionErrors errors, Model model) => errors.Response;
 

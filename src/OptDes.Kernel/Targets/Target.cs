@@ -48,6 +48,9 @@ public abstract class Target
     /// <summary>Whether it is an area, which a full schedule of measurements would give with their noise.</summary>
     internal virtual bool IsArea => false;
 
+    /// <summary>Whether it is a response of two classes.</summary>
+    internal virtual bool IsClassIn(Model model) => false;
+
     internal static Target DefaultFor(Model model)
     {
         if (model.Response is not null) return Response;

@@ -30,7 +30,8 @@ internal static class CrossValidation
         }
 
         FoldResult[] results = Workers.Map(job, folds.Count, Score, "cross-validating");
-        Score total = ErrorSums.Total(results.Select(result => result.Sums)).ToScore(pilot.Subjects, job);
+        Score total =
+            ErrorSums.Total(results.Select(result => result.Sums)).ToScore(pilot.Subjects, problem.Model, job);
         return total with
         {
             Agreement = FormulaTrial.Summarise([.. results.SelectMany(result => result.Pairs)], problem),

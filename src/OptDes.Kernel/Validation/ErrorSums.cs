@@ -1,3 +1,4 @@
+using MathNet.Numerics.Statistics;
 using OptDes.Numerics;
 using OptDes.Targets;
 
@@ -63,8 +64,9 @@ internal sealed class ErrorSums
     }
 
     /// <param name="tested">The subjects that there were, scored or not.</param>
+    /// <param name="model">The model that predicted them.</param>
     /// <param name="job">Warnings.</param>
-    public Score ToScore(int tested, Job job)
+    public Score ToScore(int tested, Model model, Job job)
     {
         if (curves == 0)
         {
@@ -90,9 +92,20 @@ internal sealed class ErrorSums
         {
             Ape = means.Response.Error,
             RelativeApe = size > 0 ? means.Response.Error / size : null,
+            Auc = model.Classes is null ? null : Auc(),
             Observed = [.. observed],
             Predicted = [.. predicted],
         };
+    }
+
+    /// <summary>Mann and Whitney's statistic, from the ranks of the probabilities; null without both classes.</summary>
+    private double? Auc()
+    {
+        double second = observed.Sum();
+        double first = observed.Count - second;
+        if (first == 0 || second == 0) return null;
+        double ranks = Vectors.Dot(predicted.Ranks(RankDefinition.Average), [.. observed]);
+        return (ranks - second * (second + 1) / 2) / (first * second);
     }
 
     private static double RootMeanSquare(double[] errors) =>

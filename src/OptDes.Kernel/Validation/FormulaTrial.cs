@@ -19,10 +19,10 @@ internal static class FormulaTrial
 
     private const int SubjectsPerCheckpoint = 64;
 
-    /// <summary>A pair for each of the subjects; none unless the target is one number.</summary>
+    /// <summary>A pair for each of the subjects; none unless the target is one number, and no class.</summary>
     public static Pair[] Run(DesignProblem problem, double[] times, Pilot test, IEnumerable<int> subjects, Job job)
     {
-        if (problem.Target is not PlainTarget { IsNumber: true } target) return [];
+        if (problem.Target is not PlainTarget { IsNumber: true } target || target.IsClassIn(problem.Model)) return [];
         Predictor predictor = problem.PredictorOf(target, job);
         Func<int, double?> referenceOf = target.ReferencesIn(problem.Model, test);
         double[] ordered = [.. times.Order()];
@@ -31,7 +31,8 @@ internal static class FormulaTrial
             if (subject % SubjectsPerCheckpoint == 0) job.Checkpoint();
             double[]? used = Matching.OnSchedule(problem.Model, test.Visits.TimesOf(subject), ordered);
             double[]? measured = used?.Select(time => test.Visits.MeanAt(subject, time)).ToArray();
-            return new Pair(referenceOf(subject), measured is null ? null : predictor.Predict(ordered, measured)[0]);
+            double? estimate = measured is null ? null : predictor.Predict(ordered, measured, test.CovariatesOf(subject))[0];
+            return new Pair(referenceOf(subject), estimate);
         }
         return [.. subjects.Select(Of)];
     }

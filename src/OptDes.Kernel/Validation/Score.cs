@@ -27,6 +27,9 @@ public sealed record Score
     /// <summary>APE*: the APE over the root mean square of the responses.</summary>
     public double? RelativeApe { get; init; }
 
+    /// <summary>For a response of two classes, the area under the ROC curve; null unless both were scored.</summary>
+    public double? Auc { get; init; }
+
     /// <summary>The responses that were scored.</summary>
     public double[]? Observed { get; init; }
 

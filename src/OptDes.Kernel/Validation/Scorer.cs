@@ -35,6 +35,7 @@ internal sealed class Scorer(DesignProblem problem, Pilot test, Job job)
         Model model = design.Problem.Model;
         model.RequireSameKindOfTime(test);
         model.Transformation.RequireForNewData(test);
+        test = CovariateMatching.ForScoring(model, test, job);
         int outside = test.Visits.Count - test.Visits.Times.Count(model.Domain.Covers);
         if (outside > 0)
         {
@@ -44,7 +45,8 @@ internal sealed class Scorer(DesignProblem problem, Pilot test, Job job)
         int[] subjects = [.. Enumerable.Range(0, test.Subjects).OrderBy(i => test.InputPositions[i])];
         ErrorSums sums = new Scorer(design.Problem, test, job).AddEach(subjects, design.Schedule);
         FormulaTrial.Pair[] pairs = FormulaTrial.Run(design.Problem, design.Schedule, test, subjects, job);
-        return sums.ToScore(test.Subjects, job) with { Agreement = FormulaTrial.Summarise(pairs, design.Problem) };
+        Score score = sums.ToScore(test.Subjects, model, job);
+        return score with { Agreement = FormulaTrial.Summarise(pairs, design.Problem) };
     }
 
     /// <summary>Scores every subject that has visits near the times.</summary>
@@ -106,7 +108,8 @@ internal sealed class Scorer(DesignProblem problem, Pilot test, Job job)
         }
         curve ??= problem.PredictorOf(Target.Trajectory(), job);
         Transform transform = model.Transformation;
-        double[] prediction = Array.ConvertAll(curve.Predict(used, measured), value => transform.Apply(value));
+        double[] recovered = curve.Predict(used, measured, test.CovariatesOf(subject));
+        double[] prediction = Array.ConvertAll(recovered, value => transform.Apply(value));
         double PredictedAt(Site site) => transform.Undo(site.Place.Of(prediction) + model.Process.MeanShiftAt(site));
         if (ErrorOf(test.Visits.ValuesOf(subject), Array.ConvertAll(located.Sites, PredictedAt), weights) is { } error)
             Sums.AddCurve(error);
@@ -117,14 +120,14 @@ internal sealed class Scorer(DesignProblem problem, Pilot test, Job job)
         double truth = test.Responses?[subject] ?? double.NaN;
         if (model.Response is null || double.IsNaN(truth)) return;
         response ??= problem.PredictorOf(Target.Response, job);
-        Sums.AddResponse(truth, response.Predict(used, measured)[0]);
+        Sums.AddResponse(truth, response.Predict(used, measured, test.CovariatesOf(subject))[0]);
     }
 
     private void AddResponseCurve(int subject, double[] used, double[] measured)
     {
         if (model.ResponseCurve is not { Times: double[] grid } || test.ResponseCurve is not { } visits) return;
         responseCurve ??= problem.PredictorOf(Target.ResponseCurve, job);
-        double[] prediction = responseCurve.Predict(used, measured);
+        double[] prediction = responseCurve.Predict(used, measured, test.CovariatesOf(subject));
         ReadOnlySpan<double> times = visits.TimesOf(subject);
         double[] predicted = Grids.Interpolate(prediction, Grids.Locate(grid, times));
         if (ErrorOf(visits.ValuesOf(subject), predicted, Within(grid, times)) is { } error)

@@ -99,7 +99,11 @@ OPTDES_API optdes_status optdes_info(optdes_result **result);
  *   labels         {id, time, value, response}: names for messages and model files;
  *                  time_kind: "number", "date" (days since 1970), "datetime" (seconds since 1970, UTC) or
  *                  "duration" (seconds); time_display: the zone or unit in which a host shows such times
- *   subject_names  for optdes_pilot_from_rows: the names of codes 0, 1, ..., for messages */
+ *   subject_names  for optdes_pilot_from_rows: the names of codes 0, 1, ..., for messages
+ *   covariates     {name: values}: what is known of each subject, in order of first appearance, or one value for all.
+ *                  Numbers make a number; texts make a category, as does {"levels": [texts], "codes": [from 0]}.
+ *                  null is missing. A model with covariates needs them in all new data too
+ *   response_levels  the names of classes, if the responses are their codes 0, 1, ... */
 
 typedef struct optdes_pilot optdes_pilot;
 
@@ -129,6 +133,8 @@ OPTDES_API void optdes_pilot_free(optdes_pilot *pilot);
  *   id            the column of subjects, or a list of columns that together name one
  *   time, value   their columns, or series of columns. Those that are not named are found
  *   response      the column of an outcome. With response_is_optional, a table that lacks it is read without one
+ *   covariates    columns with one number or category per subject; "factor(site)" takes numbers as a category.
+ *                 With covariates_are_optional, as in new data for a model, those that the table lacks are passed over
  *   where         {column: a value or a list of them}: the rows to keep. null is a missing cell
  *   visits        {column or label: its time}, for names that give none. null marks one that is no visit
  *   layout        "long", "rows" (a row per subject) or "columns"
@@ -139,6 +145,8 @@ OPTDES_API void optdes_pilot_free(optdes_pilot *pilot);
  *   dialect       how messages spell options: "json" (default), "python", "r" or "flags"
  * Fields
  *   subject (from 0, or OPTDES_MISSING_ID), time, value, response   one entry per row each
+ *   response_levels.*   if the response is of text, or is a factor of two levels. response then has their codes
+ *   covariates.*.{name, values, levels.*}   a value for each subject in order of first appearance; codes, if levels
  *   subject_names.*, has_ids (false if the subjects were only numbered), labels.*, layout
  *   notes.*       what was read and left out, the warnings included; decimal_commas says whether there were any */
 
@@ -151,7 +159,8 @@ OPTDES_API optdes_status optdes_read_csv(int64_t length, const char *content, co
 /* From a data frame. For column k, from 0, cells has the vector "k.numbers" (NaN where there is none), or "k.codes"
  * (each row's place among the column's levels of text, or -1), or both.
  * Options
- *   columns    [{name, levels, time_kind}, ...]. A first column without a name holds row names
+ *   columns    [{name, levels, time_kind, factor}, ...]. A first column without a name holds row names. factor is true
+ *              for a category whose levels are in order, even if they look like numbers
  *   groups     the columns by which the frame is grouped. Where ids start again in each group, these join the id
  *   worksheet  true if the columns have no names, and the header is among the rows
  * Further fields, unless worksheet: rows (the frame's row of each, from 0); id_column and time_column, where one column
@@ -167,6 +176,8 @@ typedef struct optdes_model optdes_model;
  *   method          "auto" (default), "sample", "smooth" or "likelihood"
  *   transform       "none" (default), or "log" to model the logarithm. Measurements, which must be above 0, targets,
  *                   errors and predictions stay on the original scale; variances and ridges are of the logarithm
+ *   classes         the response's two values, to take it as classes even if they are numbers. Predictions are the
+ *                   probability of the second. Default: its response_levels, if any
  *   grid            the model's times; or grid_size, a number of even ones. Default: the times that the subjects
  *                   share, or their protocol's nominal times, or else 51 even ones (uneven where the curves need it)
  *   bandwidth       for "smooth": one, or those of the mean, covariance and cross-covariance
@@ -202,6 +213,10 @@ OPTDES_API optdes_status optdes_model_update(const optdes_model *model, const op
  *   response_ridge         the default ridge for the target "response", where that differs
  *   response_needs_noise   present if cross_covariance is consistent only with covariance plus noise
  *   response_curve.{grid, mean, variance, cross_covariance (G x its grid), labels.*}
+ *   classes.*              the two classes of the response; response_mean is then the probability of the second
+ *   covariates.*           their names. Each mean is then an average subject's, and each covariance what they leave
+ *   covariate_r2, covariate_response_r2   the shares of the variance between curves and responses that they explain
+ *   effects.*.{levels.*, centre, range, counts, r2, curve, unshrunk, response, response_curve}   as in a model file
  *   labels.*
  *   pilot.{kind, subjects, measurements, distinct_times, replicates, responses, dropped_values, dropped_subjects,
  *          dropped_times, longest_lag}
@@ -212,9 +227,9 @@ OPTDES_API optdes_status optdes_model_update(const optdes_model *model, const op
  *   uncertainty.*   that of a fit, as in a model file
  *   details.*   what the estimator chose: bandwidths, convergence, the deviance and the like
  *   warnings.*  from the fit
- *   data.{offsets, times, values, responses, ...}   the pilot: subject i has rows offsets[i] to offsets[i + 1].
- *               Only a fitted model that has not been through a model file has these; cross-validation,
- *               updating and the bootstrap need them. */
+ *   data.{offsets, times, values, responses, covariates.*, ...}   the pilot: subject i has rows offsets[i] to
+ *               offsets[i + 1]. Only a fitted model that has not been through a model file has these;
+ *               cross-validation, updating and the bootstrap need them. */
 OPTDES_API optdes_status optdes_model_fields(const optdes_model *model, optdes_result **result);
 
 /* Rebuilds a model from the fields of optdes_model_fields, so that a host can keep models as plain data.
@@ -271,6 +286,7 @@ OPTDES_API void optdes_model_free(optdes_model *model);
  *                is the root of the weighted mean over time. A blend has no such fields, here or in any result
  *   corrected_r2, corrected_rmse   what to expect on new subjects, allowing for the error of the fit. Only a model with
  *                uncertainty.* has them
+ *   auc, corrected_auc   for a target of two classes, the areas under the ROC curve that go with those R²
  *   bound        no allowed design has a higher R²
  *   stop_reason  "proven", "heuristic" (no proof was sought), "budget", "time_limit", "cancelled" or "given"
  *   adjusted_r2  1 - (1 - r2)(n - 1)/(n - p - 1), for a fitted model with n > p + 1
@@ -326,10 +342,11 @@ OPTDES_API optdes_status optdes_review(const optdes_model *model, int64_t p, con
  *   type   "trajectory" (default); "response"; "response_curve"; or "target", for an integral, derivative or value
  *   level  of the pointwise bands (default 0.95), which for a fitted model include the error of the fit
  * Fields: values, standard_errors, lower, upper (n x the size of grid for curves, n for numbers); grid (for curves);
- * level; quantity ("trajectory", "response", "response_curve", "integral", "derivative" or "value"). */
+ * level; quantity ("trajectory", "response", "response_curve", "integral", "derivative" or "value").
+ * A response of two classes gives the probability of the second, without standard_errors, lower, upper or level. */
 
 /* From subjects x p measurements at the same times; NaN marks a missed visit.
- * Option: bands (default true); false leaves out the standard errors and bands. */
+ * Options: covariates, as for a pilot; bands (default true), where false leaves out the standard errors and bands. */
 OPTDES_API optdes_status optdes_predict(const optdes_model *model, int64_t p, const double *times, int64_t subjects,
     const double *values, const char *options, const optdes_progress *progress, optdes_result **result);
 
@@ -343,7 +360,10 @@ OPTDES_API optdes_status optdes_predict_visits(const optdes_model *model, const 
 /* What optdes_predict gives for a target that is one number, from a measurement U at each time. It takes the design
  * options alone. Fields
  *   intercept, coefficients   a, and the p numbers b
- *   form      "linear": a + sum b U; "log_log": exp(a + sum b log U); "linear_log": a + sum b log U
+ *   form      "linear": a + sum b U; "log_log": exp(a + sum b log U); "linear_log": a + sum b log U;
+ *             "logistic" and "logistic_log": as "linear" and "linear_log", for the log odds of the second class
+ *   covariate_terms.*   what each of the model's covariates adds to a: one coefficient for a number, or a term for each
+ *             level, of which the first is 0
  *   digits    the significant digits of a and b to print, for four in the answer
  *   quantity  "integral", "value" or "response" */
 OPTDES_API optdes_status optdes_formula(const optdes_model *model, int64_t p, const double *times,
@@ -364,10 +384,11 @@ OPTDES_API optdes_status optdes_match_columns(const optdes_model *model, int64_t
 /* ---- Validation ----
  * A score has the fields: are, relative_are (the paper's ARE and ARE*), subjects (how many could be scored);
  * and, with responses, ape, relative_ape (APE and APE*), observed, predicted; with a response curve,
- * response_curve_are. A subject is predicted from its visit nearest to each design time, and is left out if one is
- * further off than a tenth of the domain.
+ * response_curve_are. For two classes, observed is 0 or 1, ape is the root of the Brier score, and there is an auc if
+ * both occur. A subject is predicted from its visit nearest to each design time, and is left out if one is further off
+ * than a tenth of the domain.
  *
- * For a target that is one number, agreement.* sets the formula beside each subject's own value of it
+ * For a target that is one number and no class, agreement.* sets the formula beside each subject's own value of it
  *   quantity                        as in optdes_formula
  *   subjects, reference, estimate   how many have both; their response, or the area or value of their own samples;
  *                                   and what the formula gives

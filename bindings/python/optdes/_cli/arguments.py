@@ -30,6 +30,8 @@ examples:
       the best three times, up to 12, for predicting the column "score"
   optdes pilot.csv -p 3 --target integral:0..24
       a formula for the area under the curve, from three samples
+  optdes pilot.csv -p 3 --covariate arm --covariate age
+      the best three for what arm and age leave unknown
   optdes pilot.csv -p 3 --step 3
       the best three among multiples of 3
   optdes pilot.csv -p 3 --retention pilot --attendance 0.9
@@ -71,7 +73,12 @@ def make_parser() -> argparse.ArgumentParser:
     add = parser.add_argument_group("what to plan").add_argument
     add("-p", type=_sizes, metavar="N", help="measurements per subject, or a range such as 2-6 (default: as many as "
         "in --schedule, else 1-5)")
-    add("--response", metavar="COLUMN", help="an outcome to predict, one number per subject")
+    add("--response", metavar="COLUMN", help="an outcome to predict, one number per subject; or two classes to tell "
+        "apart, if it is text")
+    add("--classes", metavar="A,B", type=_classes, help="the response's two values, to take it as classes even if they "
+        "are numbers; predictions are the probability of B")
+    add("--covariate", metavar="COLUMN", action="append", dest="covariates", help="something known at enrolment, such "
+        "as an arm, sex or age; 'factor(COLUMN)' takes numbers as a category; may be repeated")
     add("--target", help="trajectory, response, integral or derivative; value:TIME; or over a period, such as "
         "integral:0..12 (default: the response if there is one, else the trajectory)")
     add("--schedule", metavar="TIMES", action="append", default=[], help="a schedule of your own to judge; may be "
@@ -201,6 +208,13 @@ def _visit(text: str) -> tuple[str, str]:
     _assignment(text)
     name, _, time = text.rpartition("=")
     return name, time
+
+
+def _classes(text: str) -> list[str]:
+    classes = [name.strip() for name in text.split(",")]
+    if len(classes) != 2 or not all(classes):
+        raise argparse.ArgumentTypeError(f"expected two values and a comma, such as 0,1, not {text!r}")
+    return classes
 
 
 def _attendance(text: str) -> float:

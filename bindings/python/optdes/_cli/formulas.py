@@ -9,6 +9,7 @@ import numpy as np
 from .._base.errors import InputError
 from .._base.text import listing
 from .._base.types import Fields
+from .._input.covariates import coded
 from .._native import calls
 from .._native.fields import part
 from .._results.design import Design
@@ -57,7 +58,8 @@ def find(study: Study) -> Formulas:
 
 
 def _has_enough(score: Score) -> bool:
-    return score.reference is not None and len(score.reference) >= _FEWEST_COMPARED
+    compared = score.reference if score.auc is None else score.observed
+    return compared is not None and len(compared) >= _FEWEST_COMPARED
 
 
 def _score_on_pilot(design: Design) -> Score:
@@ -65,8 +67,10 @@ def _score_on_pilot(design: Design) -> Score:
     counts = np.diff(data["offsets"]).astype(int)
     subjects = np.repeat(np.arange(len(counts), dtype=np.int32), counts)
     responses = data["responses"][subjects] if "responses" in data else None
+    covariates = {name: coded(data[f"covariates.{place}"], list(effect["levels"] or ()))
+                  for place, (name, effect) in enumerate(model.effects.items())}
     pilot = calls.make("pilot", "pilot_from_rows", len(subjects), subjects, data["times"], data["values"], responses,
-                       options={"labels": dict(model.labels)})
+                       options={"labels": dict(model.labels), "covariates": covariates, "response_levels": model.classes})
     fields = calls.fetch("score", model._handle, len(design.times), design._times, pilot, options=design._options)
     return Score._of(model, fields)
 
@@ -91,7 +95,8 @@ def as_text(formulas: Formulas) -> list[str]:
     if score is None or score.times is None:
         return [f"No cross-validated figures. {formulas.reason}", shown]
     title = f"Cross-validation in {len(score.times)} folds, each with its own fit, times and formula"
-    return [listing(title, score._agreement_rows()), shown]
+    rows = score._agreement_rows() if score.auc is None else [("subjects", str(score.subjects)), *score._response_rows()]
+    return [listing(title, rows), shown]
 
 
 def formula_json(formulas: Formulas, place: int) -> dict[str, Any] | None:
@@ -99,7 +104,7 @@ def formula_json(formulas: Formulas, place: int) -> dict[str, Any] | None:
         return None
     formula = formulas.each[place]
     return {"form": formula.form, "intercept": formula.intercept, "coefficients": formula.coefficients.tolist(),
-            "text": repr(formula)}
+            "covariate_terms": formula.covariate_terms, "text": repr(formula)}
 
 
 def figures_json(formulas: Formulas) -> dict[str, Any] | None:
@@ -107,7 +112,9 @@ def figures_json(formulas: Formulas) -> dict[str, Any] | None:
         return None
     score = formulas.score
     fields: Fields = (score and score._agreement) or {"subjects": 0, "note": formulas.reason}
-    names = ("subjects", "relative_bias", "relative_rmse", "within_10", "within_15", "within_20", "note")
+    if score is not None and score.auc is not None and score.observed is not None:
+        fields = {"subjects": len(score.observed), "auc": score.auc}
+    names = ("subjects", "auc", "relative_bias", "relative_rmse", "within_10", "within_15", "within_20", "note")
     limits = {name: fields[name].tolist() if name in fields else None for name in ("limits", "relative_limits")}
     return {"folds": None if score is None or score.times is None else len(score.times),
             **{name: fields.get(name) for name in names}, **limits}

@@ -35,10 +35,13 @@ def as_text(study: Study, found: Formulas) -> str:
 
 
 def _legend(study: Study) -> str:
+    lines = [_LEGEND]
+    if study.designs[0].auc is not None:
+        lines.append("For classes, those are of the class coded 0 or 1. AUC is the area under the ROC curve.")
     has_unround_grid = study.model._fields.get("pilot.grid_kind") in ("even", "refined")
     if has_unround_grid and study.designs[0]._options.get("step") == "round":
-        return f"{_LEGEND}\nOnly round times were considered. --step sets their spacing, and --step none lifts that."
-    return _LEGEND
+        lines.append("Only round times were considered. --step sets their spacing, and --step none lifts that.")
+    return "\n".join(lines)
 
 
 def _sizes(study: Study, sizes: SizeChoice) -> list[str]:
@@ -66,6 +69,8 @@ def as_json(study: Study, found: Formulas, warnings: list[str]) -> str:
     document: dict[str, Any] = {
         "version": VERSION, "columns": {role: model.labels[role] for role in roles}, "time_kind": model._scale.kind,
         "pilot": _pilot(model), "method": model.method, "transform": model.transform,
+        "classes": model.classes, "covariate_r2": model.covariate_r2,
+        "covariates": {name: {key: effect[key] for key in ("levels", "r2")} for name, effect in model.effects.items()},
         "designs": [{**_design(comparison), "formula": formulas.formula_json(found, place)}
                     for place, comparison in enumerate(study.comparisons)],
         "cross_validation": formulas.figures_json(found),
@@ -90,7 +95,7 @@ def _pilot(model: Model) -> dict[str, Any] | None:
 def _design(comparison: Comparison) -> dict[str, Any]:
     design, model = comparison.design, comparison.model
     names = ("r2", "adjusted_r2", "target", "ridge", "search", "proven", "bound", "stop_reason", "complete_r2", "rmse",
-             "rmse_without", "corrected_r2", "corrected_rmse")
+             "rmse_without", "corrected_r2", "corrected_rmse", "auc", "corrected_auc")
     return {"p": len(design.times), "times": _times(model, design._times),
             **{name: getattr(design, name) for name in names},
             "retention": None if design.retention is None else design.retention.tolist(),

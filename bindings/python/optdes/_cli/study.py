@@ -75,9 +75,9 @@ def _is_model_file(name: str) -> bool:
 
 
 def _load_model(arguments: Namespace) -> tuple[Model, tuple[str, ...], TimeParser]:
-    for name in (*_READING, "method", "grid", "transform"):
+    for name in (*_READING, "method", "grid", "transform", "covariates", "classes"):
         if getattr(arguments, name) is not None:
-            flag = "visit" if name == "visits" else name.replace("_", "-")
+            flag = name[:-1] if name in ("visits", "covariates") else name.replace("_", "-")
             raise UsageError(f"--{flag} applies to pilot data, but {arguments.file!r} is a model")
     model = load(arguments.file)
     return model, ("Read a saved model.",), TimeParser(model._scale.kind)
@@ -91,7 +91,8 @@ def _request(arguments: Namespace) -> Request:
     for column, wanted in arguments.where or ():
         where.setdefault(column, []).append(wanted)
     given = {name: getattr(arguments, name) for name in _READING}
-    return Request(**{**given, "value": value, "where": where, "visits": dict(arguments.visits or ())}, as_flags=True)
+    return Request(**{**given, "value": value, "where": where, "visits": dict(arguments.visits or ())},
+                   covariates=arguments.covariates or (), as_flags=True)
 
 
 def _fit_model(arguments: Namespace) -> tuple[Model, tuple[str, ...], TimeParser]:
@@ -102,7 +103,8 @@ def _fit_model(arguments: Namespace) -> tuple[Model, tuple[str, ...], TimeParser
     if grid is not None:
         grid = int(grid) if grid.isdecimal() else parser.times([grid], "--grid")
     try:
-        model = fit(table, grid=grid, method=arguments.method or "auto", transform=arguments.transform)
+        model = fit(table, grid=grid, method=arguments.method or "auto", transform=arguments.transform,
+                    classes=arguments.classes)
     except InputError as error:
         # The wrong columns are the likeliest cause, and the user has not yet been told which were taken.
         raise InputError(f"{error} ({table.notes[0].rstrip('.')}.)") from None

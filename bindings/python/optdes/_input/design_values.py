@@ -11,11 +11,24 @@ from .._base.errors import InputError
 from .._base.text import as_text, count
 from .._base.types import Floats
 from .._native import calls
+from . import covariates
 from .layout import Layout
 from .numbers import floats, is_scalar
 from .tables import column_names, index_of
 
 _PANDAS_DURATION = re.compile(r"(-?\d+) days(?: \+?(\d\d):(\d\d):(\d\d(?:\.\d+)?))?")
+
+
+def split_covariates(layout: Layout, values: Any, given: Any) -> tuple[Any, dict[str, Any]]:
+    """The measurements alone; and the covariates that are given, or among the columns, as the kernel's option."""
+    if covariates.names_in(given):
+        raise InputError("Here covariates must be a dict or a data frame, with a value for each row or one for all.")
+    labels = list(_column_labels(values)) if layout.covariates else []
+    own = [label for label in labels if as_text(label) in layout.covariates]
+    columns = {**{as_text(label): values[label] for label in own}, **covariates.values_in(given)}
+    encoded = {name: covariates.encode([cells] if is_scalar(cells) else cells, name) for name, cells in columns.items()}
+    others = [label for label in labels if label not in own]
+    return {label: values[label] for label in others} if own else values, encoded
 
 
 def read_values(model: calls.Handle, layout: Layout, times: Floats, values: Any) -> tuple[Floats, bool]:

@@ -8,7 +8,7 @@ from .times import TimeScale
 
 @dataclass(frozen=True)
 class Layout:
-    """A model's grid and time scales, its pilot's column names, and the outcomes that it has."""
+    """A model's grid and time scales, its pilot's column names, and the outcomes and covariates that it has."""
 
     grid: Floats
     scale: TimeScale
@@ -16,6 +16,8 @@ class Layout:
     has_response: bool
     curve_name: str | None
     curve_scale: TimeScale
+    covariates: tuple[str, ...]
+    classes: tuple[str, ...]
 
     @property
     def span(self) -> float:
@@ -23,6 +25,8 @@ class Layout:
 
     def name_of(self, quantity: str) -> str:
         """One of the kernel's kinds of predicted thing, in the user's words."""
+        if quantity == "response" and self.classes:
+            return f"P({self.labels['response']} = {self.classes[1]})"
         value = self.labels["value"]
         names = {"trajectory": value, "response": self.labels["response"], "response_curve": self.curve_name,
                  "integral": f"integral of {value}", "derivative": f"slope of {value}", "value": value}

@@ -1,6 +1,6 @@
 """Every form of data that fit takes, brought into one of the two that the kernel takes: rows or a matrix."""
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from .._base.errors import InputError, warn
 from .._base.types import Floats
+from . import covariates
 from .numbers import as_array, as_column, floats, is_scalar, require_length, vector
 from .subjects import Subjects
 from .tables import DEFAULT_NAMES, column, column_names, has_column, index_of, is_name
@@ -25,6 +26,10 @@ class Measurements:
     names: Mapping[str, str]
     responses: Floats | None = None
     has_ids: bool = False
+
+    # In the form of the kernel's options.
+    response_levels: list[str] | None = None
+    covariates: Mapping[str, Any] = field(default_factory=dict)
 
     def as_rows(self) -> "Measurements":
         if self.values.ndim == 1:
@@ -58,11 +63,23 @@ def read_measurements(data: Any, id: Any, time: Any, value: Any, response: Any, 
     if response is None:
         return read
     if not is_name(response):
-        return replace(read, responses=_spread_responses(response, read))
+        numbers, levels = covariates.read_responses(response, "response")
+        return replace(read, responses=_spread_responses(response, numbers, read), response_levels=levels)
     if not is_table:
         raise InputError(f"The data has no column {response!r}. Pass the response as one number for each subject.")
-    responses = vector(column(data, response, "response"), repr(response), len(read.values), "row")
-    return replace(read, responses=responses)
+    responses, levels = covariates.read_responses(column(data, response, "response"), repr(response))
+    require_length(responses, len(read.values), repr(response), "row")
+    return replace(read, responses=responses, response_levels=levels)
+
+
+def with_covariates(read: Measurements, given: Mapping[str, Any]) -> Measurements:
+    """Adds some that are given apart from the data: for each, one value, or one for each subject."""
+    def encode(name: str, values: Any) -> Any:
+        if is_scalar(values):
+            return covariates.encode([values], name)
+        return covariates.encode(values, name, _places(values, len(values), repr(name), read))
+
+    return replace(read, covariates={**read.covariates, **{name: encode(name, own) for name, own in given.items()}})
 
 
 def _from_table(table: Any, id: Any, time: Any, value: Any, names: Mapping[str, str],
@@ -163,48 +180,52 @@ def _from_matrix(data: Any, time: Any, names: Mapping[str, str], scale: TimeScal
     return Measurements(Subjects.numbered(len(values)), times, values, scale, names)
 
 
-def _spread_responses(response: Any, read: Measurements) -> Floats:
-    """A response for each row, from one for each subject: by id if it is labelled, else in order of appearance."""
+def _spread_responses(response: Any, numbers: Floats, read: Measurements) -> Floats:
+    """A response for each row, from one for each subject."""
     codes, places = read.subjects.distinct()
-    ids = read.subjects.ids(codes).tolist()
-    if isinstance(response, Mapping):
-        numbers = _match_responses(list(response), vector(list(response.values()), "response"), ids)
-    else:
-        numbers = vector(response, "response")
-        if len(numbers) == len(places) != len(codes):
-            return numbers
-        if _is_labelled(index := index_of(response), ids, read):
-            numbers = _match_responses(list(index), numbers, ids)
-        require_length(numbers, len(codes), "response", "subject")
-    spread: Floats = np.append(numbers, np.nan)[places]
+    if not isinstance(response, Mapping) and len(numbers) == len(places) != len(codes):
+        return numbers
+    by_subject = np.append(numbers, np.nan)[_places(response, len(numbers), "response", read)]
+    spread: Floats = np.append(by_subject, np.nan)[places]
     return spread
 
 
-def _is_labelled(index: Any, ids: list[Any], read: Measurements) -> bool:
-    """Whether a response's pandas index holds the subjects' ids, rather than row numbers."""
+def _places(values: Any, length: int, name: str, read: Measurements) -> NDArray[np.intp]:
+    """Each subject's place among some values, or -1: by id if they are labelled, else in order of appearance."""
+    ids = read.subjects.ids(read.subjects.distinct()[0]).tolist()
+    if isinstance(values, Mapping):
+        return _match_labels(list(values), ids, name)
+    if _is_labelled(index := index_of(values), ids, read, name):
+        return _match_labels(list(index), ids, name)
+    require_length(np.empty(length), len(ids), name, "subject")
+    return np.arange(length)
+
+
+def _is_labelled(index: Any, ids: list[Any], read: Measurements, name: str) -> bool:
+    """Whether a pandas index holds the subjects' ids, rather than row numbers."""
     if index is None or list(index) == ids:
         return False
     if not read.has_ids:
         if read.subjects.names is not None and index.dtype.kind not in "iu":
-            warn(["response is labelled, but some subjects share an id or have none, so it was taken in the subjects' "
-                  "order. Give each its own id, or pass response.to_numpy()."])
+            warn([f"{name} is labelled, but some subjects share an id or have none, so it was taken in the subjects' "
+                  "order. Give each its own id, or pass its .to_numpy()."])
         return False
     if index.name == read.names["id"] or set(index) == set(ids) or index.dtype.kind not in "iu":
         return True
     if _is_row_numbers(index):
         return False
-    raise InputError("The index of response may be ids or leftover row numbers. Pass response.to_dict() to match "
-                     "by id, or response.to_numpy() to go by the order of the subjects.")
+    raise InputError(f"The index of {name} may be ids or leftover row numbers. Pass its .to_dict() to match "
+                     "by id, or its .to_numpy() to go by the order of the subjects.")
 
 
 def _is_row_numbers(index: Any) -> bool:
     return index.name is None and list(index) == [*range(len(index))]
 
 
-def _match_responses(labels: list[Any], numbers: Floats, ids: list[Any]) -> Floats:
-    response_of = dict(zip(labels, numbers))
-    if len(response_of) < len(labels):
-        raise InputError("response names a subject twice. Give one number for each subject.")
-    if not any(id in response_of for id in ids):
-        raise InputError("response is labelled, but none of its labels is a subject's id.")
-    return np.array([response_of.get(id, np.nan) for id in ids])
+def _match_labels(labels: list[Any], ids: list[Any], name: str) -> NDArray[np.intp]:
+    place_of = {label: place for place, label in enumerate(labels)}
+    if len(place_of) < len(labels):
+        raise InputError(f"{name} names a subject twice. Give one value for each subject.")
+    if not any(id in place_of for id in ids):
+        raise InputError(f"{name} is labelled, but none of its labels is a subject's id.")
+    return np.array([place_of.get(id, -1) for id in ids])

@@ -12,8 +12,8 @@ from .reader import READING_OPTIONS
 from .source import Source
 from .tables import column_names, has_column
 
-VISIT_OPTIONS = ("id", "time", "value", *READING_OPTIONS)
-_BATCH_OPTIONS = ("progress", "id", "time", "value", "response", "response_curve", *READING_OPTIONS)
+VISIT_OPTIONS = ("id", "time", "value", "covariates", *READING_OPTIONS)
+_BATCH_OPTIONS = ("progress", "id", "time", "value", "response", "response_curve", "covariates", *READING_OPTIONS)
 
 
 def read_visits(layout: Layout, data: Any, columns: Mapping[str, Any]) -> Measurements:
@@ -42,7 +42,8 @@ def _source(layout: Layout, data: Any, columns: Mapping[str, Any]) -> Source:
                        for role in ("id", "time", "value"))
     if columns.get("time") is None and _is_matrix(data, len(layout.grid)):
         time = layout.scale.decode(layout.grid)
-    return Source(data, id, time, value, columns.get("response"), {name: columns.get(name) for name in READING_OPTIONS})
+    options = {name: columns.get(name) for name in READING_OPTIONS}
+    return Source(data, id, time, value, columns.get("response"), options, columns.get("covariates"), layout.covariates)
 
 
 def _is_matrix(data: Any, width: int) -> bool:

@@ -38,7 +38,7 @@ def make_pilot(source: Source, response_curve: Any, progress: Progress, scale: T
 
 def _curve_source(source: Source, curve: Any) -> Source:
     """A second column of the same table; a pair of values and times; or more data laid out like the first."""
-    source = source.unopened or source
+    source = replace(source.unopened or source, covariates=None, model_covariates=())
     if is_name(curve) and (has_column(source.data, curve) or not os.path.isfile(str(curve))):
         if not is_path(source.data) and not (column_names(source.data) and is_name(source.time)):
             raise InputError(f"response_curve is {curve!r}, which is no file, and the data is not a long table.")
@@ -69,7 +69,8 @@ def _matched(curve: Measurements, main: Measurements) -> Measurements:
 
 
 def make_handle(read: Measurements, progress: Progress) -> calls.Handle:
-    options: Options = {"labels": {**read.names, **read.scale.labels}}
+    options: Options = {"labels": {**read.names, **read.scale.labels}, "response_levels": read.response_levels,
+                        "covariates": dict(read.covariates) or None}
     if read.values.ndim == 2:
         return calls.make("pilot", "pilot_from_matrix", *read.values.shape, read.times, read.values, read.responses,
                           options=options, progress=progress)

@@ -5,7 +5,8 @@ from typing import Any
 
 from .._base.errors import InputError, warn
 from .._base.text import as_text
-from .measurements import Measurements, is_fdapace_input, read_measurements
+from .covariates import categories_of, names_in, values_in
+from .measurements import Measurements, is_fdapace_input, read_measurements, with_covariates
 from .numbers import as_array, as_column, is_scalar, require_length
 from .reader import Request, Table, read_frame, read_pilot
 from .tables import DEFAULT_NAMES, column_names, has_column, is_name, is_path
@@ -14,7 +15,10 @@ from .times import TimeScale
 
 @dataclass(frozen=True)
 class Source:
-    """options are the reader's. Once opened, a file or a table is long columns, and notes say what was read."""
+    """options are the reader's. Once opened, a file or a table is long columns, and table is all that was read.
+
+    covariates are the user's: names of columns, or values. Those of the model that the data is for are looked for too.
+    """
 
     data: Any
     id: Any
@@ -22,11 +26,21 @@ class Source:
     value: Any
     response: Any
     options: Mapping[str, Any]
-    notes: tuple[str, ...] = ()
+    covariates: Any = None
+    model_covariates: tuple[str, ...] = ()
+    table: Table | None = None
     unopened: "Source | None" = None
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return () if self.table is None else self.table.notes
+
     def read(self, scale: TimeScale | None, ignored: str | None = None) -> Measurements:
-        return read_measurements(self.data, self.id, self.time, self.value, self.response, scale, ignored)
+        read = read_measurements(self.data, self.id, self.time, self.value, self.response, scale, ignored)
+        if self.table is not None:
+            levels = self.table.response_levels or read.response_levels
+            read = replace(read, covariates=self.table.covariates, response_levels=levels)
+        return with_covariates(read, values_in(self.covariates))
 
     def opened(self, scale: TimeScale | None = None, optional_response: bool = False) -> "Source":
         """With a file or a table read into columns. The reader looks for those left at their default names."""
@@ -34,6 +48,14 @@ class Source:
             return self._of(self.data)
         given = {name: option for name, option in self.options.items() if option is not None}
         is_frame = column_names(self.data) is not None and not is_fdapace_input(self.data)
+        if named := names_in(self.covariates):
+            if not is_frame and not is_path(self.data):
+                raise InputError(f"The data has no column {named[0]!r}. Give the covariates' values, one for each "
+                                 f"subject, as in covariates={{{named[0]!r}: values}}.")
+            given["covariates"] = named
+        elif wanted := [name for name in self.model_covariates if name not in values_in(self.covariates)]:
+            if is_frame or is_path(self.data):
+                given.update(covariates=wanted, optional_covariates=True)
         has_several_ids = isinstance(self.id, (list, tuple))
         if not is_path(self.data) and not (is_frame and (is_name(self.time) or given or has_several_ids)):
             if given:
@@ -52,7 +74,8 @@ class Source:
         return replace(self, response=name if may_have_it else None).opened(scale, optional_response=True)
 
     def _of(self, table: Table) -> "Source":
-        return Source(table.columns, table.id, table.time, table.value, self._response_in(table), {}, table.notes, self)
+        return Source(table.columns, table.id, table.time, table.value, self._response_in(table), {},
+                      self.covariates, table=table, unopened=self)
 
     def _roles(self) -> dict[str, Any]:
         if isinstance(self.value, (list, tuple)):
@@ -73,7 +96,8 @@ class Source:
 
         # The times are listed, one for each column that has no other role.
         request = Request(**replace(self, time=None)._roles(), **given)
-        others = {*map(as_text, [*(request.ids or ["id"]), *(request.where or ())]), request.response}
+        others = {*map(as_text, [*(request.ids or ["id"]), *(request.where or ())]), request.response,
+                  *request.covariates, *(name.removeprefix("factor(").removesuffix(")") for name in request.covariates)}
         columns = [name for name in column_names(self.data) or () if as_text(name) not in others]
         times = as_array(self.time, "time").ravel()
         require_length(times, len(columns), "time", "column of the data")
@@ -87,4 +111,6 @@ class Source:
         if table.rows is None or isinstance(response, Mapping) or is_scalar(response):
             return response
         is_by_row = len(response) == table.frame_length != len(set(table.columns[table.id].tolist()))
+        if is_by_row and categories_of(response) is not None:
+            return response.take(table.rows)
         return as_column(as_array(response, "response"), "response")[table.rows] if is_by_row else response

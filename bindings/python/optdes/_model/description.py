@@ -6,11 +6,12 @@ import numpy as np
 
 from .._base.text import count, listing, show_range
 from .._base.types import Fields, Floats
-from .._native.fields import entries, part
+from .._native.fields import entries, part, parts
 from .state import ModelState
 
 _SHOWN_COMPONENTS = 5
 _MOST_LISTED_TIMES = 20
+_MOST_LISTED_LEVELS = 6
 _SHOWN_SHARES = 4
 _TRANSFORM = "log: variances and ridges are of the logarithm; targets and errors are in units of {}"
 
@@ -30,6 +31,7 @@ def describe(model: ModelState, full: bool, with_remarks: bool = True) -> str:
         ("noise variance", _noise(fields)),
         ("response", _response(fields)),
         ("response curve", _response_curve(part(fields, "response_curve"))),
+        *_covariates(fields),
     ]
     if full:
         own = f"; {fields['response_ridge']:.4g} for the response" if "response_ridge" in fields else ""
@@ -89,9 +91,29 @@ def _response(fields: Fields) -> str | None:
     if "response_variance" not in fields:
         return None
     moments = f"mean {fields['response_mean']:.4g}, variance {fields['response_variance']:.4g}"
+    if classes := list(entries(fields, "classes")):
+        moments = f"{classes[0]} or {classes[1]}, with the probability {fields['response_mean']:.3f} of {classes[1]}"
     known = f", known for {count(fields['pilot.responses'], 'subject')}" if "pilot.responses" in fields else ""
     shared = "; it shares the noise of the measurements" if "response_needs_noise" in fields else ""
     return f"{fields['labels.response']}: {moments}{known}{shared}"
+
+
+def _covariates(fields: Fields) -> list[tuple[str, str | None]]:
+    if "covariate_r2" not in fields:
+        return []
+    explained = f"explain {fields['covariate_r2']:.1%} of the variance between curves"
+    if "covariate_response_r2" in fields:
+        explained += f", and {fields['covariate_response_r2']:.1%} of that of {fields['labels.response']}"
+    each = [("", f"{name}: {effect['r2']:.1%}; {_values(effect)}")
+            for name, effect in zip(entries(fields, "covariates"), parts(fields, "effects"))]
+    return [("covariates", explained), *each]
+
+
+def _values(effect: Fields) -> str:
+    levels = [f"{level} ({number:.0f})" for level, number in zip(entries(effect, "levels"), effect.get("counts", ()))]
+    if not levels:
+        return f"a number, {show_range(effect['range'])}"
+    return ", ".join(levels) if len(levels) <= _MOST_LISTED_LEVELS else count(len(levels), "level")
 
 
 def _response_curve(curve: Fields) -> str | None:

@@ -5,6 +5,7 @@ from typing import Any
 
 from .._base.errors import lists_options, require_known, warn
 from .._base.types import Options, Progress
+from .._input.covariates import cells_of
 from .._input.numbers import is_scalar, whole
 from .._input.options import DESIGN_OPTIONS
 from .._input.pilot import make_pilot
@@ -22,7 +23,8 @@ def fit(data: Any, *, id: Any = "id", time: Any = "time", value: Any = "value", 
         visits: Mapping[Any, Any] | None = None, layout: str | None = None, origin: str | None = None,
         below_limit: str | None = None, limit: float | None = None, missing_time: str | None = None,
         decimal: str | None = None, date_order: str | None = None, sheet: str | None = None,
-        encoding: str | None = None, transform: str | None = None) -> Model:
+        encoding: str | None = None, transform: str | None = None, covariates: Any = None,
+        classes: Any = None) -> Model:
     """Estimates the mean, covariance and noise of a process from pilot data.
 
     Parameters
@@ -36,7 +38,14 @@ def fit(data: Any, *, id: Any = "id", time: Any = "time", value: Any = "value", 
         together name a subject.
     response
         An outcome to predict: a column's name, or one number per subject. A dict or a labelled Series goes by id,
-        anything else by order of first appearance.
+        anything else by order of first appearance. Text, or a categorical, is two classes to tell apart.
+    classes
+        The response's two values, such as (0, 1), to take it as classes. Predictions are the probability of the
+        second. By default classes are in a categorical's order, or sorted.
+    covariates
+        What is known of each subject at enrolment: columns' names, or a dict or data frame of values that go to the
+        subjects as a response's do. Text is a category; "factor(site)" takes the numbers in site as one. The model is
+        of what the covariates leave, and its predictions need them.
     response_curve
         A second curve on the same subjects, to predict: a column's name, more data laid out like the first, or a
         pair (values, times).
@@ -82,9 +91,11 @@ def fit(data: Any, *, id: Any = "id", time: Any = "time", value: Any = "value", 
     reading = {"where": where, "visits": visits, "layout": layout, "origin": origin, "below_limit": below_limit,
                "limit": limit, "missing_time": missing_time, "decimal": decimal, "date_order": date_order,
                "sheet": sheet, "encoding": encoding}
-    pilot = make_pilot(Source(data, id, time, value, response, reading).opened(), response_curve, progress)
+    source = Source(data, id, time, value, response, reading, covariates)
+    pilot = make_pilot(source.opened(), response_curve, progress)
     options: Options = {"method": method, "noise_variance": noise_variance, "components": components,
-                        "variance_share": variance_share, "threads": threads, "seed": seed, "transform": transform}
+                        "variance_share": variance_share, "threads": threads, "seed": seed, "transform": transform,
+                        "classes": None if classes is None else cells_of(classes, "classes").tolist()}
     if grid is not None and is_scalar(grid):
         options["grid_size"] = whole(grid, "grid, if it is not a list of times,")
     elif grid is not None:

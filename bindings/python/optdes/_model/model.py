@@ -128,6 +128,34 @@ class Model(ModelState):
         return MappingProxyType({"grid": self._curve_scale.decode(curve["grid"]), **parts})
 
     @property
+    def classes(self) -> tuple[str, ...] | None:
+        """The two classes of the response, which is then the probability of the second; else None."""
+        return self._layout.classes or None
+
+    @property
+    def covariates(self) -> tuple[str, ...]:
+        """The covariates' names. With any, each mean is an average subject's, and each covariance what they leave."""
+        return self._layout.covariates
+
+    @property
+    def effects(self) -> Mapping[str, Mapping[str, Any]]:
+        """What each covariate adds to the "curve", the "response" (or its log odds) and the "response_curve".
+
+        A category has a row for each of its "levels". A number has one, for each unit above its "centre", and its
+        "range" in the pilot. "r2" is the effect's share of the variance between curves. What does not apply is None.
+        """
+        names = ("centre", "range", "r2", "curve", "response", "response_curve")
+        return MappingProxyType({
+            name: MappingProxyType({"levels": tuple(entries(own, "levels")) or None,
+                                    **{key: own.get(key) for key in names}})
+            for name, own in zip(self.covariates, parts(self._fields, "effects"))})
+
+    @property
+    def covariate_r2(self) -> float | None:
+        """The share of the variance between the pilot's curves that the covariates explain; None without any."""
+        return self._fields.get("covariate_r2")
+
+    @property
     def eigenvalues(self) -> Floats:
         """The K variances of the principal components, largest first. Worked out on first use."""
         eigenvalues: Floats = self._eigen["eigenvalues"]
@@ -317,7 +345,7 @@ class Model(ModelState):
 
         data is in any form that fit takes; id, time and value default to the pilot's column names, and a matrix
         with a column for each time of the grid needs no time. Also takes the design options, of which ridge and
-        noise_variance bear on a prediction.
+        noise_variance bear on a prediction. The model's covariates are columns of the data, or are given as in fit.
 
         >>> visits = {"id": ["ann", "ann", "bo"], "time": [1.3, 7.0, 4.2], "value": [2.0, 24.0, 11.0]}
         >>> optdes.simulation_model().recover(visits).values.shape
@@ -329,7 +357,7 @@ class Model(ModelState):
         """Each subject's response, with its standard error and interval. Otherwise like recover.
 
         type may also be "trajectory", "response_curve", or "target" for the integral, derivative or value that the
-        option target names.
+        option target names. For two classes it is the probability of the second, which has no interval.
 
         >>> optdes.simulation_model().predict([[2.0, 24.0]], time=[1.3, 7.0]).values.shape
         (1,)
@@ -371,12 +399,15 @@ class Model(ModelState):
         """
         return Text(describe(self, full=True))
 
-    def plot(self, ax: Any = None) -> Any:
-        """Draws the covariance surface, with where the pilot has pairs of visits, and returns the Axes.
+    def plot(self, ax: Any = None, *, kind: str = "covariance", covariate: str | None = None) -> Any:
+        """Draws the "covariance" surface, with where the pilot has pairs of visits, or "effects"; returns the Axes.
+
+        The effects are the mean curves of a covariate's levels: by default those of the classes, or else of the
+        covariate that explains most.
 
         >>> ax = optdes.fit(optdes.simulate(50)).plot()
         """
-        return plots().plot_model(self, ax)
+        return plots().plot_model(self, kind, covariate, ax)
 
     def __repr__(self) -> str:
         return describe(self, full=False)

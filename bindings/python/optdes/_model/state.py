@@ -8,7 +8,7 @@ from .._base.types import Fields, Floats
 from .._input.layout import Layout
 from .._input.times import TimeScale
 from .._native import calls
-from .._native.fields import part, write_fields
+from .._native.fields import entries, part, write_fields
 from .._results.result import freeze
 
 _Model = TypeVar("_Model", bound="ModelState")
@@ -89,7 +89,9 @@ class ModelState:
     def _layout(self) -> Layout:
         return Layout(grid=self._grid, scale=self._scale, labels=part(self._fields, "labels"),
                       has_response="cross_covariance" in self._fields,
-                      curve_name=self._fields.get("response_curve.labels.value"), curve_scale=self._curve_scale)
+                      curve_name=self._fields.get("response_curve.labels.value"), curve_scale=self._curve_scale,
+                      covariates=tuple(entries(self._fields, "covariates")),
+                      classes=tuple(entries(self._fields, "classes")))
 
     def _pairs(self) -> Floats:
         """The G x G counts of the pilot's pairs of visits."""

@@ -16,6 +16,7 @@ from .._results.design import Design
 from .._results.design_text import allowances, ignored_dropout
 from .._results.windows import Windows
 from .canvas import DATA, DESIGN, GREY, INK, RETENTION, TimeAxis, legend, legend_below, mark_times, plain, start
+from .groups import Groups, groups_of
 
 _MOST_CURVES = 150
 
@@ -35,22 +36,28 @@ def plot_windows(windows: Windows, ax: Any) -> Any:
 def _plot_curves(design: Design, ax: Any, windows: Windows | None = None) -> Any:
     model = design.model
     best = "Best " if design.proven else ""
-    title = f"{best}{count(len(design.times), 'time')} for {_aim(design)}: {_figures(design.rmse, design.r2)}"
+    figures = _figures(design.rmse, design.r2) if design.auc is None else f"AUC = {design.auc:.3f}"
+    title = f"{best}{count(len(design.times), 'time')} for {_aim(design)}: {figures}"
     ax = start(ax, title, remarks=_remarks(design))
     x = TimeAxis.of(ax, model)
     is_log = model.transform == "log"
+    groups = groups_of(model)
+    groups = groups if groups is not None and groups.have_own_colours else None
 
     def back(values: Floats) -> Floats:
         return np.exp(values) if is_log else values
 
     if "data.offsets" in model._fields:
-        _draw_pilot(ax, x, model)
+        _draw_pilot(ax, x, model, groups)
     else:
         spread = 2 * np.sqrt(np.diag(model.covariance).clip(0))
         ax.fill_between(x(model._grid), back(model.mean - spread), back(model.mean + spread), color=DATA, alpha=0.15,
                         linewidth=0, label="± 2 standard deviations")
-    ax.plot(x(model._grid), back(model.mean), color=INK, linewidth=2, label="geometric mean" if is_log else "mean",
-            zorder=3)
+    if groups is None:
+        ax.plot(x(model._grid), back(model.mean), color=INK, linewidth=2, label="geometric mean" if is_log else "mean",
+                zorder=3)
+    else:
+        groups.draw(ax, x, model)
     free_height = mark_times(ax, x, model, design._times)
     if windows is not None:
         _draw_windows(ax, x, windows)
@@ -64,6 +71,8 @@ def _plot_curves(design: Design, ax: Any, windows: Windows | None = None) -> Any
 
 def _remarks(design: Design) -> list[str]:
     remarks = allowances(design)
+    if design.model.covariates:
+        remarks.append(f"given {', '.join(design.model.covariates)}")
     if ignored := ignored_dropout(design):
         remarks.append(f"with the pilot's dropout: {_figures(ignored.get('rmse'), ignored['r2'])}")
     return remarks
@@ -110,7 +119,7 @@ def _aim(design: Design) -> str:
     return "a blend of targets" if " + " in design.target else f"the {design.target}"
 
 
-def _draw_pilot(ax: Any, x: TimeAxis, model: Model) -> None:
+def _draw_pilot(ax: Any, x: TimeAxis, model: Model, groups: Groups | None) -> None:
     offsets = model._fields["data.offsets"].astype(int)
     times, values = model._fields["data.times"], model._fields["data.values"]
     subjects = len(offsets) - 1
@@ -119,17 +128,21 @@ def _draw_pilot(ax: Any, x: TimeAxis, model: Model) -> None:
     curves = [np.column_stack([x(times[own]), values[own]]) for own in rows]
     label = f"{len(shown)} of {subjects:,} pilot subjects" if len(shown) < subjects else f"{subjects} pilot subjects"
     alpha = float(np.clip(3 / np.sqrt(len(shown)), 0.2, 0.8))
-    ax.add_collection(LineCollection(curves, color=DATA, linewidth=0.6, alpha=alpha, label=label, zorder=1))
+    colours = [DATA if groups is None else GREY] * len(shown)
+    if groups is not None and groups.members is not None:
+        colours = [GREY if group < 0 else groups.colour(group) for group in groups.members[shown]]
+    ax.add_collection(LineCollection(curves, colors=colours, linewidth=0.6, alpha=alpha, label=label, zorder=1))
     points = np.concatenate(curves)
     if len(points) <= 10 * len(curves):
-        ax.scatter(*points.T, s=5, color=DATA, alpha=alpha, linewidth=0, zorder=2)
+        ax.scatter(*points.T, s=5, c=np.repeat(colours, list(map(len, curves))), alpha=alpha, linewidth=0, zorder=2)
 
 
 def _plot_error(design: Design, ax: Any) -> Any:
     model = design.model
     before = np.sqrt(np.diag(model.covariance).clip(0))
     # A standard error does not depend on the values measured, except that under the logarithm it is a share of them.
-    predicted = design._ask("predict", 1, np.ones((1, len(design.times))), type="trajectory")
+    anyone = {name: own["levels"][0] if own["levels"] else own["centre"] for name, own in model.effects.items()}
+    predicted = design._ask("predict", 1, np.ones((1, len(design.times))), type="trajectory", covariates=anyone or None)
     after, name = predicted["standard_errors"][0], model.labels["value"]
     if model.transform == "log":
         before, after = 100 * np.sqrt(np.expm1(before ** 2)), 100 * after / predicted["values"][0]

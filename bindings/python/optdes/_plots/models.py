@@ -1,13 +1,15 @@
-"""The picture of a model: its covariance surface, and where the pilot informs it."""
+"""Pictures of a model: its covariance surface, with where the pilot informs it, and its effects."""
 from __future__ import annotations
 
 from typing import Any
 
 import numpy as np
 
+from .._base.errors import InputError
 from .._base.types import Floats
 from .._model.model import Model
-from .canvas import INK, TimeAxis, legend_below, start
+from .canvas import INK, TimeAxis, legend_below, plain, start
+from .groups import groups_of
 
 _MOST_CELLS = 400
 _MOST_DOTS = 60
@@ -16,8 +18,28 @@ _MOST_DOTS = 60
 _HEADROOM = 1.4
 
 
-def plot_model(model: Model, ax: Any) -> Any:
-    ax = start(ax, f"Covariance of {model._modelled}", square=True)
+def plot_model(model: Model, kind: str, covariate: str | None, ax: Any) -> Any:
+    if kind not in ("covariance", "effects"):
+        raise InputError(f"kind must be one of 'covariance', 'effects', not {kind!r}.")
+    is_of_effects = kind == "effects" or covariate is not None
+    return _plot_effects(model, covariate, ax) if is_of_effects else _plot_covariance(model, ax)
+
+
+def _plot_effects(model: Model, covariate: str | None, ax: Any) -> Any:
+    if (groups := groups_of(model, covariate)) is None:
+        raise InputError("The model has no covariates or classes whose effects could be drawn.")
+    value, effect = model.labels["value"], model.effects.get(groups.name)
+    remarks = [] if effect is None else [f"which explains {effect['r2']:.1%} of the variance between curves"]
+    ax = start(ax, f"{'Geometric mean' if model.transform else 'Mean'} of {value} by {groups.name}", remarks=remarks)
+    groups.draw(ax, TimeAxis.of(ax, model), model)
+    ax.set_ylabel(plain(value))
+    legend_below(ax)
+    return ax
+
+
+def _plot_covariance(model: Model, ax: Any) -> Any:
+    remarks = [f"given {', '.join(model.covariates)}"] if model.covariates else []
+    ax = start(ax, f"Covariance of {model._modelled}", square=True, remarks=remarks)
     x = TimeAxis.of(ax, model)
     TimeAxis.of(ax, model, "y")
     grid = x(model._grid)

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._base.errors import InputError
 from .._base.text import count
+from .._base.types import Floats
 from .._input.numbers import is_scalar
 from .._results.prediction import Prediction
 from .._results.score import Score
@@ -39,6 +40,8 @@ def _places(prediction: Prediction, subjects: Any, usual: int) -> list[int]:
 def _title(prediction: Prediction, places: list[int], what: str, spread: str) -> str:
     subjects = len(prediction.subjects)
     some = f" ({len(places)} of {subjects:,} subjects)" if len(places) < subjects else ""
+    if prediction.level is None:
+        return f"Predicted probabilities{some}"
     return f"{what}, with {100 * prediction.level:g}% {spread}{some}"
 
 
@@ -52,7 +55,8 @@ def _plot_curves(prediction: Prediction, places: list[int], ax: Any) -> Any:
         x = TimeAxis.of(ax, model)
     grid, (owners, times, values) = x(prediction._grid), prediction._visits
     for place, colour in zip(places, cycle(SERIES)):
-        ax.fill_between(grid, prediction.lower[place], prediction.upper[place], color=colour, alpha=0.15, linewidth=0)
+        if prediction.lower is not None and prediction.upper is not None:
+            ax.fill_between(grid, prediction.lower[place], prediction.upper[place], color=colour, alpha=0.15, linewidth=0)
         label = plain(f"{model.labels['id'].lstrip('_')} {prediction.subjects[place]}", 30)
         ax.plot(grid, prediction.values[place], color=colour, linewidth=1.8, label=label)
         if is_own_curve:
@@ -68,7 +72,10 @@ def _plot_curves(prediction: Prediction, places: list[int], ax: Any) -> Any:
 def _plot_numbers(prediction: Prediction, places: list[int], ax: Any) -> Any:
     ax = start(ax, _title(prediction, places, "Predictions", "intervals"))
     rows = np.arange(len(places))
-    ax.hlines(rows, prediction.lower[places], prediction.upper[places], color=DATA, alpha=0.5, linewidth=2)
+    if prediction.lower is None or prediction.upper is None:
+        ax.set_xlim(-0.02, 1.02)
+    else:
+        ax.hlines(rows, prediction.lower[places], prediction.upper[places], color=DATA, alpha=0.5, linewidth=2)
     ax.plot(prediction.values[places], rows, "o", color=DATA)
     ax.set_yticks(rows, [plain(id, 25) for id in prediction.subjects[places]])
     ax.set_ylim(len(places) - 0.5, -0.5)
@@ -117,6 +124,8 @@ def _opacity(points: Any) -> float:
 def _plot_responses(score: Score, ax: Any) -> Any:
     if score.observed is None or score.predicted is None:
         raise InputError("This score has no responses to plot. The model and the test data both need a response.")
+    if score.auc is not None:
+        return _plot_roc(score, score.observed, score.predicted, ax)
     name = score.model.labels["response"]
     ax = start(ax, f"{count(len(score.observed), 'subject')}: typical error {score.ape:.3g}", square=True)
     both = np.concatenate([score.observed, score.predicted])
@@ -125,4 +134,18 @@ def _plot_responses(score: Score, ax: Any) -> Any:
     ax.scatter(score.observed, score.predicted, s=18, color=DATA, linewidth=0, alpha=_opacity(score.observed))
     ax.set(xlabel=plain(f"observed {name}"), ylabel=plain(f"predicted {name}"))
     legend(ax, loc="upper left")
+    return ax
+
+
+def _plot_roc(score: Score, observed: Floats, predicted: Floats, ax: Any) -> Any:
+    first, second = score.model._layout.classes
+    ax = start(ax, f"ROC curve for {score.model.labels['response']}, {count(len(observed), 'subject')}: "
+                   f"AUC {score.auc:.3f}", square=True)
+    thresholds = np.append(np.inf, np.unique(predicted)[::-1])
+    false, true = (1 - np.searchsorted(own, thresholds) / len(own)
+                   for own in (np.sort(predicted[observed == code]) for code in (0, 1)))
+    ax.plot([0, 1], [0, 1], color=GREY, linestyle="--", zorder=1, label="chance")
+    ax.plot(false, true, color=DATA, linewidth=2, gid="roc")
+    ax.set(xlabel=plain(f"share of {first} taken for {second}"), ylabel=plain(f"share of {second} found"))
+    legend(ax, loc="lower right")
     return ax

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from .._base.errors import lists_options
 from .._base.text import Text, column_table, show_errors, show_r2s
 from .._base.types import Fields, Floats, Options, Progress, Times
-from .._input.design_values import read_values
+from .._input.design_values import read_values, split_covariates
 from .._input.new_data import read_batch
 from .._input.numbers import is_scalar
 from .._native import calls
@@ -49,6 +49,8 @@ class Design(Result):
     corrected_r2, corrected_rmse
         The R² and the error to expect on new subjects. Unlike r2 and rmse, they allow for the error of a fit to a pilot
         of this size. None for a model that was made from its parts, or stored by OptDes 0.1.
+    auc, corrected_auc
+        For a response of two classes, the areas under the ROC curve that go with r2 and corrected_r2; else None.
     retention
         The share of subjects still seen at each time: as given, or else as in the pilot. None without dropout.
     rounded
@@ -96,6 +98,8 @@ class Design(Result):
     _rounded: Fields | None = None
     corrected_r2: float | None = None
     corrected_rmse: float | None = None
+    auc: float | None = None
+    corrected_auc: float | None = None
 
     @staticmethod
     def _of(model: Model, fields: Fields, options: Options) -> Design:
@@ -108,39 +112,43 @@ class Design(Result):
             complete_r2=fields["complete_r2"], rmse=fields.get("rmse"), rmse_without=fields.get("rmse_without"),
             retention=dropout.get("retention"), rounded=model._scale.decode(rounded["times"]) if rounded else None,
             _dropout=dropout or None, _rounded=rounded or None,
-            corrected_r2=fields.get("corrected_r2"), corrected_rmse=fields.get("corrected_rmse"))
+            corrected_r2=fields.get("corrected_r2"), corrected_rmse=fields.get("corrected_rmse"),
+            auc=fields.get("auc"), corrected_auc=fields.get("corrected_auc"))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__({"complete_r2": state["r2"], **state})
         if "_has_default_ridge" not in state:  # OptDes 0.1.0 did not keep what was asked for
             vars(self)["_has_default_ridge"] = _equals_default_ridge(self.model, state)
 
-    def recover(self, values: ArrayLike) -> Floats:
+    def recover(self, values: ArrayLike, *, covariates: Any = None) -> Floats:
         """Curves on the model's grid (n x G) from measurements at the design's times (n x p). NaN is a missed visit.
 
         Columns that are labelled with the design's times are matched by label. If no label is one of those times,
         they go by position, as do serial numbers that meet only one. Any other partial match is an error.
         One subject's p measurements give one curve. Model.recover also gives bands, and takes visits at any times.
+        The model's covariates are further columns, or a dict or data frame with a value for each row or one for all.
 
         >>> design = optdes.simulation_model().design(3)
         >>> design.recover([[1.0, 9.0, 30.0], [2.0, np.nan, 25.0]]).shape
         (2, 51)
         """
-        return self.predict(values, type="trajectory")
+        return self.predict(values, type="trajectory", covariates=covariates)
 
     @lists_options
-    def predict(self, values: ArrayLike, *, type: str = "response") -> Floats:
+    def predict(self, values: ArrayLike, *, type: str = "response", covariates: Any = None) -> Floats:
         """n responses from measurements at the design's times (n x p). NaN is a missed visit.
 
         type may also be "trajectory", "response_curve", or "target" for the design's integral, derivative or value.
-        Columns are matched as in recover.
+        Columns and covariates are as in recover. For two classes, the response is the probability of the second.
 
         >>> design = optdes.simulation_model().design(3)
         >>> design.predict([[1.0, 9.0, 30.0], [2.0, 11.0, 25.0]]).shape
         (2,)
         """
+        values, known = split_covariates(self.model._layout, values, covariates)
         matrix, is_one_subject = read_values(self.model._handle, self.model._layout, self._times, values)
-        predicted: Floats = self._ask("predict", len(matrix), matrix, type=type, bands=False)["values"]
+        fields = self._ask("predict", len(matrix), matrix, type=type, bands=False, covariates=known or None)
+        predicted: Floats = fields["values"]
         predicted.setflags(write=True)
         if is_one_subject:
             predicted = predicted[0]

@@ -24,10 +24,12 @@ def describe(design: Design, exact_search: str) -> str:
     adjusted = "" if design.adjusted_r2 is None else f" (adjusted {design.adjusted_r2:.4f})"
     title = "Given schedule" if given else "Optimal design" if design.proven else "Best design found"
     estimator = f"{model.method}, from {count(model.pilot['subjects'], 'subject')}" if model.pilot else "given model"
+    covariates = model._layout.covariates
     counted, ignored, rounded = losses(design), ignored_dropout(design), design._rounded
     return listing(f"{title}: {count(len(design._times), 'time')}", [
         (model.labels["time"], model._show(*design._times)),
-        ("rmse", _error(design)),
+        ("AUC", _separation(design)),
+        ("rmse", _error(design) if design.auc is None else None),
         ("R²", f"{design.r2:.4f}{adjusted}"),
         ("new subjects", corrected(design)),
         ("allowing for", counted and f"{counted}; R² {design.complete_r2:.4f} for a subject who comes to every visit"),
@@ -35,6 +37,7 @@ def describe(design: Design, exact_search: str) -> str:
         ("with dropout", f"{_figures(ignored)}, if subjects leave as they did in the pilot" if ignored else None),
         ("round times", f"{model._show(*rounded['times'])} ({_figures(rounded)})" if rounded else None),
         ("target", design.target),
+        ("covariates", f"{', '.join(covariates)}; the figures are of what they leave" if covariates else None),
         ("estimator", estimator),
         ("ridge", f"{design.ridge:.4g}" + ("" if design.ridge_errors is None else ", by cross-validation")),
         ("future noise", None if noise is None else show_range(noise)),
@@ -46,6 +49,8 @@ def corrected(design: Design) -> str | None:
     """What to expect beyond the pilot."""
     if design.corrected_r2 is None:
         return None
+    if design.corrected_auc is not None:
+        return f"AUC {design.corrected_auc:.3f}, R² {design.corrected_r2:.4f}, corrected for the error of the fit"
     error = {} if design.corrected_rmse is None else {"rmse": design.corrected_rmse}
     return f"{_figures({'r2': design.corrected_r2, **error})}, corrected for the error of the fit"
 
@@ -81,8 +86,17 @@ def target_kind(design: Design) -> str:
 def quantity(design: Design) -> str:
     """What the design's error is an error in."""
     kind = target_kind(design)
+    if design.auc is not None:
+        return design.model.labels["response"]
     in_seconds = design.model._scale.kind in ("datetime", "duration")
     return design.model._layout.name_of(kind) + (_PER_SECOND.get(kind, "") if in_seconds else "")
+
+
+def _separation(design: Design) -> str | None:
+    if design.auc is None:
+        return None
+    first, second = design.model._layout.classes
+    return f"{design.auc:.3f} for telling {design.model.labels['response']} {second} from {first}"
 
 
 def _error(design: Design) -> str | None:

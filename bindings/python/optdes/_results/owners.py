@@ -28,6 +28,9 @@ class ModelView(Protocol):
     def pilot(self) -> Mapping[str, Any] | None: ...
 
     @property
+    def effects(self) -> Mapping[str, Mapping[str, Any]]: ...
+
+    @property
     def default_ridge(self) -> float: ...
 
     @property

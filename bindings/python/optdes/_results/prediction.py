@@ -26,7 +26,8 @@ class Prediction(Result):
     subjects
         The n ids, in order of first appearance; row numbers from 0 if the data had none.
     values, standard_errors, lower, upper
-        n x the size of grid for curves, and n numbers otherwise. The bands are pointwise.
+        n x the size of grid for curves, and n numbers otherwise. The bands are pointwise. The probability of a class
+        has values alone: the others, and level, are None.
     grid
         The times of the curves; None for numbers.
     type, level
@@ -45,12 +46,12 @@ class Prediction(Result):
 
     subjects: NDArray[Any]
     values: Floats
-    standard_errors: Floats
-    lower: Floats
-    upper: Floats
+    standard_errors: Floats | None
+    lower: Floats | None
+    upper: Floats | None
     grid: Times | None
     type: str
-    level: float
+    level: float | None
     quantity: str
     model: Model
     _grid: Floats | None
@@ -75,9 +76,9 @@ class Prediction(Result):
             keys = [(labels["id"], np.repeat(self.subjects, len(self.grid))),
                     (labels["time"], np.tile(self.grid, len(self.subjects)))]
         name = {"trajectory": labels["value"], "response": labels["response"]}.get(self.type, self.type)
-        numbers = {name: self.values, "standard_error": self.standard_errors}
-        return frame([*keys, *((name, array.ravel()) for name, array in numbers.items()),
-                      ("lower", self.lower.ravel()), ("upper", self.upper.ravel())])
+        numbers = [("probability" if self.level is None else name, self.values),
+                   ("standard_error", self.standard_errors), ("lower", self.lower), ("upper", self.upper)]
+        return frame([*keys, *((name, array.ravel()) for name, array in numbers if array is not None)])
 
     def plot(self, ax: Any = None, *, subjects: Any = None) -> Any:
         """Draws the predictions of some subjects, given by id, with their bands, and returns the Axes.
@@ -88,11 +89,14 @@ class Prediction(Result):
 
     def __repr__(self) -> str:
         title = f"Predicted {self._name()} for {count(len(self.subjects), 'subject')}"
+        shown = [*range(len(self.subjects))[:11], *range(len(self.subjects))[11:][-10:]]
+        if self.level is None or self.standard_errors is None or self.lower is None or self.upper is None:
+            probabilities = [(str(self.subjects[i]), f"{self.values[i]:.3f}") for i in shown]
+            return table(title, [(self.model.labels["id"], "probability"), *probabilities], most=21)
         if self.grid is not None:
             return listing(title, [
                 ("curves", f"at {count(len(self.grid), 'time')}, with {100 * self.level:g}% pointwise bands"),
                 ("standard error", f"{self.standard_errors.min():.4g} to {self.standard_errors.max():.4g}")])
-        shown = [*range(len(self.subjects))[:11], *range(len(self.subjects))[11:][-10:]]
         rows = [(str(self.subjects[i]), f"{self.values[i]:.4g}", f"{self.standard_errors[i]:.4g}",
                  f"{self.lower[i]:.4g} to {self.upper[i]:.4g}") for i in shown]
         header = self.model.labels["id"], self._name(), "standard error", f"{100 * self.level:g}% interval"
@@ -106,7 +110,8 @@ def predict(model: Model, visits: Measurements, type: str, options: Options, pro
     options = {**options, "type": type}
     if visits.values.ndim == 2:
         fields = calls.run("predict", model._handle, len(visits.times), visits.times, len(visits.values),
-                           visits.values, options=options, progress=progress)
+                           visits.values, options={**options, "covariates": dict(visits.covariates) or None},
+                           progress=progress)
         codes = visits.subjects.codes
     else:
         fields = calls.run("predict_visits", model._handle, make_handle(visits, progress), options=options,
@@ -117,6 +122,6 @@ def predict(model: Model, visits: Measurements, type: str, options: Options, pro
     places = order[np.searchsorted(codes, rows.subjects.codes[seen], sorter=order)]
     grid = fields.get("grid")
     scale = model._curve_scale if fields["quantity"] == "response_curve" else model._scale
-    return Prediction(visits.subjects.ids(codes), fields["values"], fields["standard_errors"], fields["lower"],
-                      fields["upper"], None if grid is None else scale.decode(grid), type, fields["level"],
+    return Prediction(visits.subjects.ids(codes), fields["values"], fields.get("standard_errors"), fields.get("lower"),
+                      fields.get("upper"), None if grid is None else scale.decode(grid), type, fields.get("level"),
                       fields["quantity"], model, grid, (places, rows.times[seen], rows.values[seen]))

@@ -31,6 +31,8 @@ class Score(Result):
         The paper's ARE and ARE*: the error of the recovered curves, and that error relative to the curves' size.
     ape, relative_ape, observed, predicted
         The paper's APE and APE* for the response, and the responses behind them; None without responses.
+    auc
+        For two classes, the area under the ROC curve; observed is then 0 or 1, and ape the root of the Brier score.
     response_curve_are
         The ARE of a functional response; None without one.
     subjects
@@ -68,6 +70,7 @@ class Score(Result):
     relative_rmse: float | None = None
     note: str | None = None
     _agreement: Fields | None = None
+    auc: float | None = None
 
     @staticmethod
     def _of(model: Model, fields: Fields) -> Score:
@@ -77,7 +80,7 @@ class Score(Result):
         shown = {name: agreement.get(name) for name in names}
         return Score(fields.get("are"), fields.get("relative_are"), fields.get("ape"), fields.get("relative_ape"),
                      fields.get("observed"), fields.get("predicted"), fields.get("response_curve_are"),
-                     fields["subjects"], times, model, **shown, _agreement=agreement or None)
+                     fields["subjects"], times, model, **shown, _agreement=agreement or None, auc=fields.get("auc"))
 
     def within(self, limit: float) -> float:
         """The share of subjects whose relative error is no larger than limit: 0.15 for 15%.
@@ -100,7 +103,7 @@ class Score(Result):
         >>> list(optdes.simulation_model().design(4).score(optdes.simulate(20)).to_frame())
         ['subjects', 'are', 'relative_are', 'ape', 'relative_ape']
         """
-        names = ("subjects", "are", "relative_are", "ape", "relative_ape", "response_curve_are")
+        names = ("subjects", "are", "relative_are", "ape", "relative_ape", "auc", "response_curve_are")
         relative = ("relative_bias", "relative_rmse", *(f"within_{limit}" for limit in _SHOWN_LIMITS))
         figures = {**{name: getattr(self, name) for name in names},
                    **{name: (self._agreement or {}).get(name) for name in relative}}
@@ -109,7 +112,7 @@ class Score(Result):
     def plot(self, ax: Any = None, *, kind: str | None = None) -> Any:
         """Draws the "responses", predicted against observed, or the formula's "bland-altman" plot; returns the Axes.
 
-        By default it draws the responses if there are any.
+        By default it draws the responses if there are any; those of two classes as a ROC curve.
 
         >>> ax = optdes.simulation_model().design(4).score(optdes.simulate(50)).plot()
         """
@@ -119,10 +122,15 @@ class Score(Result):
         how = "Score" if self.times is None else f"Score by {len(self.times)}-fold cross-validation"
         return listing(f"{how} on {count(self.subjects, 'subject')}", [
             ("curve error", _errors("ARE", self.are, self.relative_are)),
-            ("response error", _errors("APE", self.ape, self.relative_ape)),
+            *self._response_rows(),
             ("response curve error", _errors("ARE", self.response_curve_are, None)),
             *self._agreement_rows(),
         ])
+
+    def _response_rows(self) -> list[tuple[str, str | None]]:
+        if not self.model._layout.classes or self.ape is None:
+            return [("response error", _errors("APE", self.ape, self.relative_ape))]
+        return [("AUC", None if self.auc is None else f"{self.auc:.3f}"), ("Brier score", f"{self.ape ** 2:.4f}")]
 
     def _agreement_rows(self) -> list[tuple[str, str | None]]:
         if (fields := self._agreement) is None:

@@ -20,7 +20,8 @@ internal static class PilotCalls
         JsonElement[] listed = call.Options.List("subject_names") ?? [];
         string[] names = Array.ConvertAll(listed, name => JsonOptions.TextOf(name, "Each of subject_names"));
         string NameOf(int code) => names.ElementAtOrDefault(code) ?? $"{code}";
-        return Pilot.FromRows(subjects, times, values, responses, labels, NameOf, call.Start());
+        Func<Pilot, Pilot> described = ReadSubjects(call.Options);
+        return described(Pilot.FromRows(subjects, times, values, responses, labels, NameOf, call.Start()));
     }
 
     public static Pilot FromMatrix(
@@ -31,9 +32,10 @@ internal static class PilotCalls
         Call call)
     {
         Labels labels = call.Options.ReadLabels();
+        Func<Pilot, Pilot> described = ReadSubjects(call.Options);
         Job job = call.Start();
         Require.Between(values.Length, 1, Limits.Observations, "The number of measurements");
-        return Pilot.FromMatrix(times, values.AsSpan2D(subjects, times.Length), responses, labels, job);
+        return described(Pilot.FromMatrix(times, values.AsSpan2D(subjects, times.Length), responses, labels, job));
     }
 
     public static Fields Simulate(long subjects, Call call)
@@ -47,5 +49,13 @@ internal static class PilotCalls
             throw new PaperModel(gridSize).BadVisits(continuous);
         (int, int)? range = visits is null ? null : (int.CreateSaturating(visits[0]), int.CreateSaturating(visits[^1]));
         return ResultFields.Of(Simulation.Draw(subjects, range, continuous, gridSize, seed, job));
+    }
+
+    /// <summary>Gives a pilot the covariates and classes of the options.</summary>
+    private static Func<Pilot, Pilot> ReadSubjects(JsonOptions options)
+    {
+        Covariate[] covariates = options.ReadCovariates();
+        string[]? levels = options.ReadLevels("response_levels");
+        return pilot => (levels is null ? pilot : pilot.WithResponseLevels(levels)).WithCovariates(covariates);
     }
 }

@@ -22,12 +22,13 @@ internal static class PredictionCalls
         DesignOptions options = call.Options.ReadDesign();
         double level = ReadLevel(call.Options);
         PredictionType type = ReadType(call.Options);
+        Covariate[] covariates = call.Options.ReadCovariates();
         bool bands = call.Options.Flag("bands") ?? true;
         Job job = call.Start();
         Design design = Designer.Schedule(model, times, options, job);
         Target target = Resolve(type, design.Target, model);
         ReadOnlySpan2D<double> table = values.AsSpan2D(subjects, times.Length);
-        return ResultFields.Of(design.Predict(table, target, bands ? level : null, job)).WithWarnings(job);
+        return ResultFields.Of(design.Predict(table, covariates, target, bands ? level : null, job)).WithWarnings(job);
     }
 
     public static Fields PredictVisits(Model model, Pilot visits, Call call)

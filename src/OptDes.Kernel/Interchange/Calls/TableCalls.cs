@@ -34,6 +34,9 @@ internal static class TableCalls
         ["time"] = table.Times,
         ["value"] = table.Values,
         ["response"] = table.Responses,
+        ["response_levels"] = table.ResponseLevels,
+        ["covariates"] = table.Covariates.Select(
+            own => new Fields { ["name"] = own.Name, ["values"] = own.Values, ["levels"] = own.Levels }),
         ["labels"] = PilotFields.Of(table.Labels),
         ["layout"] = EnumNames.Of(table.Layout),
         ["has_ids"] = table.HasIds,
@@ -53,6 +56,7 @@ internal static class TableCalls
         {
             TimeKind = column.Text("time_kind") ?? "number",
             Levels = Texts(column, "levels"),
+            IsFactor = column.Flag("factor") ?? false,
             Numbers = cells.OptionalVector($"{index}.numbers"),
             Codes = cells.OptionalVector($"{index}.codes") is { } codes
                 ? Array.ConvertAll(codes, code => double.IsInteger(code) ? int.CreateSaturating(code) : int.MinValue)
@@ -75,6 +79,8 @@ internal static class TableCalls
             Value = options.Text("value"),
             Response = options.Text("response"),
             ResponseIsOptional = options.Flag("response_is_optional") ?? false,
+            Covariates = Texts(options, "covariates"),
+            CovariatesAreOptional = options.Flag("covariates_are_optional") ?? false,
             Where = where.Keys.ToDictionary(column => column, Wanted),
             Visits = visits.Keys.ToDictionary(name => name, TimeOf),
             Layout = options.Text("layout"),

@@ -33,6 +33,7 @@ internal static class OptionReading
         {
             Method = options.Text("method") ?? "auto",
             Transform = options.Text("transform") ?? "none",
+            Classes = options.ReadLevels("classes"),
             Grid = options.Numbers("grid"),
             GridSize = options.SmallInteger("grid_size"),
             Bandwidth = options.Numbers("bandwidth"),

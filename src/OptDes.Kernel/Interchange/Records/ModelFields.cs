@@ -19,7 +19,7 @@ internal static class ModelFields
         return fields;
     }
 
-    public static Fields WithoutData(Model model) => new()
+    public static Fields WithoutData(Model model) => new Fields
     {
         ["method"] = model.Method,
         ["transform"] = model.Transformation == Transform.None ? null : model.Transform,
@@ -42,7 +42,7 @@ internal static class ModelFields
         ["measured.noise_share"] = model.Measured?.NoiseShare,
         ["measured.most_noise"] = model.Measured?.MostNoise,
         ["uncertainty"] = model.Uncertainty is { } uncertainty ? UncertaintyFields.Of(uncertainty) : null,
-    };
+    }.WithCovariatesOf(model);
 
     /// <summary>From fields that a host has kept. It makes only the checks that are as quick as reading.</summary>
     public static Model Read(Fields fields)
@@ -127,6 +127,7 @@ internal static class ModelFields
             Details = fields.Part("details") is { } details ? EstimatorFields.ReadDetails(details, method) : null,
             Warnings = [.. warnings.All.Select(field => warnings.Text(field.Key))],
         };
+        model = CovariateFields.Read(fields, model);
         if (fields.Part("uncertainty") is not { } uncertainty) return model;
         return model with { Uncertainty = UncertaintyFields.Read(uncertainty, model) };
     }

@@ -39,6 +39,8 @@ internal static class ResultFields
         ["rmse_without"] = design.RmseWithout,
         ["corrected_r2"] = design.CorrectedR2,
         ["corrected_rmse"] = design.CorrectedRmse,
+        ["auc"] = design.Auc,
+        ["corrected_auc"] = design.CorrectedAuc,
         ["dropout"] = design.Dropout is { } dropout ? Of(dropout) : null,
         ["rounded"] = design.Rounded is { } round
             ? new Fields { ["times"] = round.Schedule, ["r2"] = round.R2, ["rmse"] = round.Rmse }
@@ -139,6 +141,7 @@ internal static class ResultFields
         ["response_curve_are"] = score.ResponseCurveAre,
         ["ape"] = score.Ape,
         ["relative_ape"] = score.RelativeApe,
+        ["auc"] = score.Auc,
         ["observed"] = score.Observed,
         ["predicted"] = score.Predicted,
         ["times"] = score.FoldTimes,
@@ -168,6 +171,7 @@ internal static class ResultFields
         ["form"] = EnumNames.Of(formula.Form),
         ["intercept"] = formula.Intercept,
         ["coefficients"] = formula.Coefficients.ToArray(),
+        ["covariate_terms"] = formula.CovariateTerms.Select(terms => terms.ToArray()),
         ["digits"] = formula.Digits,
     };
 

@@ -13,6 +13,7 @@ internal static class SourceFields
         Pilot pilot = source.Pilot;
         Fields fields = Of(pilot.Visits);
         fields["responses"] = pilot.Responses;
+        fields["covariates"] = pilot.Covariates.Select(covariate => covariate.Values);
         fields["response_curve"] = pilot.ResponseCurve is null ? null : Of(pilot.ResponseCurve);
         fields["dropped"] = new double[] { pilot.DroppedValues, pilot.DroppedSubjects, pilot.DroppedTimes };
         fields["tuning"] = EstimatorFields.Pack(source.Tuning);
@@ -64,10 +65,18 @@ internal static class SourceFields
         if (responses is not null && responses.Length != visits.Subjects) throw Damaged();
         if (responses is not null && responses.Any(response => Math.Abs(response) > Limits.Magnitude)) throw Damaged();
         if (fields.Vector("dropped") is not [double values, double subjects, double times]) throw Damaged();
+        if (model.Classes is not null && responses?.All(code => code is 0 or 1 or double.NaN) != true) throw Damaged();
+        Covariate CovariateOf(CovariateEffect effect, int k)
+        {
+            var covariate = new Covariate(effect.Name, fields.Vector($"covariates.{k}")) { Levels = effect.Levels?.ToArray() };
+            return covariate.Values.Any(double.IsNaN) ? throw Damaged() : covariate.Checked(visits.Subjects);
+        }
         return new Pilot(visits)
         {
             Labels = model.Labels,
             Responses = responses,
+            ResponseLevels = model.Classes?.ToArray(),
+            Covariates = [.. model.Covariates.Select(CovariateOf)],
             ResponseCurve = curve,
             ResponseCurveLabels = model.ResponseCurve?.Labels ?? new Labels(),
             DroppedValues = (long)values,

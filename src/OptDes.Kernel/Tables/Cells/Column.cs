@@ -30,6 +30,9 @@ internal sealed class Column(string name, double[]? numbers, int[]? codes, strin
     /// <summary>What the stored numbers mean.</summary>
     public TimeType Kind { get; init; }
 
+    /// <summary>Whether its host calls it a category, and has put its levels in order.</summary>
+    public bool IsFactor { get; init; }
+
     /// <summary>Names the place of a cell, where that is not its row and this column.</summary>
     public Func<int, string>? Locate { get; init; }
 
@@ -133,7 +136,11 @@ internal sealed class Column(string name, double[]? numbers, int[]? codes, strin
     {
         double[]? kept = numbers is null ? null : Array.ConvertAll(rows, row => numbers[row]);
         int[]? keptCodes = codes is null ? null : Array.ConvertAll(rows, row => codes[row]);
-        return new Column(name, kept, keptCodes, levels, selected ?? places.Select(rows)) { Kind = Kind };
+        return new Column(name, kept, keptCodes, levels, selected ?? places.Select(rows))
+        {
+            Kind = Kind,
+            IsFactor = IsFactor,
+        };
     }
 
     /// <summary>The same cells, with those of some rows empty.</summary>

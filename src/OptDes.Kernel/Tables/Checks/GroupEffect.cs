@@ -1,11 +1,15 @@
 using MathNet.Numerics.Distributions;
+using OptDes.Numerics;
 
 namespace OptDes.Tables;
 
-/// <summary>A difference between arms counts as variation between subjects, and flatters every design.</summary>
+/// <summary>
+/// A difference between arms, or anything else known at enrolment, counts as variation between subjects unless it is a
+/// covariate, and flatters every design.
+/// </summary>
 internal static class GroupEffect
 {
-    // Judgements. Groups are pointed out if they explain this share, and chance would hardly do so.
+    // Judgements. A column is pointed out if it explains this share, and chance would hardly do so.
     private const double LeastShare = 0.2;
     private const double Chance = 0.005;
     private const int MostGroups = 12;
@@ -15,35 +19,57 @@ internal static class GroupEffect
     private const int Stretches = 20;
 
     /// <param name="entries">Measured entries.</param>
+    /// <param name="covariates">By subject code. What they explain does not count.</param>
     /// <param name="reading">The notes.</param>
-    public static void Check(Entries entries, Reading reading)
+    public static void Check(Entries entries, Covariate[] covariates, Reading reading)
     {
         Column[] columns = [.. entries.Unused.Concat(entries.Ids.Columns.Length > 1 ? entries.Ids.Columns : [])];
         if (columns.Length == 0 || entries.Count == 0) return;
-        int[] stretches = StretchesOf(entries.Times);
         int subjects = entries.Subjects.Distinct().Count();
-        double total = Scatter(entries.Values, stretches) / (entries.Count - stretches.Distinct().Count());
+        var given = new Regression(entries.Values, StretchesOf(entries.Times), []);
+        foreach (Covariate covariate in covariates)
+        {
+            double[] values = covariate.Select(entries.Subjects).Values;
+            given = covariate.Levels is null ? given.WithNumber(values) : given.WithGroups(values);
+        }
+        double total = given.ResidualVariance();
+
+        bool AreGroups(Column column) =>
+            column.FirstRows.Length <= MostGroups && subjects >= FewestInGroup * column.FirstRows.Length;
         double Share(Column whole)
         {
             reading.Job.Checkpoint();
             Column column = whole.Select(entries.Rows);
-            int groups = column.FirstRows.Length;
-            if (groups is < 2 or > MostGroups || subjects < FewestInGroup * groups) return 0;
-            if (Keys.Count(entries.Subjects, column.Keys) > subjects) return 0;
-            int[] cells = Keys.Joint(stretches, column.Keys);
-            double share = 1 - Scatter(entries.Values, cells) / (entries.Count - cells.Max() - 1) / total;
-            if (!(share >= LeastShare)) return 0;
+            if (column.Present.Length < 2 || column.VariesWithin(entries.Subjects)) return 0;
+            bool areGroups = AreGroups(column) && Keys.Count(entries.Subjects, column.Keys) == subjects;
+            if (!areGroups && !IsMeasure(column)) return 0;
+            Regression with = areGroups
+                ? given.WithGroups(column.Keys)
+                : given.WithNumber(Vectors.Tabulate(column.Count, row => column.NumberAt(row) ?? double.NaN));
+            double share = 1 - with.ResidualVariance() / total;
+            int effects = areGroups ? column.FirstRows.Length - 1 : 1;
+            if (!(share >= LeastShare) || subjects < FewestInGroup * (effects + 1)) return 0;
 
             // As if each subject were one observation, which errs on the side of silence.
-            double ratio = 1 + share / Math.Max(1 - share, Chance) * subjects / (groups - 1);
-            return FisherSnedecor.CDF(groups - 1, subjects - groups, ratio) > 1 - Chance ? share : 0;
+            double ratio = 1 + share / Math.Max(1 - share, Chance) * subjects / effects;
+            return FisherSnedecor.CDF(effects, subjects - effects - 1, ratio) > 1 - Chance ? share : 0;
         }
-        (Column column, double explained) = columns.Select(column => (column, Share(column))).MaxBy(pair => pair.Item2);
+        (Column best, double explained) = columns.Select(column => (column, Share(column))).MaxBy(pair => pair.Item2);
         if (explained == 0) return;
-        string first = column.TextAt(entries.Rows[0]);
-        reading.Note($"The groups in {Words.Quote(column.Name)} explain {Math.Round(100 * explained)}% of the "
-            + "variation between subjects, so R² is higher than it will be within one. To plan for one group, give "
-            + $"{reading.Advice.Where(column.Name, first)} or another.");
+
+        string amount = $"{Math.Round(100 * explained)}% of the variation between subjects"
+            + (covariates.Length > 0 ? " that the covariates leave" : "");
+        Column measured = best.Select(entries.Rows);
+        if (!AreGroups(measured))
+        {
+            reading.Note($"{Words.Quote(best.Name)} explains {amount}. If it is known at enrolment, give "
+                + $"{reading.Advice.Covariate(best.Name)}, so that no visit is spent on it.");
+            return;
+        }
+        bool areCodes = !Categories.AreIn(measured) && measured.Present.Length > 2;
+        reading.Note($"The groups in {Words.Quote(best.Name)} explain {amount}, so R² is higher than it will be within "
+            + $"one. Give {reading.Advice.Covariate(areCodes ? $"factor({best.Name})" : best.Name)} to plan within "
+            + $"groups, or {reading.Advice.Where(best.Name, measured.TextAt(0))} for one alone.");
     }
 
     /// <summary>The sum of squares about the means of groups.</summary>
@@ -54,6 +80,8 @@ internal static class GroupEffect
             return group.Sum(value => (value - mean) * (value - mean));
         });
 
+    private static bool IsMeasure(Column column) => column.IsNumeric && !ColumnNames.NamesId(column.Name);
+
     private static int[] StretchesOf(double[] times)
     {
         double[] sorted = [.. times.Order()];
@@ -62,5 +90,47 @@ internal static class GroupEffect
         double Quantile(int k) => sorted[(long)k * sorted.Length / Stretches];
         double[] starts = areShared ? distinct : [.. Enumerable.Range(0, Stretches).Select(Quantile).Distinct()];
         return Array.ConvertAll(times, time => Array.BinarySearch(starts, time) is var at && at < 0 ? ~at - 1 : at);
+    }
+
+    /// <summary>Least squares within cells, on a constant and on some numbers.</summary>
+    private sealed record Regression(double[] Values, int[] Cells, double[][] Numbers)
+    {
+        /// <summary>A number that the others leave less of, as a share of its sum of squares, adds nothing.</summary>
+        private const double LeastOwn = 1e-9;
+
+        public Regression WithGroups<T>(T[] groups) => this with { Cells = Keys.Joint(Cells, groups) };
+
+        /// <summary>A missing number counts as the mean.</summary>
+        public Regression WithNumber(double[] numbers)
+        {
+            double mean = numbers.Where(double.IsFinite).DefaultIfEmpty().Average();
+            return this with { Numbers = [.. Numbers, [.. numbers.Select(own => double.IsFinite(own) ? own - mean : 0)]] };
+        }
+
+        public double ResidualVariance()
+        {
+            double squares = 0;
+            int freedom = Values.Length;
+            foreach (int[] cell in Enumerable.Range(0, Values.Length).GroupBy(i => Cells[i]).Select(rows => rows.ToArray()))
+            {
+                // Gram and Schmidt's method.
+                List<double[]> axes = [];
+                double[] Residuals(double[] all)
+                {
+                    double[] own = Vectors.Centred(Array.ConvertAll(cell, i => all[i]));
+                    foreach (double[] axis in axes)
+                        Vectors.AddScaled(own, -Vectors.Dot(own, axis) / Vectors.SquaredNorm(axis), axis);
+                    return own;
+                }
+                foreach (double[] numbers in Numbers)
+                {
+                    double[] axis = Residuals(numbers);
+                    if (Vectors.SquaredNorm(axis) > LeastOwn * cell.Sum(i => numbers[i] * numbers[i])) axes.Add(axis);
+                }
+                squares += Vectors.SquaredNorm(Residuals(Values));
+                freedom -= 1 + axes.Count;
+            }
+            return squares / freedom;
+        }
     }
 }

@@ -1,7 +1,9 @@
 using OptDes.Designs;
 using OptDes.Estimation;
+using OptDes.Models;
 using OptDes.Numerics;
 using OptDes.Search;
+using OptDes.Targets;
 
 namespace OptDes.Validation;
 
@@ -18,6 +20,9 @@ internal sealed record Replicate(int Number, int[] Sites, double? Optimism, Crit
     // Judgements, not set by a benchmark. They bound the memory of bagging and the time of the second refits.
     private const int MostSketched = 200;
     private const int MostSimulated = 100;
+
+    /// <summary>The error of estimated effects is averaged over so many subjects. A judgement.</summary>
+    private const int MostJudgedSubjects = 16;
 
     // These keep the logarithm finite, and so bound the optimism of any genuine replicate.
     private const double LeastUnexplained = 1e-9;
@@ -38,7 +43,7 @@ internal sealed record Replicate(int Number, int[] Sites, double? Optimism, Crit
             forOptimism = new Refit(problem, Resampling.FromModel(model, random, job), p, job);
 
         CriterionSketch? sketch = number < MostSketched ? CriterionSketch.Of(resampled.Criterion, job) : null;
-        return new Replicate(number, resampled.Sites, forOptimism?.OptimismUnder(problem, job), sketch);
+        return new Replicate(number, resampled.Sites, forOptimism?.OptimismUnder(problem, random, job), sketch);
     }
 
     /// <summary>
@@ -71,12 +76,28 @@ internal sealed record Replicate(int Number, int[] Sites, double? Optimism, Crit
         public TraceCriterion Criterion { get; }
         public int[] Sites { get; }
 
-        public double OptimismUnder(DesignProblem truth, Job job)
+        public double OptimismUnder(DesignProblem truth, RandomStream random, Job job)
         {
             var predictor = new FixedPredictor(problem, problem.Allowed.TimesOf(Sites), job);
-            double achieved = Math.Max(LeastUnexplained, 1 - predictor.R2Under(truth, job));
+            double r2 = truth.Model.Covariates.Count == 0
+                ? predictor.R2Under(truth, job)
+                : MeanOverSubjects(predictor, truth, random, job);
+            double achieved = Math.Max(LeastUnexplained, 1 - r2);
             double reported = Math.Max(LeastUnexplained, 1 - predictor.R2);
             return Math.Log(achieved / reported);
+        }
+
+        /// <summary>To the predictor, the error in a subject's effects is a shift of the true mean.</summary>
+        private double MeanOverSubjects(FixedPredictor predictor, DesignProblem truth, RandomStream random, Job job)
+        {
+            Pilot pilot = truth.Model.Source!.Pilot;
+            return random.Permutation(pilot.Subjects).Take(MostJudgedSubjects).Average(subject =>
+            {
+                double[] covariates = pilot.CovariatesOf(subject);
+                MeanShift error = MeanShift.Of(truth.Model, covariates).Less(MeanShift.Of(problem.Model, covariates));
+                Model shifted = error.Apply(truth.Regularised);
+                return predictor.R2Under(shifted.Process, new TargetFactor(truth.Target, shifted), job);
+            });
         }
     }
 }

@@ -40,7 +40,7 @@ internal static class Resampling
         return ModelFitter.Refit(model, Simulate(model, pilot, random, job), reuseTuning: true, job);
     }
 
-    /// <summary>A pilot with new values and responses, drawn from a model.</summary>
+    /// <summary>A pilot with new values and responses, drawn from a model. Covariates and classes stay.</summary>
     public static Pilot Simulate(Model model, Pilot pilot, RandomStream random, Job job)
     {
         CurveProcess process = model.WithRidge(model.MeanNoise, null, job).Process;
@@ -61,6 +61,24 @@ internal static class Resampling
         {
             job.Checkpoint();
             double[] drawn = root.TransposeTimes(Vectors.Tabulate(root.Rows, _ => random.Gaussian()));
+            var shift = MeanShift.Of(model, pilot.CovariatesOf(i));
+            Vectors.AddScaled(drawn.AsSpan(..size), 1, shift.Curve);
+            if (model.Response is { } response)
+            {
+                double expected = response.Mean + shift.Response;
+                double drawnResponse = expected + drawn[size] / scale;
+                if (model.Classes is not null)
+                {
+                    // The curve moves from the normal response that was drawn to a class.
+                    double code = random.Uniform() < expected ? 1 : 0;
+                    code = double.IsNaN(responses![i]) ? code : responses[i];
+                    Vectors.AddScaled(drawn.AsSpan(..size), code - drawnResponse, TwoClasses.Difference(response));
+                }
+                else if (responses is not null && !double.IsNaN(responses[i]))
+                {
+                    responses[i] = drawnResponse;
+                }
+            }
             Site[] sites = process.SitesAt(visits.TimesOf(i));
             double[] residuals = Residuals(process, sites, left, random);
             for (int k = 0; k < sites.Length; k++)
@@ -68,8 +86,6 @@ internal static class Resampling
                 double value = process.MeanAt(sites[k]) + sites[k].Place.Of(drawn) + residuals[k];
                 values[visits.Offsets[i] + k] = model.Transformation.Undo(value);
             }
-            if (responses is not null && !double.IsNaN(responses[i]))
-                responses[i] = model.Response!.Mean + drawn[size] / scale;
         }
         return pilot with { Visits = visits.WithValues(values), Responses = responses };
     }

@@ -28,6 +28,7 @@ class Column:
     codes: NDArray[Any] | None = None
     levels: list[str] = field(default_factory=list)
     time_kind: str = "number"
+    is_factor: bool = False
 
     def __len__(self) -> int:
         return len(next(cells for cells in (self.numbers, self.codes) if cells is not None))
@@ -66,5 +67,6 @@ def read_columns(columns: Sequence[Column], request: Request, **more: Any) -> Fi
     cells = write_fields([(f"{index}.{part}", array) for index, column in enumerate(columns)
                           for part in ("numbers", "codes") if (array := getattr(column, part)) is not None])
     options: Options = {**request.kernel_options(), **more, "columns": [
-        {"name": column.name, "levels": column.levels, "time_kind": column.time_kind} for column in columns]}
+        {"name": column.name, "levels": column.levels, "time_kind": column.time_kind, "factor": column.is_factor}
+        for column in columns]}
     return calls.fetch("read_table", len(cells), cells, options=options)

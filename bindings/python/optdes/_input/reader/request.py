@@ -3,7 +3,7 @@ from __future__ import annotations
 
 import datetime as dt
 import numbers
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -38,7 +38,9 @@ class Request:
     date_order: str | None = None
     sheet: str | None = None
     encoding: str | None = None
+    covariates: Sequence[str] = ()
     optional_response: bool = False
+    optional_covariates: bool = False
     as_flags: bool = False
 
     def __post_init__(self) -> None:
@@ -62,6 +64,7 @@ class Request:
         return {**{name: getattr(self, name) and as_text(getattr(self, name)) for name in _WORDS},
                 "id": list(map(as_text, self.ids)), "where": where, "limit": self.limit,
                 "visits": {as_text(name): _cell(time) for name, time in (self.visits or {}).items()},
+                "covariates": list(self.covariates), "covariates_are_optional": self.optional_covariates,
                 "response_is_optional": self.optional_response, "dialect": "flags" if self.as_flags else "python"}
 
 

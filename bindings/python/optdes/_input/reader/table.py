@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base.types import Fields
-from ..._native.fields import entries, part
+from ..._native.fields import entries, part, parts
+from ..covariates import coded
 from ..subjects import MISSING_ID
 from ..times import TimeScale
 
@@ -17,8 +18,8 @@ from ..times import TimeScale
 class Table:
     """Long-format columns, the names of those in each role, and sentences on what was read and left out.
 
-    The doubts are among the notes. For a long data frame, rows has the place in it of each row, and frame_length the
-    number that it had.
+    The doubts are among the notes. The covariates are in the form of the kernel's option. For a long data frame, rows
+    has the place in it of each row, and frame_length the number that it had.
     """
 
     columns: dict[str, Any]
@@ -29,6 +30,8 @@ class Table:
     notes: tuple[str, ...]
     doubts: tuple[str, ...]
     has_decimal_commas: bool
+    response_levels: list[str] | None
+    covariates: dict[str, Any]
     rows: NDArray[np.intp] | None = None
     frame_length: int = 0
 
@@ -42,8 +45,10 @@ def table_of(fields: Fields, ids: Any = None, times: Any = None) -> Table:
     response = labels["response"] if "response" in fields else None
     if response is not None:
         columns[response] = fields["response"]
+    covariates = {own["name"]: coded(own["values"], list(entries(own, "levels"))) for own in parts(fields, "covariates")}
     return Table(columns, labels["id"], labels["time"], labels["value"], response, tuple(entries(fields, "notes")),
-                 tuple(entries(fields, "warnings")), fields["decimal_commas"])
+                 tuple(entries(fields, "warnings")), fields["decimal_commas"],
+                 list(entries(fields, "response_levels")) or None, covariates)
 
 
 def _ids(fields: Fields) -> NDArray[np.str_]:

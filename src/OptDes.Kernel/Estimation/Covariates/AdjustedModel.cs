@@ -1,0 +1,152 @@
+using OptDes.Models;
+using OptDes.Numerics;
+
+namespace OptDes.Estimation;
+
+/// <summary>Puts the effects of covariates and classes together with the model of what they leave.</summary>
+internal static class AdjustedModel
+{
+    public static Model Of(Model left, Adjustment adjustment, bool isNoiseKnown, Job job)
+    {
+        Place[] places = Grids.Locate(adjustment.Curve.Grid, left.Times);
+        Model model = WithErrorOfEffects(Inflated(left, adjustment, isNoiseKnown), adjustment, places);
+        Matrix effects = Grids.InterpolateColumns(adjustment.Curve.OnGrid, places);
+        if (adjustment.From.Odds is not null) model = WithClasses(model, adjustment, effects);
+        int count = adjustment.From.Pilot.Covariates.Length;
+        if (count == 0) return model;
+
+        CovariateColumns columns = adjustment.Columns;
+        double[] weights = Grids.TrapezoidWeights(model.Times);
+        double explained = columns.VarianceOf(..count, effects, weights);
+        double whole = explained + Vectors.Dot(weights, model.Process.Covariance.Diagonal());
+        double Share(double variance) => whole > 0 ? Math.Min(1, variance / whole) : 0;
+        job.Checkpoint();
+        Matrix unshrunk = Grids.InterpolateColumns(adjustment.Curve.Basis.Expand(adjustment.Curve.Fit.Unshrunk), places);
+        Matrix? onResponse = adjustment.Response?.Effects ?? adjustment.From.Odds?.Effects;
+        CovariateEffect EffectOf(Covariate covariate, int k) => new()
+        {
+            Name = covariate.Name,
+            Levels = covariate.Levels?.AsReadOnly(),
+            Centre = columns.CentreOf(k),
+            R2 = Share(columns.VarianceOf(k..(k + 1), effects, weights)),
+            Range = covariate.Levels is null ? [covariate.Values.Min(), covariate.Values.Max()] : null,
+            Counts = CountsOf(covariate),
+            OnCurve = columns.EffectOf(k, effects),
+            Unshrunk = columns.EffectOf(k, unshrunk),
+            OnResponse = onResponse is null ? null : columns.EffectOf(k, onResponse),
+        };
+        return model with
+        {
+            Covariates = [.. adjustment.From.Pilot.Covariates.Select(EffectOf)],
+            CovariateR2 = Share(explained),
+            CovariateResponseR2 = model.Response is { } response ? ResponseShare(response, adjustment) : null,
+        };
+    }
+
+    /// <summary>
+    /// Estimated effects take up some of the variation between subjects, on average as much as their own error has.
+    /// This gives it back, as the divisor n − q does in least squares.
+    /// </summary>
+    public static Model Inflated(Model left, Adjustment adjustment, bool isNoiseKnown)
+    {
+        CurveEffects curve = adjustment.Curve;
+        int effects = adjustment.Columns.Count;
+        double most = effects / Math.Max(1.0, adjustment.From.Pilot.Subjects - 1 - effects);
+        double Factor(double lost, double kept) => kept > 0 ? 1 + Math.Min(lost / kept, most) : 1;
+        double ofCurve = Factor(Vectors.SquaredNorm(curve.Error.Data) / curve.Grid.Length, left.MeanVariance);
+        double freedom = curve.Fit.DegreesOfFreedom;
+        double ofNoise = isNoiseKnown ? 1 : Factor(freedom, adjustment.From.Pilot.Visits.Count - freedom);
+        double ofResponse = Factor(adjustment.Response?.ErrorVariance ?? 0, left.Response?.Variance ?? 0);
+
+        // A response that shares the noise stays consistent only if the noise grows as the curves do.
+        double ofCross = Math.Sqrt(ofResponse * (left.ResponseNeedsNoise ? Math.Min(ofCurve, ofNoise) : ofCurve));
+        static double[] Times(double[] numbers, double factor) => Array.ConvertAll(numbers, number => number * factor);
+        CurveProcess process = left.Process;
+        return left with
+        {
+            Process = process.WithCovariance(process.Covariance.Copy().Scale(ofCurve)).WithNoise(Times(process.Noise, ofNoise)),
+            DefaultRidge = left.DefaultRidge * ofNoise,
+            ResponseRidge = left.ResponseRidge * ofNoise,
+            Response = left.Response is { } own
+                ? new ScalarResponse(Times(own.CrossCovariance, ofCross), own.Mean, own.Variance * ofResponse)
+                : null,
+            Uncertainty = left.Uncertainty is not { } doubt ? null : doubt with
+            {
+                Factor = doubt.Factor.Copy().Scale(Math.Sqrt(ofCurve)),
+                Noise = Times(doubt.Noise, ofNoise),
+                Response = doubt.Response is not { } response ? null : response with
+                {
+                    Variance = Times(response.Variance, ofResponse),
+                    Cross = response.Cross.Copy().Scale(ofCross),
+                },
+            },
+        };
+    }
+
+    /// <summary>To a new subject, the error in their effects is one more error in the mean.</summary>
+    private static Model WithErrorOfEffects(Model model, Adjustment adjustment, Place[] places)
+    {
+        if (model.Uncertainty is not { } uncertainty) return model;
+        Matrix error = Grids.InterpolateColumns(adjustment.Curve.Error, places);
+        uncertainty = uncertainty with { MeanError = uncertainty.MeanError.Above(error) };
+        if (adjustment.Response is not { } effects) return model with { Uncertainty = uncertainty };
+        ResponseUncertainty response = uncertainty.Response!;
+        response = response with
+        {
+            MeanVariance = [response.MeanVariance[0] + effects.ErrorVariance],
+            Cross = response.Cross.Copy().AddOuter(1, error.TransposeTimes(effects.ErrorLoadings), [1]),
+        };
+        return model with { Uncertainty = uncertainty with { Response = response } };
+    }
+
+    /// <summary>From the model within classes to that of a subject whose class is unknown.</summary>
+    private static Model WithClasses(Model within, Adjustment adjustment, Matrix effects)
+    {
+        Pilot pilot = adjustment.From.Pilot;
+        ClassOdds odds = adjustment.From.Odds!;
+        double[] difference = adjustment.ClassDifference(effects);
+        double probability = TwoClasses.Probability(odds.Constant);
+        double variance = Enumerable.Range(0, pilot.Subjects)
+            .Select(i => odds.LogOddsAt(adjustment.Columns.Values.Row(i)))
+            .Average(logOdds => TwoClasses.Probability(logOdds) * TwoClasses.Probability(-logOdds));
+        var response = new ScalarResponse(Array.ConvertAll(difference, own => variance * own), probability, variance);
+
+        double likelier = probability - pilot.Responses!.Average();
+        double[] Moved(double[] mean) => Vectors.Tabulate(mean.Length, j => mean[j] + likelier * difference[j]);
+        Matrix between = Matrix.FromRows(difference, 1, difference.Length).Scale(Math.Sqrt(variance));
+        CurveProcess process = within.Process;
+        return within with
+        {
+            Classes = pilot.ResponseLevels!.AsReadOnly(),
+            Process = process.WithMean(Moved(process.Mean))
+                .WithCovariance(TwoClasses.AddBetween(process.Covariance, response, sign: 1)),
+            Response = response,
+            Uncertainty = within.Uncertainty is not { } doubt ? null : doubt with
+            {
+                Mean = Moved(doubt.Mean),
+                Factor = doubt.Factor.Above(between),
+                Response = ResponseUncertainty.Of(response, variance / pilot.Subjects),
+            },
+        };
+    }
+
+    private static double ResponseShare(ScalarResponse response, Adjustment adjustment)
+    {
+        if (adjustment.Response is { } own)
+        {
+            double explained = adjustment.Columns.VarianceOf(.., own.Effects, [1]);
+            return explained / (explained + response.Variance);
+        }
+        double share = adjustment.From.Pilot.Responses!.Average();
+        return Math.Max(0, 1 - response.Variance / (share * (1 - share)));
+    }
+
+    private static double[]? CountsOf(Covariate covariate)
+    {
+        double[] values = covariate.Levels is { } levels
+            ? Vectors.Tabulate(levels.Length, code => code)
+            : [covariate.Values.Min(), covariate.Values.Max()];
+        double[] counts = Array.ConvertAll(values, value => (double)covariate.Values.Count(own => own == value));
+        return counts.Sum() == covariate.Values.Length ? counts : null;
+    }
+}

@@ -1,0 +1,38 @@
+using OptDes.Pilots;
+
+namespace OptDes.Tables;
+
+/// <summary>Columns whose cells name groups.</summary>
+internal static class Categories
+{
+    /// <summary>Whether a column is of text, of labelled codes, or of codes such as 007.</summary>
+    public static bool AreIn(Column column) => column.Kind == TimeType.Number && !column.IsEmpty && (column.IsFactor
+        || !column.IsNumeric
+        || column.Present.All(row => column.LevelAt(row) >= 0 && !double.IsNaN(column.StoredAt(row)))
+        || column.Present.Any(row => column.TextAt(row) is ['0', _, ..] code && code.All(char.IsAsciiDigit)));
+
+    /// <summary>Each row's level. They are in the host's order, or in that of their codes, or else sorted.</summary>
+    public static Covariate Read(Column column, Reading reading)
+    {
+        // Among levels, these are no missing values: a treatment may be none, and a receptor - or +.
+        bool hasPlus = column.Present.Any(row => column.TextAt(row) == "+");
+        bool IsLevel(int row) => !column.IsMissing(row)
+            || column.TextAt(row).Equals("none", StringComparison.OrdinalIgnoreCase)
+            || (hasPlus && column.TextAt(row) is "-" or "–");
+        string?[] texts = Array.ConvertAll(column.FirstRows, row => IsLevel(row) ? column.TextAt(row) : null);
+        var distinct = Covariate.Category(column.Name, texts);
+
+        int[] rows = Array.FindAll(column.FirstRows, IsLevel);
+        if (column.IsFactor || rows.All(row => !double.IsNaN(column.StoredAt(row))))
+        {
+            double Rank(int row) => column.IsFactor ? column.LevelAt(row) : column.StoredAt(row);
+            distinct = distinct.CodedBy([.. rows.OrderBy(Rank).Select(column.TextAt).Distinct()]);
+        }
+        if (distinct.Levels!.GroupBy(level => level.ToUpperInvariant()).FirstOrDefault(alike => alike.Count() > 1) is { } twins)
+        {
+            reading.Doubt($"{Words.Quote(column.Name)} has the levels {Words.Listing(twins)}, which differ only in case. "
+                + "If they are one, spell them alike.");
+        }
+        return distinct.Select(column.Keys);
+    }
+}
