@@ -120,6 +120,34 @@ static void check_formula(void) {
     optdes_pilot_free(pilot);
 }
 
+/* Two arms lie 10 apart, and the classes 3. Without a measurement, each subject gets the mean of their kind. */
+static void check_covariates_and_classes(void) {
+    enum { SUBJECTS = 24, TIMES = 3 };
+    double times[] = {0, 1, 2}, values[SUBJECTS * TIMES], classes[SUBJECTS], samples[] = {NAN, NAN, 13, 10};
+    char options[400] = "{\"response_levels\": [\"well\", \"ill\"], \"covariates\": {\"arm\": [";
+    for (int i = 0; i < SUBJECTS; i++) {
+        classes[i] = i / 2 % 2;
+        for (int j = 0; j < TIMES; j++) values[i * TIMES + j] = 10 * (i % 2) + 3 * classes[i] + sin(i * i + j) / 2;
+        strcat(strcat(options, i % 2 ? "\"b\"" : "\"a\""), i + 1 < SUBJECTS ? ", " : "]}}");
+    }
+    optdes_pilot *pilot;
+    optdes_model *model;
+    optdes_result *curves, *probabilities;
+    OK(optdes_pilot_from_matrix(SUBJECTS, TIMES, times, values, classes, options, NULL, &pilot));
+    OK(optdes_fit(pilot, NULL, NULL, &model));
+    REFUSED(optdes_predict(model, 1, times, 2, samples, NULL, NULL, &curves), "lack 'arm'");
+    OK(optdes_predict(model, 1, times, 2, samples, "{\"covariates\": {\"arm\": [\"a\", \"b\"]}}", NULL, &curves));
+    CHECK(fabs(numbers(curves, "values")[0] - 1.5) < 0.3 && fabs(numbers(curves, "values")[TIMES] - 11.5) < 0.3);
+    const char *in_b = "{\"covariates\": {\"arm\": \"b\"}, \"type\": \"response\"}";
+    OK(optdes_predict(model, 1, times, 4, samples, in_b, NULL, &probabilities));
+    const double *ill = numbers(probabilities, "values");
+    CHECK(fabs(ill[0] - 0.5) < 0.01 && ill[2] > 0.99 && ill[3] < 0.01 && !optdes_result_find(probabilities, "lower"));
+    optdes_result_free(curves);
+    optdes_result_free(probabilities);
+    optdes_model_free(model);
+    optdes_pilot_free(pilot);
+}
+
 /* The kernel pads its rows; C must see none of that. */
 static void check_matrices_are_row_major(void) {
     double grid[] = {0, 1, 2}, covariance[] = {4, 0, 0, 0, 1, 0, 0, 0, 9}, noise = 1, values[] = {5, 2, 10, 4};
@@ -192,6 +220,7 @@ int main(void) {
     check_dropout(model);
     check_correction(model);
     check_formula();
+    check_covariates_and_classes();
     check_columns_are_matched(model);
     check_matrices_are_row_major();
     check_round_trips();

@@ -76,3 +76,9 @@ def test_links_lead_somewhere(page):
             headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.M)
             anchors = {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
             assert {anchor, re.sub(r"-\d$", "", anchor)} & anchors, f"{path}#{anchor}"
+
+
+def test_the_examples_of_covariates_run(tmp_path):
+    (tmp_path / "example").write_text("\n".join(blocks("docs/covariates.md", "python")), encoding="utf-8")
+    printed = run([sys.executable, "example"], tmp_path)
+    assert "drug (60), placebo (60)" in printed and "logit P(state = high)" in printed

@@ -33,7 +33,8 @@ internal static class Formulas
         double SizeAt(Site site) => Math.Abs(process.MeanAt(site)) + Math.Sqrt(process.MeasurementVarianceAt(site));
         double terms = Math.Abs(intercept)
             + process.SitesAt(design.Schedule).Zip(coefficients, (site, b) => Math.Abs(b) * SizeAt(site)).Sum();
-        terms += problem.Model.Covariates.Zip(covariateTerms, (effect, own) => Math.Abs(effect.Centre * own[0] ?? 0)).Sum();
+        foreach ((CovariateEffect effect, double[] own) in problem.Model.Covariates.Zip(covariateTerms))
+            terms += Math.Abs((effect.Centre ?? 0) * own[0]);
         bool isRelative = outcome.Original is not null || outcome.IsClass;
         double size = isRelative ? 1 : Math.Abs(outcome.Mean[0]) + Math.Sqrt(outcome.Variance[0]);
         double digits = size > 0 ? 1 + Math.Log10(terms / (2 * RoundingError * size)) : 0;
@@ -56,8 +57,8 @@ internal static class Formulas
     }
 
     /// <summary>
-    /// The terms with which these coefficients give each kind of subject's own prediction, when their measurements are at
-    /// their mean. That is exact but for an area under the logarithm, whose coefficients change with the mean curve.
+    /// The terms with which these coefficients give each kind of subject's own prediction, when their measurements are
+    /// at their mean. That is exact but for an area under the logarithm, whose coefficients change with the mean curve.
     /// </summary>
     private static (double Intercept, double[][] Terms) CovariateTerms(
         Design design, Predictor predictor, double[] coefficients)

@@ -97,11 +97,13 @@ internal static class ModelFitter
             ? curves with { ResponseCurve = surface.Uncertainty(own.Uncertainty!) }
             : null;
         CovariateEffect[] effects =
-            [.. model.Covariates.Zip(own.Covariates, (effect, other) => effect with { OnResponseCurve = other.OnCurve })];
+            [.. model.Covariates.Zip(own.Covariates, (one, other) => one with { OnResponseCurve = other.OnCurve })];
         return model with { ResponseCurve = response, Uncertainty = uncertainty, Covariates = effects };
     }
 
-    /// <summary>A model of some of another's subjects, with its mean at the other's centres of the covariates.</summary>
+    /// <summary>
+    /// A model of some of another's subjects, with its mean at the other's centres of the covariates.
+    /// </summary>
     private static Model CentredAs(Model model, Model own)
     {
         double[] shift = new double[own.GridSize];
@@ -113,7 +115,7 @@ internal static class ModelFitter
         return own with
         {
             Process = own.Process.WithMean(Moved(own.Process.Mean)),
-            Uncertainty = own.Uncertainty is { } uncertainty ? uncertainty with { Mean = Moved(uncertainty.Mean) } : null,
+            Uncertainty = own.Uncertainty is { } doubt ? doubt with { Mean = Moved(doubt.Mean) } : null,
         };
     }
 }

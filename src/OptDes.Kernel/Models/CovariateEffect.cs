@@ -37,18 +37,24 @@ public sealed record CovariateEffect
     /// <summary>A number's least and greatest value in the pilot.</summary>
     internal double[]? Range { get; init; }
 
-    /// <summary>The pilot's subjects at each level, or at each end of the range if a number has no other value.</summary>
+    /// <summary>
+    /// The pilot's subjects at each level, or at each end of the range if a number has no other value.
+    /// </summary>
     internal double[]? Counts { get; init; }
 
     internal Matrix OnCurve { get; init; } = null!;
 
-    /// <summary>The same, smoothed but hardly shrunk towards zero: the effect if it is granted that there is one.</summary>
+    /// <summary>
+    /// The same, smoothed but hardly shrunk towards zero: the effect if it is granted that there is one.
+    /// </summary>
     internal Matrix Unshrunk { get; init; } = null!;
 
     internal Matrix? OnResponse { get; init; }
     internal Matrix? OnResponseCurve { get; init; }
 
-    /// <summary>Adds a subject's part of one of the effects to a sum, from their number or the code of their level.</summary>
+    /// <summary>
+    /// Adds a subject's part of one of the effects to a sum, from their number or the code of their level.
+    /// </summary>
     internal void AddTo(Span<double> sum, Matrix effect, double value)
     {
         if (Centre is { } centre) Vectors.AddScaled(sum, value - centre, effect.Row(0));

@@ -1,4 +1,3 @@
-using OptDes.Runtime;
 using OptDes.Tables;
 
 namespace OptDes.Models;
@@ -6,10 +5,9 @@ namespace OptDes.Models;
 /// <summary>Puts new subjects' covariates and classes in a model's own order and codes.</summary>
 internal static class CovariateMatching
 {
-    /// <summary>A number is far from the pilot's if it passes their range by this share of it. A judgement.</summary>
-    private const double FarBeyond = 0.5;
-
-    /// <summary>Those of subjects to predict, who must have them all. One value may stand for every subject's.</summary>
+    /// <summary>
+    /// Those of subjects to predict, who must have them all. One value may stand for every subject's.
+    /// </summary>
     /// <param name="model">The model.</param>
     /// <param name="given">Any that the model lacks are refused.</param>
     /// <param name="subjects">Their number.</param>
@@ -49,7 +47,7 @@ internal static class CovariateMatching
         int[] lacking = Array.FindAll(all, Lacks);
         if (lacking.Length == 0) return pilot;
         string names = Words.Listing(
-            pilot.Covariates.Where(covariate => covariate.Values.Any(double.IsNaN)).Select(covariate => covariate.Name));
+            pilot.Covariates.Where(own => own.Values.Any(double.IsNaN)).Select(own => own.Name));
         if (lacking.Length == all.Length) throw new InputException($"Every subject lacks a covariate: {names}.");
         string first = pilot.Describe(lacking.MinBy(subject => pilot.InputPositions.ElementAtOrDefault(subject)));
         job.Warn($"The {purpose} leaves out {lacking.Length} of {all.Length} subjects, who lack a covariate ({names}): "
@@ -86,11 +84,11 @@ internal static class CovariateMatching
             if (effect.Levels is { } levels) return Among(covariate, levels, describe);
             covariate = covariate.AsNumbers();
             (double least, double most) = (effect.Range![0], effect.Range[1]);
-            double slack = FarBeyond * (most - least);
+            double slack = most - least;
             int far = Array.FindIndex(covariate.Values, value => value < least - slack || value > most + slack);
             if (far < 0) return covariate;
-            job.Warn($"{Words.Quote(effect.Name)} is {Require.Show(covariate.Values[far])} for {describe(far)}, far "
-                + $"outside the pilot's {Require.Show(least)} to {Require.Show(most)}. Its effect is extrapolated "
+            job.Warn($"{Words.Quote(effect.Name)} is {Words.Rounded(covariate.Values[far])} for {describe(far)}, far "
+                + $"outside the pilot's {Words.Rounded(least)} to {Words.Rounded(most)}. Its effect is extrapolated "
                 + "along a straight line; check its units.");
             return covariate;
         }

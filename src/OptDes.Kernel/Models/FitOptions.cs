@@ -50,8 +50,8 @@ public sealed record FitOptions
     public string Transform { get; init; } = "none";
 
     /// <summary>
-    /// The response's two values, to take it as classes even if they are numbers. Predictions are the probability of the
-    /// second. By default a response with levels is of classes, in their order.
+    /// The response's two values, to take it as classes even if they are numbers. Predictions are the probability of
+    /// the second. By default a response with levels is of classes, in their order.
     /// </summary>
     public IReadOnlyList<string>? Classes { get; init; }
 

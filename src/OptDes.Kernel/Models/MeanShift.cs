@@ -3,7 +3,9 @@ using OptDes.Pilots;
 
 namespace OptDes.Models;
 
-/// <summary>How far a subject's covariates move the means from those of the model, which are an average subject's.</summary>
+/// <summary>
+/// How far a subject's covariates move the means from those of the model, which are an average subject's.
+/// </summary>
 internal sealed record MeanShift(double[] Curve, double Response, double[] ResponseCurve)
 {
     /// <param name="model">The model.</param>

@@ -40,10 +40,13 @@ public sealed record Covariate(string Name, double[] Values)
         return isNumber && double.IsFinite(number) ? number : null;
     }
 
-    /// <summary>The place of a text among levels: as it stands, or else as the same number; −1 if it has none.</summary>
+    /// <summary>
+    /// The place of a text among levels: as it stands, or else as the same number; −1 if it has none.
+    /// </summary>
     internal static int PlaceOf(string text, IReadOnlyList<string> levels)
     {
-        int[] Places(Func<string, bool> matches) => [.. Enumerable.Range(0, levels.Count).Where(k => matches(levels[k]))];
+        int[] Places(Func<string, bool> matches) =>
+            [.. Enumerable.Range(0, levels.Count).Where(k => matches(levels[k]))];
         if (Places(level => level == text) is [int exact, ..]) return exact;
         return NumberOf(text) is { } number && Places(level => NumberOf(level) == number) is [int only] ? only : -1;
     }

@@ -131,7 +131,9 @@ public sealed record Pilot
     }
 
     /// <summary>This pilot with covariates.</summary>
-    /// <param name="covariates">Each with a value for every subject, in order of first appearance, or one for all.</param>
+    /// <param name="covariates">
+    /// Each with a value for every subject, in order of first appearance, or one for all.
+    /// </param>
     public Pilot WithCovariates(params IReadOnlyList<Covariate> covariates)
     {
         ArgumentNullException.ThrowIfNull(covariates);
@@ -141,7 +143,9 @@ public sealed record Pilot
         return CanonicalOrder.Apply(this with { Covariates = kept, InputCovariates = given }, new Job());
     }
 
-    /// <summary>This pilot with its responses 0, 1, ... standing for classes. A fit needs two of them to occur.</summary>
+    /// <summary>
+    /// This pilot with its responses 0, 1, ... standing for classes. A fit needs two of them to occur.
+    /// </summary>
     /// <param name="levels">The names of the classes.</param>
     public Pilot WithResponseLevels(params IReadOnlyList<string> levels)
     {

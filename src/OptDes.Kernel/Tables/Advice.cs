@@ -42,12 +42,12 @@ internal sealed class Advice(TableOptions options)
         return Set("id", List([.. columns.Select(Text)]));
     }
 
-    /// <summary>The covariates given so far, and one more.</summary>
+    /// <summary>One more covariate, as a clause. Those given so far may be of the host's making.</summary>
     public string Covariate(string column)
     {
-        if (Dialect == Dialect.Flags) return Option("covariate", column);
-        string[] all = [.. options.Covariates.Where(name => $"factor({name})" != column).Append(column).Select(Text)];
-        return Set("covariates", List(all));
+        if (Dialect == Dialect.Flags) return $"give {Option("covariate", column)}";
+        if (options.Covariates.Count == 0) return $"give {Option("covariates", column)}";
+        return $"list {Text(column)} among the covariates";
     }
 
     public string Where(string column, string value)

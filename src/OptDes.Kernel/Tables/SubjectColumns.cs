@@ -33,6 +33,12 @@ internal sealed class SubjectColumns
             throw new InputException($"the column {Words.Quote(twice.Name)} is given for two roles.");
         Column? response = options.Response is null ? null : sheet.Find(options.Response, "the response");
         if (response is not null && HasClasses(response)) classes = (response, Categories.Read(response, reading));
+        if (classes is null && response is { IsFactor: true, IsEmpty: false })
+        {
+            reading.Doubt($"The response {Words.Quote(response.Name)} is a category of {response.Present.Length} "
+                + "numbers, and is taken as a number. To tell two of them apart, keep those with "
+                + $"{reading.Advice.Option("where")}.");
+        }
     }
 
     private Column[] Columns => Array.ConvertAll(covariates, covariate => covariate.Column);
@@ -43,11 +49,13 @@ internal sealed class SubjectColumns
     public Sheet Rest()
     {
         TableOptions options = reading.Options;
-        IEnumerable<Column> needed = Named([.. options.Id, .. options.Groups, .. options.Where.Keys, .. options.Visits.Keys]);
+        IEnumerable<Column> needed =
+            Named([.. options.Id, .. options.Groups, .. options.Where.Keys, .. options.Visits.Keys]);
         Column[] rest = [.. sheet.Columns.Except(Columns.Except(needed).Except(new Events(Columns).Columns))];
         if (rest.Length == 0) throw new InputException("every column is a covariate, and none holds measurements.");
-        Column Coded(Column column) =>
-            column == classes?.Column ? new Column(column.Name, classes.Value.Cells.Values, null, [], column.Places) : column;
+        Column Coded(Column column) => column == classes?.Column
+            ? new Column(column.Name, classes.Value.Cells.Values, null, [], column.Places)
+            : column;
         return sheet with { Columns = Array.ConvertAll(rest, Coded) };
     }
 
@@ -57,10 +65,11 @@ internal sealed class SubjectColumns
         if (covariates.Length == 0 && classes is null) return [];
         if (entries.Layout == TableLayout.Columns)
             throw new InputException("with a column per subject, no covariate can be a column.");
-        int[] counted = entries.Where(i => entries.Subjects[i] != Pilot.MissingId && onlyForOrigin?[entries.Rows[i]] != true);
+        int[] counted =
+            entries.Where(i => entries.Subjects[i] != Pilot.MissingId && onlyForOrigin?[entries.Rows[i]] != true);
         if (classes is { } response) Merge(response, entries, counted, "A subject is of one class.");
-        const string WayOn = "A covariate is one value per subject: give that at enrolment in a column of its own. If the "
-            + "rows are of different subjects or periods, add the column to the id.";
+        const string WayOn = "A covariate is one value per subject: give that at enrolment in a column of its own. "
+            + "If the rows are of different subjects or periods, add the column to the id.";
         return Array.ConvertAll(covariates, covariate => Merge(covariate, entries, counted, WayOn));
     }
 
@@ -88,12 +97,12 @@ internal sealed class SubjectColumns
         if (factor.Success || Categories.AreIn(column) || (isForModel && texts.Length > 0))
             return (column, Categories.Read(column, reading) with { Name = name });
         if (column.Kind != TimeType.Number)
-            throw new InputException($"the covariate {Words.Quote(name)} holds dates or durations. Give it as a number.");
+            throw new InputException($"the covariate {Words.Quote(name)} holds dates or durations, not numbers.");
         string asCategory = reading.Advice.Covariate($"factor({column.Name})");
         if (texts is [int odd, ..])
         {
             throw new InputException($"{column.Describe(odd)} is not a number, unlike most of the column. Correct it, "
-                + $"or give {asCategory} for a category.");
+                + $"or for a category {asCategory}.");
         }
         double[] numbers = new NumberReader(sheet.Columns, reading).Read(column);
         bool mayBeCodes = column.Present.Length is > 2 and <= MostCodes
@@ -101,13 +110,14 @@ internal sealed class SubjectColumns
             && (ColumnNames.NamesGroup(name) || ColumnNames.NamesId(name));
         if (mayBeCodes && !isForModel)
         {
-            reading.Doubt($"The covariate {Words.Quote(name)} is taken as a number, with an effect for each unit. If its "
-                + $"numbers are codes of groups, give {asCategory}.");
+            reading.Doubt($"The covariate {Words.Quote(name)} is taken as a number, with an effect for each unit. "
+                + $"If its numbers are codes of groups, {asCategory} instead.");
         }
         return (column, new Covariate(name, numbers));
     }
 
-    private static Covariate Merge((Column Column, Covariate Cells) source, Entries entries, int[] counted, string wayOn)
+    private static Covariate Merge(
+        (Column Column, Covariate Cells) source, Entries entries, int[] counted, string wayOn)
     {
         (Column column, Covariate cells) = source;
         var firstRows = new Dictionary<int, int>();

@@ -53,7 +53,9 @@ public sealed record TableOptions
     /// <summary>Whether a table that lacks the response is read without one.</summary>
     internal bool ResponseIsOptional { get; init; }
 
-    /// <summary>Whether covariates that the table lacks are passed over, since they may be given apart from it.</summary>
+    /// <summary>
+    /// Whether covariates that the table lacks are passed over, since they may be given apart from it.
+    /// </summary>
     internal bool CovariatesAreOptional { get; init; }
 
     /// <summary>The columns by which a frame is grouped. Ids may start again in each group.</summary>

@@ -31,8 +31,8 @@ internal static class FormulaTrial
             if (subject % SubjectsPerCheckpoint == 0) job.Checkpoint();
             double[]? used = Matching.OnSchedule(problem.Model, test.Visits.TimesOf(subject), ordered);
             double[]? measured = used?.Select(time => test.Visits.MeanAt(subject, time)).ToArray();
-            double? estimate = measured is null ? null : predictor.Predict(ordered, measured, test.CovariatesOf(subject))[0];
-            return new Pair(referenceOf(subject), estimate);
+            if (measured is null) return new Pair(referenceOf(subject), null);
+            return new Pair(referenceOf(subject), predictor.Predict(ordered, measured, test.CovariatesOf(subject))[0]);
         }
         return [.. subjects.Select(Of)];
     }

@@ -70,7 +70,8 @@ def _score_on_pilot(design: Design) -> Score:
     covariates = {name: coded(data[f"covariates.{place}"], list(effect["levels"] or ()))
                   for place, (name, effect) in enumerate(model.effects.items())}
     pilot = calls.make("pilot", "pilot_from_rows", len(subjects), subjects, data["times"], data["values"], responses,
-                       options={"labels": dict(model.labels), "covariates": covariates, "response_levels": model.classes})
+                       options={"labels": dict(model.labels), "covariates": covariates,
+                                "response_levels": model.classes})
     fields = calls.fetch("score", model._handle, len(design.times), design._times, pilot, options=design._options)
     return Score._of(model, fields)
 
@@ -95,8 +96,8 @@ def as_text(formulas: Formulas) -> list[str]:
     if score is None or score.times is None:
         return [f"No cross-validated figures. {formulas.reason}", shown]
     title = f"Cross-validation in {len(score.times)} folds, each with its own fit, times and formula"
-    rows = score._agreement_rows() if score.auc is None else [("subjects", str(score.subjects)), *score._response_rows()]
-    return [listing(title, rows), shown]
+    of_classes = [("subjects", str(score.subjects)), *score._response_rows()]
+    return [listing(title, score._agreement_rows() if score.auc is None else of_classes), shown]
 
 
 def formula_json(formulas: Formulas, place: int) -> dict[str, Any] | None:

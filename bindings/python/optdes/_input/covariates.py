@@ -66,21 +66,23 @@ def read_responses(values: Any, name: str) -> tuple[Floats, list[str] | None]:
         if len(set(codes.tolist()) - {-1}) <= 2:
             return np.where(codes < 0, np.nan, codes), levels
     cells = cells_of(values, name)
-    present = {cell for cell in cells.tolist() if isinstance(cell, str) and not is_blank(cell)} \
-        if cells.dtype.kind in "OUT" else set()
-    if not present or any(map(_is_numeral, present)) or not all(isinstance(c, str) or is_blank(c) for c in cells):
+    present = [cell for cell in cells.tolist() if not is_blank(cell)] if cells.dtype.kind in "OUT" else []
+    if not present or not all(map(_is_word, present)):
         return vector(cells, name), None
     levels = sorted({cell.strip() for cell in present}, key=lambda level: (level.upper(), level))
-    code_of = {cell: levels.index(cell.strip()) for cell in present}
-    return np.array([np.nan if is_blank(cell) else code_of[cell] for cell in cells.tolist()]), list(map(as_text, levels))
+    code_of = {level: code for code, level in enumerate(levels)}
+    codes = [np.nan if is_blank(cell) else code_of[cell.strip()] for cell in cells.tolist()]
+    return np.array(codes, dtype=float), list(map(as_text, levels))
 
 
-def _is_numeral(text: str) -> bool:
-    try:
-        float(text)
-    except ValueError:
+def _is_word(cell: object) -> bool:
+    if not isinstance(cell, str):
         return False
-    return True
+    try:
+        float(cell)
+    except ValueError:
+        return True
+    return False
 
 
 def _plain(cell: Any, name: str) -> str | float | None:

@@ -57,8 +57,9 @@ def groups_of(model: Model, covariate: str | None = None) -> Groups | None:
     ends = effect["range"]
     has_two_values = f"effects.{place}.counts" in model._fields
     shown = ends if has_two_values else np.array([ends[0], effect["centre"], ends[1]])
-    return Groups(name, [f"{value:.4g}" for value in shown], model.mean + np.outer(shown - effect["centre"], effect["curve"]),
-                  _members(values == ends[1]) if has_two_values and values is not None else None)
+    means = model.mean + np.outer(shown - effect["centre"], effect["curve"])
+    members = _members(values == ends[1]) if has_two_values and values is not None else None
+    return Groups(name, [f"{value:.4g}" for value in shown], means, members)
 
 
 def _of_classes(model: Model, classes: tuple[str, ...]) -> Groups:

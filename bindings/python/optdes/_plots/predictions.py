@@ -56,7 +56,8 @@ def _plot_curves(prediction: Prediction, places: list[int], ax: Any) -> Any:
     grid, (owners, times, values) = x(prediction._grid), prediction._visits
     for place, colour in zip(places, cycle(SERIES)):
         if prediction.lower is not None and prediction.upper is not None:
-            ax.fill_between(grid, prediction.lower[place], prediction.upper[place], color=colour, alpha=0.15, linewidth=0)
+            ax.fill_between(grid, prediction.lower[place], prediction.upper[place], color=colour, alpha=0.15,
+                            linewidth=0)
         label = plain(f"{model.labels['id'].lstrip('_')} {prediction.subjects[place]}", 30)
         ax.plot(grid, prediction.values[place], color=colour, linewidth=1.8, label=label)
         if is_own_curve:

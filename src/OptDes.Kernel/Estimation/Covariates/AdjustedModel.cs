@@ -6,7 +6,7 @@ namespace OptDes.Estimation;
 /// <summary>Puts the effects of covariates and classes together with the model of what they leave.</summary>
 internal static class AdjustedModel
 {
-    public static Model Of(Model left, Adjustment adjustment, bool isNoiseKnown, Job job)
+    public static Model Of(Model left, Adjustment adjustment, bool isNoiseKnown)
     {
         Place[] places = Grids.Locate(adjustment.Curve.Grid, left.Times);
         Model model = WithErrorOfEffects(Inflated(left, adjustment, isNoiseKnown), adjustment, places);
@@ -20,8 +20,8 @@ internal static class AdjustedModel
         double explained = columns.VarianceOf(..count, effects, weights);
         double whole = explained + Vectors.Dot(weights, model.Process.Covariance.Diagonal());
         double Share(double variance) => whole > 0 ? Math.Min(1, variance / whole) : 0;
-        job.Checkpoint();
-        Matrix unshrunk = Grids.InterpolateColumns(adjustment.Curve.Basis.Expand(adjustment.Curve.Fit.Unshrunk), places);
+        CurveEffects curve = adjustment.Curve;
+        Matrix unshrunk = Grids.InterpolateColumns(curve.Basis.Expand(curve.Fit.Unshrunk), places);
         Matrix? onResponse = adjustment.Response?.Effects ?? adjustment.From.Odds?.Effects;
         CovariateEffect EffectOf(Covariate covariate, int k) => new()
         {
@@ -64,7 +64,8 @@ internal static class AdjustedModel
         CurveProcess process = left.Process;
         return left with
         {
-            Process = process.WithCovariance(process.Covariance.Copy().Scale(ofCurve)).WithNoise(Times(process.Noise, ofNoise)),
+            Process = process.WithCovariance(process.Covariance.Copy().Scale(ofCurve))
+                .WithNoise(Times(process.Noise, ofNoise)),
             DefaultRidge = left.DefaultRidge * ofNoise,
             ResponseRidge = left.ResponseRidge * ofNoise,
             Response = left.Response is { } own

@@ -63,7 +63,8 @@ internal sealed class Adjustment
         int[] unknown = [.. Enumerable.Range(0, pilot.Subjects).Where(i => double.IsNaN(classes.Values[i]))];
         if (unknown.Length == 0) return classes;
         Pilot unclassed = pilot.Select(unknown);
-        Matrix asFirst = Columns.ValuesFor([.. unclassed.Covariates, classes with { Values = new double[unknown.Length] }]);
+        Covariate allFirst = classes with { Values = new double[unknown.Length] };
+        Matrix asFirst = Columns.ValuesFor([.. unclassed.Covariates, allFirst]);
         double[] difference = ClassDifference(Curve.Fit.Effects);
         double[] codes = [.. classes.Values];
         var random = new RandomStream(seed, ClassStream);
@@ -77,14 +78,17 @@ internal sealed class Adjustment
         return classes with { Values = codes };
     }
 
-    /// <summary>Those from whom effects are estimated: all, or all who have a class. That is then the last covariate.</summary>
+    /// <summary>
+    /// Those from whom effects are estimated: all, or all who have a class. That is then the last covariate.
+    /// </summary>
     internal sealed class Subjects
     {
         public Subjects(Pilot pilot, Job job)
         {
             bool hasClasses = pilot.ResponseLevels is not null;
             Pilot = hasClasses ? pilot.WithResponsesOnly() : pilot;
-            Columns = new CovariateColumns(hasClasses ? [.. Pilot.Covariates, Pilot.ResponseColumn!] : pilot.Covariates, job);
+            Covariate[] covariates = hasClasses ? [.. Pilot.Covariates, Pilot.ResponseColumn!] : pilot.Covariates;
+            Columns = new CovariateColumns(covariates, job) { EndsWithClasses = hasClasses };
             Odds = hasClasses ? ClassOdds.Of(Pilot, job) : null;
         }
 

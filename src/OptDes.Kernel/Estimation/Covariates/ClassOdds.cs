@@ -3,7 +3,9 @@ using OptDes.Numerics;
 
 namespace OptDes.Estimation;
 
-/// <summary>The log odds of the second class before any measurement, by shrunk logistic regression on the covariates.</summary>
+/// <summary>
+/// The log odds of the second class before any measurement, by shrunk logistic regression on the covariates.
+/// </summary>
 /// <param name="Constant">Those of an average subject.</param>
 /// <param name="Effects">A row for each column, of one number.</param>
 internal sealed record ClassOdds(double Constant, Matrix Effects)

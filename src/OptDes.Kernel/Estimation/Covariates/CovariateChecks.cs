@@ -88,7 +88,8 @@ internal static class CovariateChecks
         int most = Math.Min(Limits.CovariateEffects, pilot.Subjects / 2);
         if (effects <= most) return;
         Covariate largest = pilot.Covariates.MaxBy(Effects)!;
-        string limit = most < Limits.CovariateEffects ? $"{pilot.Subjects} subjects allow {most}" : $"the limit is {most}";
+        string limit =
+            most < Limits.CovariateEffects ? $"{pilot.Subjects} subjects allow {most}" : $"the limit is {most}";
         string advice = Effects(largest) > 1
             ? $"{Words.Quote(largest.Name)} has {largest.Levels!.Length} levels: merge some, or leave it out."
             : "Leave some out.";

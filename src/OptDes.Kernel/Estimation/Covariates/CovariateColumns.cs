@@ -38,6 +38,9 @@ internal sealed class CovariateColumns
     /// <summary>Each covariate's first column, and then the number of all.</summary>
     public int[] Starts { get; }
 
+    /// <summary>Whether the last covariate is the response's classes, which are taken to differ.</summary>
+    public bool EndsWithClasses { get; init; }
+
     public int Count => Starts[^1];
 
     /// <summary>Z, with a row per subject.</summary>
@@ -82,7 +85,9 @@ internal sealed class CovariateColumns
         return effect;
     }
 
-    /// <summary>The variance between subjects of the effects of a run of covariates, with weights on their numbers.</summary>
+    /// <summary>
+    /// The variance between subjects of the effects of a run of covariates, with weights on their numbers.
+    /// </summary>
     public double VarianceOf(Range covariates, Matrix ofColumns, double[] weights)
     {
         (int first, int count) = covariates.GetOffsetAndLength(Covariates.Length);
@@ -113,7 +118,7 @@ internal sealed class CovariateColumns
         Matrix contrasts = Spectrum.Of(covariance, job).Above(LeastVariance).Directions;
         double[] means = contrasts.Times(shares);
         double scale = 1 / Math.Sqrt(covariance.Diagonal().Sum());
-        return Matrix.Tabulate(
-            shares.Length, contrasts.Rows, (level, j) => shares[level] > 0 ? scale * (contrasts[j, level] - means[j]) : 0);
+        double Coding(int level, int j) => shares[level] > 0 ? scale * (contrasts[j, level] - means[j]) : 0;
+        return Matrix.Tabulate(shares.Length, contrasts.Rows, Coding);
     }
 }

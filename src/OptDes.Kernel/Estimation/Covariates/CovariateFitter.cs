@@ -9,8 +9,10 @@ namespace OptDes.Estimation;
 /// </summary>
 internal static class CovariateFitter
 {
-    /// <summary>The working covariance is fitted again if the effects explain more than this share. A judgement.</summary>
-    private const double NegligibleShare = 0.02;
+    // Effects that are still in the working covariance look like chance, so it is fitted again without them while their
+    // degrees of freedom grow by this much. Judgements; benchmarks/covariates.py measures what follows.
+    private const int MostRounds = 4;
+    private const double LeastGrowth = 0.3;
 
     /// <param name="source">What the model is to keep of the fit.</param>
     /// <param name="pilot">Its pilot, on the model's scale.</param>
@@ -20,7 +22,13 @@ internal static class CovariateFitter
     /// <param name="withUncertainty">False for a refit.</param>
     /// <param name="job">Threads, progress and warnings.</param>
     public static Model Fit(
-        FitSource source, Pilot pilot, IEstimator estimator, ModelGrid grid, Model? earlier, bool withUncertainty, Job job)
+        FitSource source,
+        Pilot pilot,
+        IEstimator estimator,
+        ModelGrid grid,
+        Model? earlier,
+        bool withUncertainty,
+        Job job)
     {
         job.Report("estimating the effects");
         var subjects = new Adjustment.Subjects(pilot, job);
@@ -29,7 +37,8 @@ internal static class CovariateFitter
             : FromEarlier(subjects, earlier, job);
         Pilot adjusted = adjustment.Apply(pilot, source.Options.Seed);
         Model left = CurveFitter.Fit(source, adjusted, estimator, grid, withUncertainty, job);
-        return AdjustedModel.Of(left, adjustment, isNoiseKnown: source.Options.NoiseVariance is not null, job);
+        if (withUncertainty) UnequalSpread.Warn(left, adjustment, job);
+        return AdjustedModel.Of(left, adjustment, isNoiseKnown: source.Options.NoiseVariance is not null);
     }
 
     private static Adjustment FromScratch(Adjustment.Subjects subjects, FitOptions asked, ModelGrid grid, Job job)
@@ -44,11 +53,17 @@ internal static class CovariateFitter
             return CurveFitter.Fit(source, pilot, new LikelihoodEstimator(), grid, withUncertainty: false, job);
         }
 
-        var first = new Adjustment(subjects, Working(subjects.Pilot), new Matrix(0, grid.Times.Length), job);
-        Matrix known = first.Between;
-        if (Vectors.SquaredNorm(known.Data) < NegligibleShare * first.Curve.Basis.Left * grid.Times.Length) return first;
-        Model left = Working(first.Apply(subjects.Pilot, options.Seed));
-        return new Adjustment(subjects, AdjustedModel.Inflated(left, first, asked.NoiseVariance is not null), known, job);
+        var adjustment = new Adjustment(subjects, Working(subjects.Pilot), new Matrix(0, grid.Times.Length), job);
+        double freedom = 0;
+        for (int round = 1; round < MostRounds; round++)
+        {
+            if (adjustment.Curve.Fit.DegreesOfFreedom < freedom + LeastGrowth) break;
+            freedom = adjustment.Curve.Fit.DegreesOfFreedom;
+            Model left = Working(adjustment.Apply(subjects.Pilot, options.Seed));
+            left = AdjustedModel.Inflated(left, adjustment, asked.NoiseVariance is not null);
+            adjustment = new Adjustment(subjects, left, adjustment.Between, job);
+        }
+        return adjustment;
     }
 
     private static Adjustment FromEarlier(Adjustment.Subjects subjects, Model earlier, Job job)
@@ -57,7 +72,10 @@ internal static class CovariateFitter
         working = working with { DefaultRidge = Math.Max(earlier.DefaultRidge, working.MeanNoise) };
         var known = new Matrix(0, earlier.GridSize);
         foreach (CovariateEffect effect in earlier.Covariates)
-            known = known.Above(effect.OnCurve.Copy().Scale(effect.Range is [double least, double most] ? (most - least) / 2 : 1));
+        {
+            double reach = effect.Range is [double least, double most] ? (most - least) / 2 : 1;
+            known = known.Above(effect.OnCurve.Copy().Scale(reach));
+        }
         if (earlier.Classes is null) return new Adjustment(subjects, working, known, job);
 
         ScalarResponse response = earlier.Response!;

@@ -4,10 +4,14 @@ using OptDes.Pilots;
 
 namespace OptDes.Estimation;
 
-/// <summary>The effects of covariates on the curve, by shrunk generalised least squares under a working process.</summary>
+/// <summary>
+/// The effects of covariates on the curve, by shrunk generalised least squares under a working process.
+/// </summary>
 internal sealed class CurveEffects
 {
-    /// <summary>The least variance of a measurement given the basis, as a share of the mean variance, against rounding.</summary>
+    /// <summary>
+    /// The least variance of a measurement given the basis, as a share of the mean variance, against rounding.
+    /// </summary>
     private const double LeastNoise = 1e-7;
 
     private const int SubjectsPerCheckpoint = 64;
@@ -92,7 +96,9 @@ internal sealed class CurveEffects
         return visits.WithValues(values);
     }
 
-    /// <summary>The measurements have the covariance V = BΣBᵀ + D, where D is all that the basis does not carry.</summary>
+    /// <summary>
+    /// The measurements have the covariance V = BΣBᵀ + D, where D is all that the basis does not carry.
+    /// </summary>
     private Schedule ScheduleAt(double[] times)
     {
         job.Checkpoint();

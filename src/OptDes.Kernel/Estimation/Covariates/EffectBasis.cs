@@ -17,7 +17,9 @@ internal sealed class EffectBasis
     /// <summary>What further components hold counts as noise.</summary>
     private const int MostComponents = 96;
 
-    /// <summary>The simple shapes join the components with this share of the variance, so that they are spanned.</summary>
+    /// <summary>
+    /// The simple shapes join the components with this share of the variance, so that they are spanned.
+    /// </summary>
     private const double SimpleShare = 0.01;
 
     // The ranges of two Matérn-3/2 shapes, as shares of the domain, and the knots that carry them. Judgements.
@@ -47,7 +49,8 @@ internal sealed class EffectBasis
         Curves = Spectrum.OfGram(stacked.ScaleColumns(VaryingTimes(grid, visits)), job).Leading(size).Directions;
 
         Covariance = Project(components);
-        Matrix[] shapes = [Covariance, .. simple.Select(Project), .. Ranges.Select(range => Project(Matern(grid, range)))];
+        IEnumerable<Matrix> smooth = Ranges.Select(range => Matern(grid, range));
+        Matrix[] shapes = [Covariance, .. simple.Concat(smooth).Select(Project)];
         Shapes = [.. shapes.Where(shape => shape.Rows > 0).Select(shape => Normalised(shape, grid.Length))];
     }
 
@@ -71,7 +74,9 @@ internal sealed class EffectBasis
     /// <summary>Rows of coefficients as curves on the grid.</summary>
     public Matrix Expand(Matrix coefficients) => Products.Multiply(coefficients, Curves, job);
 
-    /// <summary>A shift; a line; a line that starts at zero, as in a trial; and a multiple of the mean, as of a dose.</summary>
+    /// <summary>
+    /// A shift; a line; a line that starts at zero, as in a trial; and a multiple of the mean, as of a dose.
+    /// </summary>
     private static Matrix[] SimpleShapes(CurveProcess working)
     {
         double[] grid = working.Grid;
@@ -83,7 +88,9 @@ internal sealed class EffectBasis
         return [Of(ones), Of(ones, Vectors.Centred(elapsed)), Of(elapsed), Of(ones, Vectors.Centred(working.Mean))];
     }
 
-    /// <summary>Distances are halfway between those of the times and of their ranks, since visits crowd where curves move.</summary>
+    /// <summary>
+    /// Distances are halfway between those of the times and of their ranks, since visits crowd where curves move.
+    /// </summary>
     private static Matrix Matern(double[] grid, double range)
     {
         double[] positions = Vectors.Tabulate(
@@ -98,7 +105,9 @@ internal sealed class EffectBasis
         return Grids.InterpolateColumns(factor, Grids.Locate(knots, positions));
     }
 
-    /// <summary>1 for each time, or 0 if most subjects were seen then and all had one value, as before a first dose.</summary>
+    /// <summary>
+    /// 1 for each time, or 0 if most subjects were seen then and all had one value, as before a first dose.
+    /// </summary>
     private static double[] VaryingTimes(double[] grid, Visits visits)
     {
         double[] least = Vectors.Filled(grid.Length, double.PositiveInfinity);
@@ -111,7 +120,8 @@ internal sealed class EffectBasis
             most[j] = Math.Max(most[j], value);
             counts[j]++;
         }
-        double[] varies = Vectors.Tabulate(grid.Length, j => 2 * counts[j] > visits.Subjects && least[j] == most[j] ? 0 : 1);
+        bool IsFixed(int j) => 2 * counts[j] > visits.Subjects && least[j] == most[j];
+        double[] varies = Vectors.Tabulate(grid.Length, j => IsFixed(j) ? 0 : 1);
         return varies.Contains(1) ? varies : Vectors.Filled(grid.Length, 1);
     }
 

@@ -7,16 +7,20 @@ namespace OptDes.Estimation;
 /// <param name="Unshrunk">For each column, the average over the candidates of a large effect alone.</param>
 /// <param name="Presence">The probability that there is an effect.</param>
 /// <param name="DegreesOfFreedom">The mean trace of the hat matrix.</param>
-internal sealed record EffectAverage(NormalPrior[] Sites, double[][] Unshrunk, double Presence, double DegreesOfFreedom);
+internal sealed record EffectAverage(
+    NormalPrior[] Sites, double[][] Unshrunk, double Presence, double DegreesOfFreedom);
 
 /// <summary>
-/// A spike and a slab: a covariate has no effect at all, or its columns' effects are independent and normal, with one of
-/// several shapes of covariance times a variance τ.
+/// A spike and a slab: a covariate has no effect at all, or its columns' effects are independent and normal, with one
+/// of several shapes of covariance times a variance τ.
 /// </summary>
-internal sealed class EffectPrior
+/// <param name="shapes">Factors of covariances whose variance is 1 on average.</param>
+/// <param name="left">The variance that the covariates leave, as far as is known.</param>
+/// <param name="whole">That with their effects.</param>
+internal sealed class EffectPrior(Matrix[] shapes, double left, double whole)
 {
-    // τ runs from a share of the variance that the covariates leave to a multiple of the whole. Its logarithm's prior is
-    // flat up to the former variance, and then falls. Judgements; benchmarks/covariates.py measures what follows.
+    // τ runs from a share of the variance that the covariates leave to a multiple of the whole. Its logarithm's prior
+    // is flat up to the former variance, and then falls. Judgements; benchmarks/covariates.py measures what follows.
     private const double LeastShare = 0.02;
     private const double MostMultiple = 20;
     private const double LogStep = 0.5;
@@ -25,24 +29,8 @@ internal sealed class EffectPrior
     /// <summary>An effect counts as large from this share.</summary>
     private const double LargeShare = 0.1;
 
-    private readonly Matrix[] shapes;
-    private readonly double[] variances;
-    private readonly double[] priorDeviances;
-    private readonly double left;
-
-    /// <param name="shapes">Factors of covariances whose variance is 1 on average.</param>
-    /// <param name="left">The variance that the covariates leave, as far as is known.</param>
-    /// <param name="whole">That with their effects.</param>
-    public EffectPrior(Matrix[] shapes, double left, double whole)
-    {
-        this.shapes = shapes;
-        this.left = left;
-        int steps = (int)(Math.Log(MostMultiple * Math.Max(whole / left, 1) / LeastShare) / LogStep);
-        variances = Vectors.Tabulate(steps + 1, step => LeastShare * left * Math.Exp(step * LogStep));
-        double[] weights = ModelAveraging.Weights(
-            Array.ConvertAll(variances, variance => DevianceRate * Math.Max(0, Math.Log(variance / left))));
-        priorDeviances = Array.ConvertAll(weights, weight => -2 * Math.Log(weight / shapes.Length));
-    }
+    /// <summary>Those against an effect, before any covariate has been looked at.</summary>
+    public double OddsAgainst { get; init; } = 2;
 
     /// <summary>What stands for a column until the data have been asked.</summary>
     public NormalPrior Start(Job job) =>
@@ -53,13 +41,12 @@ internal sealed class EffectPrior
     /// <param name="job">Cancellation.</param>
     public EffectAverage Average(NormalEquations[] columns, double presence, Job job)
     {
-        RidgePath[][] paths = [.. columns.Select(own => Array.ConvertAll(shapes, shape => new RidgePath(own, shape, job)))];
-        (int Shape, double Variance, double Deviance)[] slab =
+        RidgePath[] PathsOf(NormalEquations own) => Array.ConvertAll(shapes, shape => new RidgePath(own, shape, job));
+        RidgePath[][] paths = Array.ConvertAll(columns, PathsOf);
+        Candidate[] slab =
         [
-            .. from shape in Enumerable.Range(0, shapes.Length)
-               from step in Enumerable.Range(0, variances.Length)
-               let deviance = paths.Sum(own => own[shape].Deviance(variances[step]))
-               select (shape, variances[step], priorDeviances[step] + deviance),
+            .. Enumerable.Range(0, shapes.Length).SelectMany(
+                shape => Candidates(shape, Array.ConvertAll(paths, own => own[shape]))),
         ];
         double spike = 2 * Math.Log(presence / (1 - presence));
         double[] weights = ModelAveraging.Weights([.. slab.Select(candidate => candidate.Deviance), spike]);
@@ -96,12 +83,27 @@ internal sealed class EffectPrior
         return new NormalPrior([.. posteriorMean.Zip(pull, (mean, part) => mean - part)], factor);
     }
 
+    private IEnumerable<Candidate> Candidates(int shape, RidgePath[] paths)
+    {
+        int steps = (int)(Math.Log(MostMultiple * Math.Max(whole / left, 1) / LeastShare) / LogStep);
+        double[] variances = Vectors.Tabulate(steps + 1, step => LeastShare * left * Math.Exp(step * LogStep));
+        double[] priors = ModelAveraging.Weights(
+            Array.ConvertAll(variances, variance => DevianceRate * Math.Max(0, Math.Log(variance / left))));
+        return variances.Zip(priors, (variance, prior) => new Candidate(
+            shape,
+            variance,
+            paths.Sum(path => path.Deviance(variance)) - 2 * Math.Log(prior / shapes.Length)));
+    }
+
     private Matrix Mixture(double[] weights, Job job)
     {
         Matrix stacked = shapes.Zip(weights, (shape, weight) => shape.Copy().Scale(Math.Sqrt(weight)))
             .Aggregate((upper, lower) => upper.Above(lower));
         return Cholesky.Pivoted(Products.Gram(stacked, job), stacked.Columns, job);
     }
+
+    /// <summary>A shape and a τ, with the deviance of their posterior probability.</summary>
+    private sealed record Candidate(int Shape, double Variance, double Deviance);
 
     /// <summary>The fits of one column under one shape, for every τ.</summary>
     private sealed class RidgePath

@@ -28,7 +28,9 @@ internal sealed record NormalEquations(Matrix Information, double[] Score)
 {
     public int Size => Score.Length;
 
-    /// <summary>Those of a regression on a constant and then some columns, with a block of coefficients for each.</summary>
+    /// <summary>
+    /// Those of a regression on a constant and then some columns, with a block of coefficients for each.
+    /// </summary>
     public static NormalEquations Empty(int columns, int block) =>
         new(new Matrix((1 + columns) * block, (1 + columns) * block), new double[(1 + columns) * block]);
 
@@ -46,14 +48,16 @@ internal sealed record NormalEquations(Matrix Information, double[] Score)
         int block = own.Rows;
         for (int row = 0; row < Size; row++)
         {
+            (int term, int within) = Math.DivRem(row, block);
             for (int l = 0; l < products.Columns; l++)
-                Vectors.AddScaled(Information.Row(row).Slice(l * block, block), products[row / block, l], own.Row(row % block));
+                Vectors.AddScaled(Information.Row(row).Slice(l * block, block), products[term, l], own.Row(within));
         }
     }
 
     public void AddScore(double[] terms, double[] own)
     {
-        for (int j = 0; j < terms.Length; j++) Vectors.AddScaled(Score.AsSpan(j * own.Length, own.Length), terms[j], own);
+        for (int j = 0; j < terms.Length; j++)
+            Vectors.AddScaled(Score.AsSpan(j * own.Length, own.Length), terms[j], own);
     }
 
     /// <summary>s − Hβ.</summary>
@@ -70,7 +74,8 @@ internal sealed record NormalEquations(Matrix Information, double[] Score)
     /// <summary>The posterior under a prior.</summary>
     public NormalPrior Posterior(NormalPrior prior, Job job)
     {
-        Matrix precision = Products.Multiply(Products.Multiply(prior.Factor, Information, job), prior.Factor.Transposed(), job);
+        Matrix half = Products.Multiply(prior.Factor, Information, job);
+        Matrix precision = Products.Multiply(half, prior.Factor.Transposed(), job);
         precision.AddToDiagonal(1);
         Matrix factor = Cholesky.SolveLower(Cholesky.Factor(precision, job), prior.Factor.Copy(), job);
         double[] mean = factor.TransposeTimes(factor.Times(ScoreAt(prior.Mean)));

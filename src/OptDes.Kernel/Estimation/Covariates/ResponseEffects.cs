@@ -14,6 +14,11 @@ internal sealed record ResponseEffects(Matrix Effects, double ErrorVariance, dou
     /// <summary>The share of the response's variance that is taken to be left at least, against rounding.</summary>
     private const double LeastLeft = 1e-8;
 
+    /// <summary>
+    /// One number passes for an effect more easily than a curve does. benchmarks/covariates.py set it.
+    /// </summary>
+    private const double OddsAgainstDirect = 4;
+
     /// <summary>The constant's prior variance, as a multiple of the response's.</summary>
     private const double Vague = 1e4;
 
@@ -73,11 +78,14 @@ internal sealed record ResponseEffects(Matrix Effects, double ErrorVariance, dou
             var equations = NormalEquations.Empty(columns.Count, 1);
             foreach (Residual own in residuals)
                 equations.Add(columns.Values.Row(own.Subject), own.Value, 1 / (left * RelativeVariance(own)));
-            fit = new ShrunkRegression(equations, columns, constant, new EffectPrior([Matrix.Identity(1)], left, whole), job);
+            var prior = new EffectPrior([Matrix.Identity(1)], left, whole) { OddsAgainst = OddsAgainstDirect };
+            fit = new ShrunkRegression(equations, columns, constant, prior, job);
         }
         return fit!;
     }
 
-    /// <summary>What a subject's measurements leave of their response, and its variance under the working model.</summary>
+    /// <summary>
+    /// What a subject's measurements leave of their response, and its variance under the working model.
+    /// </summary>
     private readonly record struct Residual(int Subject, double Value, double Variance);
 }

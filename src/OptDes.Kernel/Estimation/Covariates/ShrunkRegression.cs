@@ -11,6 +11,7 @@ internal sealed class ShrunkRegression
     /// <summary>Uncorrelated covariates need two, to learn from each other how common an effect is.</summary>
     private const int Sweeps = 3;
 
+    private readonly CovariateColumns columns;
     private readonly EffectPrior prior;
     private readonly int[] starts;
     private readonly Job job;
@@ -25,6 +26,7 @@ internal sealed class ShrunkRegression
     public ShrunkRegression(
         NormalEquations equations, CovariateColumns columns, NormalPrior constant, EffectPrior prior, Job job)
     {
+        this.columns = columns;
         this.prior = prior;
         this.job = job;
         starts = [.. columns.Starts.Distinct()];
@@ -65,7 +67,9 @@ internal sealed class ShrunkRegression
         return fitted;
     }
 
-    /// <summary>Halving makes a sweep cost a few solutions of the whole system, however many covariates there are.</summary>
+    /// <summary>
+    /// Halving makes a sweep cost a few solutions of the whole system, however many covariates there are.
+    /// </summary>
     private void Update(NormalEquations equations, int first, int end)
     {
         if (end - first > 1)
@@ -76,12 +80,22 @@ internal sealed class ShrunkRegression
             return;
         }
 
-        // Laplace's rule of succession, so that many useless covariates tell against each other.
-        double others = averages.Where((_, k) => k != first).Sum(average => average?.Presence ?? 0.5);
-        double presence = (1 + others) / (1 + averages.Length);
-        EffectAverage average = prior.Average([.. EachColumn(equations, starts[first], starts[end])], presence, job);
+        NormalEquations[] own = [.. EachColumn(equations, starts[first], starts[end])];
+        EffectAverage average = prior.Average(own, PriorPresence(first), job);
         averages[first] = average;
         average.Sites.CopyTo(sites, starts[first]);
+    }
+
+    /// <summary>
+    /// The mean of a beta distribution, given the others: many useless covariates tell against each other.
+    /// </summary>
+    private double PriorPresence(int covariate)
+    {
+        int count = averages.Length - (columns.EndsWithClasses ? 1 : 0);
+        if (covariate == count) return 1;
+        double others = averages.Take(count).Where((_, k) => k != covariate)
+            .Sum(average => average?.Presence ?? 1 / (1 + prior.OddsAgainst));
+        return (1 + others) / (count + prior.OddsAgainst);
     }
 
     private IEnumerable<NormalEquations> EachColumn(NormalEquations equations, int first, int end)

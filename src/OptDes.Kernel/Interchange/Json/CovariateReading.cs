@@ -33,7 +33,7 @@ internal static class CovariateReading
             return new Covariate(name, Array.ConvertAll(values, value => NumberOf(value, each)));
         if (!values.Any(value => value.ValueKind == JsonValueKind.Number))
             return Covariate.Category(name, Array.ConvertAll(values, value => TextOf(value, each)));
-        throw new InputException($"'{name}' mixes numbers and text. Give numbers, or text for each level of a category.");
+        throw new InputException($"'{name}' mixes numbers and text. Give all as numbers, or all as text.");
     }
 
     private static double NumberOf(JsonElement value, string name) => value.ValueKind switch

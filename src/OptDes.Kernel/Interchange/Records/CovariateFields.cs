@@ -20,7 +20,8 @@ internal static class CovariateFields
     public static Model Read(Fields fields, Model model)
     {
         string[] classes = fields.Texts("classes");
-        bool areSound = classes.Distinct().Count() == 2 && classes.Length == 2 && model.Response is { Mean: > 0 and < 1 };
+        bool areSound = classes is [string first, string second] && first != second
+            && model.Response is { Mean: > 0 and < 1 };
         if (classes.Length > 0 && !areSound)
             throw new InputException("classes must name two, of a response whose mean is between 0 and 1.");
         model = model with { Classes = classes.Length > 0 ? classes.AsReadOnly() : null };
@@ -69,7 +70,8 @@ internal static class CovariateFields
                 R2 = Share(fields, "r2"),
                 OnCurve = Table(fields, "curve", rows, model.GridSize),
                 Unshrunk = Table(fields, "unshrunk", rows, model.GridSize),
-                OnResponse = model.Response is null ? null : Matrix.FromRows(Numbers(fields, "response", rows), rows, 1),
+                OnResponse =
+                    model.Response is null ? null : Matrix.FromRows(Numbers(fields, "response", rows), rows, 1),
                 OnResponseCurve =
                     model.ResponseCurve is { } curve ? Table(fields, "response_curve", rows, curve.Times.Length) : null,
             };
@@ -87,7 +89,8 @@ internal static class CovariateFields
     private static double[] Numbers(Fields fields, string name, int count)
     {
         double[] numbers = fields.Vector(name);
-        if (numbers.Length != count) throw new InputException($"{name} must have {count} numbers, not {numbers.Length}.");
+        if (numbers.Length != count)
+            throw new InputException($"{name} must have {count} numbers, not {numbers.Length}.");
         Require.Finite(numbers, name);
         return numbers;
     }

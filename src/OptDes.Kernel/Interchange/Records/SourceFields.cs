@@ -68,8 +68,9 @@ internal static class SourceFields
         if (model.Classes is not null && responses?.All(code => code is 0 or 1 or double.NaN) != true) throw Damaged();
         Covariate CovariateOf(CovariateEffect effect, int k)
         {
-            var covariate = new Covariate(effect.Name, fields.Vector($"covariates.{k}")) { Levels = effect.Levels?.ToArray() };
-            return covariate.Values.Any(double.IsNaN) ? throw Damaged() : covariate.Checked(visits.Subjects);
+            double[] own = fields.Vector($"covariates.{k}");
+            if (own.Any(double.IsNaN)) throw Damaged();
+            return new Covariate(effect.Name, own) { Levels = effect.Levels?.ToArray() }.Checked(visits.Subjects);
         }
         return new Pilot(visits)
         {

@@ -28,10 +28,11 @@ internal static class Categories
             double Rank(int row) => column.IsFactor ? column.LevelAt(row) : column.StoredAt(row);
             distinct = distinct.CodedBy([.. rows.OrderBy(Rank).Select(column.TextAt).Distinct()]);
         }
-        if (distinct.Levels!.GroupBy(level => level.ToUpperInvariant()).FirstOrDefault(alike => alike.Count() > 1) is { } twins)
+        var alike = distinct.Levels!.GroupBy(level => level.ToUpperInvariant());
+        if (alike.FirstOrDefault(levels => levels.Count() > 1) is { } twins)
         {
-            reading.Doubt($"{Words.Quote(column.Name)} has the levels {Words.Listing(twins)}, which differ only in case. "
-                + "If they are one, spell them alike.");
+            reading.Doubt($"{Words.Quote(column.Name)} has the levels {Words.Listing(twins)}, which differ only in "
+                + "case. If they are one, spell them alike.");
         }
         return distinct.Select(column.Keys);
     }

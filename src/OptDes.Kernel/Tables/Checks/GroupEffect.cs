@@ -62,14 +62,15 @@ internal static class GroupEffect
         Column measured = best.Select(entries.Rows);
         if (!AreGroups(measured))
         {
-            reading.Note($"{Words.Quote(best.Name)} explains {amount}. If it is known at enrolment, give "
+            reading.Note($"{Words.Quote(best.Name)} explains {amount}. If it is known at enrolment, "
                 + $"{reading.Advice.Covariate(best.Name)}, so that no visit is spent on it.");
             return;
         }
         bool areCodes = !Categories.AreIn(measured) && measured.Present.Length > 2;
+        string name = areCodes ? $"factor({best.Name})" : best.Name;
         reading.Note($"The groups in {Words.Quote(best.Name)} explain {amount}, so R² is higher than it will be within "
-            + $"one. Give {reading.Advice.Covariate(areCodes ? $"factor({best.Name})" : best.Name)} to plan within "
-            + $"groups, or {reading.Advice.Where(best.Name, measured.TextAt(0))} for one alone.");
+            + $"one. If they are known at enrolment, {reading.Advice.Covariate(name)}. To plan for one alone, "
+            + $"give {reading.Advice.Where(best.Name, measured.TextAt(0))} or another.");
     }
 
     /// <summary>The sum of squares about the means of groups.</summary>
@@ -104,14 +105,16 @@ internal static class GroupEffect
         public Regression WithNumber(double[] numbers)
         {
             double mean = numbers.Where(double.IsFinite).DefaultIfEmpty().Average();
-            return this with { Numbers = [.. Numbers, [.. numbers.Select(own => double.IsFinite(own) ? own - mean : 0)]] };
+            double[] centred = Array.ConvertAll(numbers, own => double.IsFinite(own) ? own - mean : 0);
+            return this with { Numbers = [.. Numbers, centred] };
         }
 
         public double ResidualVariance()
         {
             double squares = 0;
             int freedom = Values.Length;
-            foreach (int[] cell in Enumerable.Range(0, Values.Length).GroupBy(i => Cells[i]).Select(rows => rows.ToArray()))
+            var cells = Enumerable.Range(0, Values.Length).GroupBy(i => Cells[i]);
+            foreach (int[] cell in cells.Select(rows => rows.ToArray()))
             {
                 // Gram and Schmidt's method.
                 List<double[]> axes = [];

@@ -45,7 +45,8 @@ def table_of(fields: Fields, ids: Any = None, times: Any = None) -> Table:
     response = labels["response"] if "response" in fields else None
     if response is not None:
         columns[response] = fields["response"]
-    covariates = {own["name"]: coded(own["values"], list(entries(own, "levels"))) for own in parts(fields, "covariates")}
+    covariates = {own["name"]: coded(own["values"], list(entries(own, "levels")))
+                  for own in parts(fields, "covariates")}
     return Table(columns, labels["id"], labels["time"], labels["value"], response, tuple(entries(fields, "notes")),
                  tuple(entries(fields, "warnings")), fields["decimal_commas"],
                  list(entries(fields, "response_levels")) or None, covariates)
