@@ -10,14 +10,17 @@ utils::globalVariables(".data")
 #' | result | picture |
 #' |---|---|
 #' | design, visit windows | the times over the pilot's curves, or else over two standard deviations |
-#' | model | the covariance surface |
+#' | model | the covariance surface, or the mean curves of its classes or of a covariate's levels |
 #' | prediction | recovered curves with their bands, or predicted numbers with their intervals |
+#' | score | predicted against observed responses, or for two classes the ROC curve |
 #' | size choice | R² against the number of measurements |
 #' | bootstrap | how often each time is chosen |
 #'
 #' @param object The result to draw.
 #' @param ... Not used.
+#' @param kind `"covariance"` or `"effects"`.
 #' @inheritParams optdes-plots
+#' @inheritParams plot.optdes_design
 #' @return A ggplot.
 #' @examples
 #' if (requireNamespace("ggplot2", quietly = TRUE)) {
@@ -45,23 +48,42 @@ autoplot.optdes_windows <- function(object, ...) { # nolint: object_name_linter.
 curves_ggplot <- function(design, title, background = NULL) {
   model <- design$model
   curves <- data.frame(time = model$grid, typical_curves(model))
-  remark <- dropout_remark(design)
+  remark <- design_remark(design)
+  groups <- coloured_groups(model)
   ggplot2::ggplot(curves, ggplot2::aes(.data$time, .data$centre)) +
     background +
-    (if (is.null(model$data)) band_layer(colours$data) else pilot_layer(model)) +
-    ggplot2::geom_line(colour = colours$model, linewidth = 1) +
+    (if (is.null(model$data)) band_layer(colours$data) else pilot_layer(model, groups)) +
+    (if (is.null(groups)) ggplot2::geom_line(colour = colours$model, linewidth = 1) else group_layers(groups, model)) +
     times_layer(design$times) +
     time_scale(model$labels) +
     ggplot2::labs(x = time_label(model$labels), y = model$labels$value, title = title,
                   caption = if (isTRUE(nzchar(remark))) remark)
 }
 
-pilot_layer <- function(model) {
+pilot_layer <- function(model, groups) {
   rows <- shown_rows(model$data)
   visits <- data.frame(subject = cumsum(is.na(rows)), time = time_from_numbers(model$data$times[rows], model$labels),
                        value = model$data$values[rows])
-  ggplot2::geom_line(ggplot2::aes(y = .data$value, group = .data$subject), visits[!is.na(rows), ],
-                     colour = faded(colours$data, 0.45))
+  visits$colour <- subject_colours(groups, row_subjects(model$data, rows))
+  lapply(unname(split(visits[!is.na(rows), ], visits$colour[!is.na(rows)])), function(own) {
+    ggplot2::geom_line(ggplot2::aes(y = .data$value, group = .data$subject), own, colour = faded(own$colour[[1]], 0.45))
+  })
+}
+
+group_layers <- function(groups, model) {
+  means <- data.frame(time = model$grid[c(col(groups$means))], mean = c(groups$means),
+                      level = factor(groups$labels[c(row(groups$means))], groups$labels))
+  list(
+    ggplot2::geom_line(ggplot2::aes(.data$time, .data$mean, colour = .data$level, linetype = .data$level), means,
+                       linewidth = 1.4),
+    ggplot2::scale_colour_manual(groups$name, values = groups$colours),
+    ggplot2::scale_linetype_manual(groups$name, values = groups$line_types)
+  )
+}
+
+# From the titles of a base picture.
+titles_layer <- function(titles) {
+  ggplot2::labs(x = titles$xlab, y = titles$ylab, title = titles$main, caption = titles$sub)
 }
 
 band_layer <- function(colour) {
@@ -80,8 +102,17 @@ time_scale <- function(labels, scale = ggplot2::scale_x_continuous) {
 
 #' @rdname optdes-autoplot
 #' @exportS3Method ggplot2::autoplot
-autoplot.optdes_model <- function(object, ...) { # nolint: object_name_linter.
+autoplot.optdes_model <- function(object, ..., kind = "covariance", covariate = NULL) { # nolint: object_name_linter.
   check_no_dots(...)
+  if (!shows_effects(kind, covariate)) return(covariance_ggplot(object))
+  groups <- effect_groups(object, covariate)
+  ggplot2::ggplot() +
+    group_layers(groups, object) +
+    time_scale(object$labels) +
+    titles_layer(effect_titles(object, groups))
+}
+
+covariance_ggplot <- function(object) {
   shown <- shown_grid(object)
   times <- time_to_numbers(object$grid[shown], object$labels, "grid")
   # A cell reaches half way to its neighbours, since the grid may be uneven.
@@ -95,7 +126,8 @@ autoplot.optdes_model <- function(object, ...) { # nolint: object_name_linter.
     ggplot2::scale_fill_gradient2(low = colours$model, high = colours$design) +
     time_scale(object$labels) +
     time_scale(object$labels, ggplot2::scale_y_continuous) +
-    ggplot2::labs(x = label, y = label, title = paste("Covariance of", modelled_name(object)))
+    ggplot2::labs(x = label, y = label, title = paste("Covariance of", modelled_name(object)),
+                  caption = given_remark(object))
 }
 
 #' @rdname optdes-autoplot
@@ -104,11 +136,17 @@ autoplot.optdes_prediction <- function(object, subjects = NULL, ...) { # nolint:
   check_no_dots(...)
   rows <- shown_subjects(object, subjects)
   ids <- id_text(object$subjects[rows])
-  shown <- lapply(object[c("values", "lower", "upper")], function(numbers) c(as.matrix(numbers)[rows, ]))
+  parts <- intersect(c("values", "lower", "upper"), names(object))
+  shown <- lapply(object[parts], function(numbers) c(as.matrix(numbers)[rows, ]))
   predicted <- data.frame(subject = factor(ids, unique(ids)), shown)
   if (!is.null(object$grid)) return(recovered_ggplot(object, predicted, rows))
-  ggplot2::ggplot(predicted, ggplot2::aes(.data$subject, .data$values, ymin = .data$lower, ymax = .data$upper)) +
-    ggplot2::geom_pointrange(colour = colours$model) +
+  marks <- if (is_probability(object)) {
+    list(ggplot2::geom_point(colour = colours$model), ggplot2::expand_limits(y = 0:1))
+  } else {
+    ggplot2::geom_pointrange(ggplot2::aes(ymin = .data$lower, ymax = .data$upper), colour = colours$model)
+  }
+  ggplot2::ggplot(predicted, ggplot2::aes(.data$subject, .data$values)) +
+    marks +
     ggplot2::labs(x = object$model$labels$id, y = predicted_name(object), title = prediction_title(object))
 }
 
@@ -124,6 +162,25 @@ recovered_ggplot <- function(prediction, predicted, rows) {
     time_scale(labels) +
     ggplot2::labs(x = time_label(labels), y = predicted_name(prediction), colour = labels$id, fill = labels$id,
                   title = prediction_title(prediction))
+}
+
+#' @rdname optdes-autoplot
+#' @exportS3Method ggplot2::autoplot
+autoplot.optdes_score <- function(object, ...) { # nolint: object_name_linter.
+  check_no_dots(...)
+  check_responses(object)
+  diagonal <- ggplot2::geom_abline(colour = colours$data, linetype = "dashed")
+  if (is.null(object$auc)) {
+    ggplot2::ggplot(data.frame(object[c("observed", "predicted")]), ggplot2::aes(.data$observed, .data$predicted)) +
+      diagonal +
+      ggplot2::geom_point(colour = faded(colours$model, 0.5)) +
+      titles_layer(response_titles(object))
+  } else {
+    ggplot2::ggplot(roc_curve(object), ggplot2::aes(.data$false, .data$true)) +
+      diagonal +
+      ggplot2::geom_path(colour = colours$model, linewidth = 1) +
+      titles_layer(roc_titles(object))
+  }
 }
 
 #' @rdname optdes-autoplot

@@ -32,6 +32,23 @@ is_text <- function(x) {
   is.character(x) || is.factor(x)
 }
 
+present_text <- function(x) {
+  text <- trimmed_text(x)
+  replace(text, text %in% missing_text, NA)
+}
+
+is_numeral <- function(text) {
+  grepl("^[-+]?(([0-9]+\\.?[0-9]*|\\.[0-9]+)(e[-+]?[0-9]+)?|inf|infinity|nan)$", text, ignore.case = TRUE)
+}
+
+# A factor of the levels that occur: in a factor's own order, or else sorted alike in every locale.
+as_category <- function(x) {
+  text <- present_text(x)
+  found <- unique(text[!is.na(text)])
+  sorted <- found[order(toupper(found), found, method = "radix")]
+  factor(text, if (is.factor(x)) intersect(present_text(levels(x)), found) else sorted)
+}
+
 # Text is read only where it is plainly a number; a factor by its labels, never by its codes.
 as_numbers <- function(x, name, advice = "Correct it, or mark it as missing with NA.") {
   if (is.null(x)) return(NULL)
@@ -41,10 +58,8 @@ as_numbers <- function(x, name, advice = "Correct it, or mark it as missing with
   }
   # A class may count more cells as missing than its numbers show.
   if (!is_text(x)) return(if (is.object(x)) replace(as.double(x), is.na(x), NA) else as.double(x))
-  text <- trimmed_text(x)
-  text[text %in% missing_text] <- NA
-  number <- "^[-+]?(([0-9]+\\.?[0-9]*|\\.[0-9]+)(e[-+]?[0-9]+)?|inf|infinity|nan)$"
-  odd <- which(!is.na(text) & !grepl(number, text, ignore.case = TRUE))
+  text <- present_text(x)
+  odd <- which(!is.na(text) & !is_numeral(text))
   if (length(odd) > 0) refuse(name, " holds the text '", text[[odd[[1]]]], "' in row ", odd[[1]], ". ", advice)
   as.double(text)
 }

@@ -28,6 +28,7 @@ ignored_dropout <- function(design) {
 
 # What a design's error is an error in.
 error_name <- function(design) {
+  if (!is.null(design$auc)) return(design$model$labels$response)
   target <- design$options$target %||% design$target
   kind <- if (is_name(target)) target else target$kind
   in_seconds <- design$model$labels$time_kind %in% c("datetime", "duration")
@@ -39,12 +40,16 @@ error_name <- function(design) {
 quantity_name <- function(quantity, model) {
   labels <- quantity_labels(quantity, model)
   switch(quantity,
-    response = labels$response,
+    response = if (is.null(model$classes)) labels$response else probability_name(model),
     integral = paste("integral of", labels$value),
     derivative = paste("slope of", labels$value),
     target = "target",
     labels$value
   )
+}
+
+probability_name <- function(model) {
+  sprintf("P(%s = %s)", model$labels$response, model$classes[[2]])
 }
 
 window_promise <- function(windows) {

@@ -6,8 +6,8 @@
 #' @param x A model, another package's fit (see [as_optdes_model()]), pilot data in any form that [fit_pilot()] takes,
 #'   or a formula `value ~ time | id` with `data` among the further arguments.
 #' @param p The number of measurements per subject.
-#' @param ... For `optimal_design()` on pilot data, arguments of [fit_pilot()]. For `evaluate_design()`, the design
-#'   options of `optimal_design()`, from `search` on.
+#' @param ... For `optimal_design()` on pilot data, arguments of [fit_pilot()], such as `covariates`. For
+#'   `evaluate_design()`, the design options of `optimal_design()`, from `search` on.
 #' @param target What to predict: a name or an object from [targets]. By default the model's response if it has one,
 #'   else the trajectory.
 #' @param search `"exact"` proves its design best. `"sequential"` is the paper's: the best pair, then one time after
@@ -47,6 +47,7 @@
 #'     with no measurement. For a curve the mean is also taken over time. A blend of targets has neither;
 #'   * `corrected_r2` and `corrected_rmse`, what to expect on new subjects. They allow for the error of a fit to a
 #'     pilot of this size, so a model that was made from its parts, or stored by OptDes 0.1, has neither;
+#'   * `auc` and `corrected_auc`, for a response of two classes: the areas under the ROC curve that go with those R²;
 #'   * `retention`, the share still seen at each time, if it was given or the pilot shows attrition. Then `dropout` has
 #'     its `source`, its `curve` on the model's grid, the `r2` and `rmse` to expect with it, and whether the design's
 #'     own `r2` has `counted` it;

@@ -4,31 +4,43 @@ draw_curves <- function(design, main, given, windows = NULL) {
   typical <- typical_curves(model)
   pilot <- model$data
   rows <- if (!is.null(pilot)) shown_rows(pilot)
+  groups <- coloured_groups(model)
   heights <- if (is.null(pilot)) c(typical$lower, typical$upper) else c(pilot$values[rows], typical$centre)
-  titles <- list(xlab = time_label(model$labels), ylab = model$labels$value, main = main, sub = dropout_remark(design),
+  titles <- list(xlab = time_label(model$labels), ylab = model$labels$value, main = main, sub = design_remark(design),
                  cex.sub = 0.8)
-  canvas(model$grid, heights, titles, given)
+  canvas(model$grid, c(heights, groups$means), titles, given)
   gaps <- notable_gaps(model)
   shade(gaps, col = faded(colours$data, 0.4), density = 10, border = NA)
   shade(windows, col = faded(colours$design), border = "white", lwd = 2)
   if (!is.null(windows)) graphics::box(bty = "l")
-  if (is.null(pilot)) {
-    band(model$grid, typical$lower, typical$upper, colours$data)
-  } else {
-    graphics::lines(time_from_numbers(pilot$times[rows], model$labels), pilot$values[rows], cex = 0.4, pch = 16,
-                    type = if (model$pilot$kind == "sparse") "o" else "l", col = faded(colours$data, 0.45))
-  }
-  graphics::lines(model$grid, typical$centre, col = colours$model, lwd = 2.5)
-  marks <- mark_times(design$times)
-  style <- list(col = colours$model, lty = 1, lwd = 2.5)
-  key(
-    pilot = if (!is.null(pilot)) list(col = colours$data, lty = 1),
-    "2 SD" = if (is.null(pilot)) list(col = faded(colours$data), lty = 1, lwd = 8),
-    mean = if (!is_log(model)) style, "geometric mean" = if (is_log(model)) style, design = marks,
+  if (is.null(pilot)) band(model$grid, typical$lower, typical$upper, colours$data) else draw_pilot(model, rows, groups)
+  means <- if (is.null(groups)) draw_mean(model, typical$centre) else draw_groups(groups, model$grid)
+  background <- list(
+    pilot = if (!is.null(pilot) && is.null(groups$members)) list(col = colours$data, lty = 1),
+    "2 SD" = if (is.null(pilot)) list(col = faded(colours$data), lty = 1, lwd = 8)
+  )
+  marks <- list(
+    design = mark_times(design$times),
     window = if (!is.null(windows)) list(col = faded(colours$design), lty = 1, lwd = 8),
     gap = if (!is.null(gaps)) list(col = colours$data, pch = 47),
     "still seen" = if (!is.null(design$dropout)) draw_retention(model$grid, design$dropout$curve)
   )
+  do.call(key, c(background, means, marks))
+}
+
+draw_pilot <- function(model, rows, groups) {
+  own <- subject_colours(groups, row_subjects(model$data, rows))
+  for (colour in unique(own)) {
+    shown <- replace(rows, own != colour, NA)
+    graphics::lines(time_from_numbers(model$data$times[shown], model$labels), model$data$values[shown], cex = 0.4,
+                    pch = 16, type = if (model$pilot$kind == "sparse") "o" else "l", col = faded(colour, 0.45))
+  }
+}
+
+draw_mean <- function(model, centre) {
+  style <- list(col = colours$model, lty = 1, lwd = 2.5)
+  do.call(graphics::lines, c(list(model$grid, centre), style))
+  stats::setNames(list(style), if (is_log(model)) "geometric mean" else "mean")
 }
 
 # The mean and two standard deviations either side, on the scale of the data.
@@ -43,6 +55,10 @@ shown_rows <- function(pilot, most = 100) {
   subjects <- length(pilot$offsets) - 1
   shown <- unique(round(seq(1, subjects, length.out = min(subjects, most))))
   unlist(lapply(shown, function(i) c(seq(pilot$offsets[[i]] + 1, pilot$offsets[[i + 1]]), NA)))
+}
+
+row_subjects <- function(pilot, rows) {
+  findInterval(rows - 1, pilot$offsets)
 }
 
 shade <- function(periods, ...) {
@@ -62,9 +78,9 @@ draw_retention <- function(grid, shares) {
   style
 }
 
-dropout_remark <- function(design) {
+design_remark <- function(design) {
   ignored <- ignored_dropout(design)
-  remarks <- c(allowing_remark(design),
+  remarks <- c(allowing_remark(design), given_remark(design$model),
                if (!is.null(ignored)) paste("with the pilot's dropout:", drawn_figures(ignored$rmse, ignored$r2)))
   paste(remarks, collapse = "; ")
 }

@@ -45,9 +45,14 @@ key <- function(...) {
   entries <- Filter(Negate(is.null), list(...))
   part <- function(name, default) unlist(lapply(entries, function(entry) entry[[name]] %||% default))
   spacing <- strrep(" ", if (length(entries) > 5) 1 else 5)
-  graphics::legend("bottom", paste0(names(entries), spacing), col = part("col", NA), lty = part("lty", 0),
-                   lwd = part("lwd", 1.5), pch = part("pch", NA), inset = c(0, 1), xpd = NA, horiz = TRUE, cex = 0.8,
-                   bty = "n", text.width = key_width())
+  draw <- function(...) {
+    graphics::legend("bottom", paste0(names(entries), spacing), col = part("col", NA), lty = part("lty", 0),
+                     lwd = part("lwd", 1.5), pch = part("pch", NA), inset = c(0, 1), xpd = NA, horiz = TRUE, bty = "n",
+                     text.width = key_width(), ...)
+  }
+  # The names of groups can be long, and the row may use a little of each margin.
+  room <- 1.1 * abs(diff(graphics::par("usr")[1:2]))
+  draw(cex = 0.8 * min(1, room / abs(draw(cex = 0.8, plot = FALSE)$rect$w)))
 }
 
 # R 4.2 can give each label its own width.

@@ -11,8 +11,11 @@ nest_fields <- function(fields) {
   if (all(vapply(nested, is.character, NA))) unlist(nested, use.names = FALSE) else unname(nested)
 }
 
+# These are lists to the kernel even if they have one text.
+text_lists <- c("warnings", "covariates", "levels")
+
 flatten_fields <- function(x, name = NULL) {
-  if (is.character(x) && (length(x) != 1 || endsWith(name, "warnings"))) x <- as.list(x)
+  if (is.character(x) && (length(x) != 1 || any(endsWith(name, text_lists)))) x <- as.list(x)
   if (is.null(x)) return(list())
   if (!is.list(x)) return(stats::setNames(list(as_field(x, name)), name))
   keys <- if (is.null(names(x))) seq_along(x) - 1L else names(x)

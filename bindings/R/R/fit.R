@@ -23,8 +23,9 @@
 #'   are numbers, `Date`, `POSIXct`, `difftime` or `hms`, and results give them in the same type. lubridate's periods
 #'   and durations count as `difftime`, here and in every option. ISO text such as `"2024-03-25"` or
 #'   `"2024-03-25T14:30+01:00"` stands for dates or date-times. An id that is blank is missing.
-#' @param response An outcome to predict: a column's name, or one number per subject. Named numbers are matched to
-#'   the subjects' ids; others are taken in the order in which the subjects first appear.
+#' @param response An outcome to predict: a column's name, or one value per subject. Named values are matched to
+#'   the subjects' ids; others are taken in the order in which the subjects first appear. Text, or a factor of two
+#'   levels, is two classes to tell apart.
 #' @param response_curve A second curve on the same subjects, to predict from the first: the name of a column;
 #'   data in any of the forms above, read with the same `id`, `time` and `value`; or `list(values, times)`, for a matrix
 #'   or a list with times of its own.
@@ -55,13 +56,27 @@
 #'   `"ymd"`; the encoding of a file.
 #' @param transform `"log"` models the logarithm of the values, which must be above 0. The model's mean, covariance
 #'   and noise are then those of the logarithm; targets, errors and predictions stay on the original scale.
+#' @param covariates What is known of each subject at enrolment, in one of these forms:
+#'   * names of columns, where `"factor(site)"` takes the numbers in `site` as a category;
+#'   * a formula such as `~ sex + factor(site) + log(dose)`, whose expressions are applied to later data too;
+#'   * a named list or a data frame of values, which go to the subjects as those of `response` do. A data frame is
+#'     matched by its id column, if it has one.
+#'
+#'   Factors, text, logicals and labelled codes are categories. Each covariate has a smooth effect over time, so there
+#'   is no need to cross it with time. The model is of what the covariates leave, and its predictions need them.
+#' @param classes The response's two values, such as `c(0, 1)`, to take it as classes even if it is numbers.
+#'   Predictions are the probability of the second. By default classes are in a factor's order, or sorted.
 #' @return An [optdes_model()]. It prints what was read and left out.
 #' @examples
 #' bilirubin <- example_data("bilirubin")
 #' model <- fit_pilot(bilirubin, id = "patient", time = "years", value = "log_bilirubin")
 #' model
 #'
-#' fit_pilot(weight ~ Time | Chick, ChickWeight)
+#' fit_pilot(weight ~ Time | Chick, ChickWeight, covariates = ~ Diet)
+#'
+#' # When do two diets differ most?
+#' diets <- fit_pilot(weight ~ Time | Chick, ChickWeight, response = "Diet", where = list(Diet = c(1, 3)))
+#' optimal_design(diets, 2)
 #'
 #' # Dense curves, a row per subject.
 #' curves <- t(replicate(40, cumsum(rnorm(12))))
@@ -71,24 +86,26 @@ fit_pilot <- function(data, id = "id", time = "time", value = "value", response 
                       grid = NULL, method = "auto", bandwidth = NULL, noise_variance = NULL, components = NULL,
                       variance_share = NULL, threads = NULL, progress = NULL, seed = NULL, where = NULL,
                       visits = NULL, layout = NULL, origin = NULL, below_limit = NULL, limit = NULL,
-                      missing_time = NULL, decimal = NULL, date_order = NULL, encoding = NULL, transform = NULL) {
+                      missing_time = NULL, decimal = NULL, date_order = NULL, encoding = NULL, transform = NULL,
+                      covariates = NULL, classes = NULL) {
   given <- list(data = data, id = id, time = time, value = value)
   if (any(vapply(given, is_formula, NA))) {
     if (!missing(value)) refuse("Give either a formula, or time and value.")
     given <- formula_request(given[c(TRUE, !missing(id), !missing(time), FALSE)])
   }
+  covariates <- covariate_request(covariates, given$data)
   pilot <- read_pilot(given$data, given$id, given$time, given$value, response, response_curve,
-                      reading = mget(reading_options))
+                      reading = mget(reading_options), covariates = covariates)
   is_size <- is_grid_size(grid)
   options <- list(
     method = method, grid_size = if (is_size) as_count(grid, "grid"),
     grid = if (!is_size) time_to_numbers(grid, pilot$labels, "grid"),
     bandwidth = span_to_numbers(bandwidth, pilot$labels, "bandwidth"), noise_variance = noise_variance,
     components = components, variance_share = variance_share, threads = threads, seed = seed %||% draw_seed(),
-    transform = transform
+    transform = transform, classes = classes_option(classes)
   )
   model <- new_model(call_kernel("fit", pilot = pilot, options = options, progress = progress))
-  with_reading(model, pilot$notes, list(kept_table(pilot)), given$recipes)
+  with_reading(model, pilot$notes, list(kept_table(pilot)), c(given$recipes, covariates$recipes))
 }
 
 # How the data were read: what was left out, the rows in the user's order, and the terms of a formula. These are no
@@ -99,7 +116,8 @@ with_reading <- function(model, notes = NULL, tables = NULL, recipes = NULL) {
 }
 
 kept_table <- function(table) {
-  table[intersect(c("subject", "time", "value", "ids", "labels", "source", "is_wide"), names(table))]
+  kept <- c("subject", "time", "value", "ids", "labels", "source", "is_wide", "covariates")
+  table[intersect(kept, names(table))]
 }
 
 draw_seed <- function() {
@@ -116,6 +134,7 @@ draw_seed <- function() {
 #' @param data The new subjects, in any form that [fit_pilot()] takes.
 #' @param id,time,value,response,response_curve As in [fit_pilot()]. By default, the model's columns; a matrix with a
 #'   column for each time of the model's grid needs no `time`.
+#' @param covariates The values of the model's covariates, as in [fit_pilot()], where they are no columns of the data.
 #' @param ... The options of [fit_pilot()] for reading a table, such as `where` and `origin`.
 #' @inheritParams fit_pilot
 #' @return For a model, the new model. For a design, a list of class `optdes_update`: the new `model`; the designs
@@ -127,9 +146,10 @@ draw_seed <- function() {
 #' @importFrom stats update
 #' @export
 update.optdes_model <- function(object, data, ..., id = NULL, time = NULL, value = NULL, response = NULL,
-                                response_curve = NULL, threads = NULL, progress = NULL) {
+                                response_curve = NULL, threads = NULL, progress = NULL, covariates = NULL) {
   reading <- reading_dots(...)
-  batch <- read_for_model(object, data, id, time, value, response, response_curve, reading = reading)
+  batch <- read_for_model(object, data, id, time, value, response, response_curve, reading = reading,
+                          covariates = covariates)
   fields <- call_model("model_update", object, pilot = batch, options = list(threads = threads), progress = progress)
   tables <- if (!is.null(attr(object, "tables"))) c(attr(object, "tables"), list(kept_table(batch)))
   with_reading(new_model(fields), c(attr(object, "notes"), batch$notes), tables, attr(object, "recipes"))
@@ -138,10 +158,11 @@ update.optdes_model <- function(object, data, ..., id = NULL, time = NULL, value
 #' @rdname update.optdes_model
 #' @export
 update.optdes_design <- function(object, data, ..., id = NULL, time = NULL, value = NULL, response = NULL,
-                                 response_curve = NULL, progress = NULL) {
+                                 response_curve = NULL, progress = NULL, covariates = NULL) {
   reading_dots(...)
   model <- update(object$model, data, ..., id = id, time = time, value = value, response = response,
-                  response_curve = response_curve, threads = object$options$threads, progress = progress)
+                  response_curve = response_curve, threads = object$options$threads, progress = progress,
+                  covariates = covariates)
   options <- object$options
   # Weights, noise and retention stay on the grid that they were first given on, however often the model's changes.
   options$source_grid <- options$source_grid %||% object$model$grid

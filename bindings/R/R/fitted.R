@@ -8,7 +8,7 @@
 #' @param ... Not used.
 #' @return For a long data frame, a number for each of its rows. For a matrix or a wide table, a matrix with a row per
 #'   subject and a column per time. Otherwise a number for each measurement, named by its subject. There is `NA` where
-#'   there is no measurement, or one too far outside the model's grid.
+#'   there is no measurement, or one too far outside the model's grid, or the subject lacks a covariate.
 #'   After `update()`, the new subjects follow the old.
 #' @examples
 #' model <- fit_pilot(weight ~ Time | Chick, ChickWeight)
@@ -33,7 +33,8 @@ at_measurements <- function(model, combine) {
     refuse("This model does not hold its pilot's rows: it was made from its parts, read from a model file or ",
            "fitted by an earlier version. Use predict(model, data).")
   parts <- lapply(lapply(tables, as_long_table), function(table) {
-    in_layout_of(table, combine(table$value, fitted_values(model, table)))
+    fitted <- if (is.null(table$covariates)) fitted_values(model, table) else fitted_with_covariates(model, table)
+    in_layout_of(table, combine(table$value, fitted))
   })
   if (length(parts) == 1) return(parts[[1]])
   share_times <- all(vapply(parts, is.matrix, NA)) && length(unique(lapply(parts, colnames))) == 1
@@ -48,6 +49,18 @@ fitted_values <- function(model, table) {
   rows <- rows[!is.na(table$value[rows]) & !is.na(table$time[rows])]
   stopifnot(length(rows) == length(found$values))
   replace(rep(NA_real_, length(table$value)), rows, ifelse(is.na(found$values), NA, found$values))
+}
+
+# The fit left out those who lack a covariate or were never measured, so the model cannot speak of them.
+fitted_with_covariates <- function(model, table) {
+  owners <- table$subject + 1L
+  is_used <- !is.na(table$value) & owners %in% which(stats::complete.cases(list2DF(table$covariates)))
+  fitted <- rep(NA_real_, length(is_used))
+  if (!any(is_used)) return(fitted)
+  used <- table
+  used[c("subject", "time", "value")] <- lapply(table[c("subject", "time", "value")], `[`, is_used)
+  used$covariates <- lapply(table$covariates, `[`, unique(owners[is_used]))
+  replace(fitted, is_used, fitted_values(model, used))
 }
 
 in_layout_of <- function(table, numbers) {

@@ -13,7 +13,8 @@
 #' | comparison | schedule | `schedule`, `r2`, `efficiency`, `times` (a list), `rmse`, `error_ratio` |
 #' | windows | visit | `time`, `lower`, `upper` |
 #' | prediction | subject, and time for curves | `id`, `time`, `value`, `standard_error`, `lower`, `upper` |
-#' | score | (one row) | `subjects` and each error |
+#' | prediction of a class | subject | `id`, `probability` |
+#' | score | (one row) | `subjects` and each error, and `auc` for two classes |
 #' | update | design | `design`, `r2`, `times` (a list), `rmse` |
 #' | bootstrap | candidate time | `time`, `frequency` |
 #' @examples
@@ -65,6 +66,7 @@ as.data.frame.optdes_windows <- function(x, ...) {
 as.data.frame.optdes_prediction <- function(x, ...) {
   by_subject <- function(values) as.vector(t(values))
   labels <- x$model$labels
+  if (is_probability(x)) return(new_frame(id = x$subjects, probability = x$values, labels = labels))
   labels$value <- switch(x$type, trajectory = labels$value, response = labels$response, x$type)
   new_frame(
     id = rep(x$subjects, each = NCOL(x$values)), time = rep(x$grid, length(x$subjects)),
@@ -76,7 +78,7 @@ as.data.frame.optdes_prediction <- function(x, ...) {
 #' @rdname optdes-frames
 #' @export
 as.data.frame.optdes_score <- function(x, ...) {
-  columns <- c("subjects", "are", "relative_are", "ape", "relative_ape", "response_curve_are")
+  columns <- c("subjects", "are", "relative_are", "ape", "relative_ape", "auc", "response_curve_are")
   columns <- c(columns, "relative_bias", "relative_rmse", paste0("within_", shown_limits))
   figures <- c(unclass(x), x$agreement)
   do.call(new_frame, figures[intersect(columns, names(figures))])

@@ -31,14 +31,19 @@ mixed_grid <- function(parts, grid) {
     ask_for_grid_frame("has no variable that changes within subjects, to take for time", c("time", variables))
   }
   if (length(variables) > 1) {
-    ask_for_grid_frame("has more variables than time", union(Filter(changes, variables), variables))
+    ask_for_grid_frame("has more variables than time", union(Filter(changes, variables), variables),
+                       Filter(Negate(changes), variables))
   }
   stats::setNames(data.frame(mixed_times(parts$data[[variables]], variables, grid)), variables)
 }
 
-ask_for_grid_frame <- function(fault, variables) {
+ask_for_grid_frame <- function(fault, variables, covariates = NULL) {
+  way_on <- if (length(covariates) %in% seq_len(length(variables) - 1)) {
+    paste0(" To plan for all subjects at once, give the data to fit_pilot() with covariates = ~ ",
+           paste(covariates, collapse = " + "), ".")
+  }
   refuse("This fit ", fault, ". Give the times and the values to plan for, as in as_optdes_model(x, grid = data.frame(",
-         joined(paste(variables, "= ...")), ")).")
+         joined(paste(variables, "= ...")), ")).", way_on)
 }
 
 mixed_times <- function(times, name, grid) {

@@ -21,6 +21,36 @@ time_of_label <- function(name, clock) {
   tryCatch(time_to_numbers(name, clock, "A name"), optdes_input_error = function(error) NA_real_)
 }
 
+# A design's `values`, less the columns that hold the model's covariates; and `covariates`, those and the given ones.
+design_data <- function(values, covariates, design) {
+  model <- design$model
+  request <- covariate_request(covariates, values)
+  if (length(request$names) > 0) {
+    refuse("Here covariates must be a named list or a data frame, with a value for each subject or one for all.")
+  }
+  is_vector <- length(dim(values)) < 2
+  names <- if (is_vector) names(values) else colnames(values)
+  is_covariate <- names %in% c(model$covariates, recipe_columns(covariate_recipes(model)))
+  ids <- named_rows(values, length(design$times))
+  own <- NULL
+  if (any(is_covariate)) {
+    own <- if (is_vector) as.list(values) else as.list(as.data.frame(values))
+    own <- checked_values(lapply(own[is_covariate], unname))
+    values <- if (is_vector) values[!is_covariate] else values[, !is_covariate, drop = FALSE]
+  }
+  values <- design_values(values, design)
+  table <- list(ids = if (length(ids) == nrow(values)) ids else seq_len(nrow(values)))
+  given <- covariates_by_subject(request$values, table, model$labels$id, model)
+  own <- covariates_by_subject(own, table, NULL, model)
+  list(values = values, covariates = c(own[setdiff(names(own), names(given))], given))
+}
+
+# The subjects' ids, if such values have any.
+named_rows <- function(values, p) {
+  if (length(dim(values)) < 2) return(if (p == 1) names(values))
+  if (!is.data.frame(values) || is.character(attr(values, "row.names"))) rownames(values)
+}
+
 # The measurements at a design's times, as a matrix with its columns in the design's order.
 design_values <- function(values, design) {
   p <- length(design$times)

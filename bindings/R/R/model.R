@@ -18,6 +18,13 @@
 #'     for the response;
 #'   * `eigenvalues`, `eigenfunctions`: computed when asked for, and orthonormal under the trapezoid rule;
 #'   * `labels`: the names of the data's columns;
+#'   * `classes`: those of a response of two classes. `response_mean` is then the probability of the second;
+#'   * with covariates, `covariates` (their names) and `covariate_r2` and `covariate_response_r2`, the shares of the
+#'     variance between curves and responses that they explain. Each mean is then an average subject's, and each
+#'     covariance what they leave;
+#'   * `effects`: by covariate, what it adds to the `curve`, the `response` (or its log odds) and the `response_curve`.
+#'     A category has a row for each of its `levels`. A number has one, for each unit above its `centre`, and its
+#'     `range` in the pilot. `r2` is the effect's share of the variance between curves;
 #'   * after a fit, `details` (what the estimator chose), `warnings`, `response_curve`, `uncertainty` (as in a model
 #'     file), `data` (the pilot itself, for cross-validation, updating and the bootstrap) and `pilot`. That has counts
 #'     of what was read and dropped, and `grid_kind`
@@ -86,7 +93,20 @@ new_model <- function(fields) {
   # `pilot` stays a list of single values, so that it makes a row of a table.
   is_vector <- names(fields$pilot) %in% c("range", "retention", "gaps")
   if (any(is_vector)) fields[c("pilot", "follow_up")] <- list(fields$pilot[!is_vector], fields$pilot[is_vector])
+  if (!is.null(fields[["effects"]])) {
+    fields$effects <- stats::setNames(lapply(fields$effects, new_effect), fields[["covariates"]])
+  }
   structure(fields, class = "optdes_model")
+}
+
+new_effect <- function(effect) {
+  for (name in intersect(c("curve", "unshrunk", "response_curve"), names(effect))) {
+    rownames(effect[[name]]) <- effect$levels
+  }
+  # Without this entry, `$response` would find the response curve's.
+  effect["response"] <- list(effect[["response"]])
+  for (name in c("counts", "response")) if (!is.null(effect[[name]])) names(effect[[name]]) <- effect$levels
+  effect
 }
 
 # The stretches of the grid in which the pilot has next to no visits, as times; NULL if there are none. The usual wait
@@ -114,6 +134,7 @@ model_fields <- function(model) {
   if (!is.null(curve)) fields$response_curve$grid <- time_to_numbers(curve$grid, curve$labels, "grid")
   fields$pilot <- c(fields$pilot, fields$follow_up)
   fields$follow_up <- NULL
+  fields$effects <- unname(fields[["effects"]])
   flatten_fields(fields)
 }
 

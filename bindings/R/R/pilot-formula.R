@@ -8,14 +8,18 @@ formula_request <- function(given) {
   terms <- formula_terms(given$formula)
   every <- unlist(terms, use.names = FALSE)
   recipes <- column_recipes(every, data, environment(given$formula))
-  if (is_path(data) && length(recipes) > 0) {
-    refuse("With a file, a formula takes only the names of columns, not ", names(recipes)[[1]], ".")
-  }
+  check_no_recipes_for_file(recipes, data)
   data <- with_made_columns(data, recipes, is_pilot = TRUE)
   lacking <- if (!is_path(data)) setdiff(vapply(every, term_name, ""), names(data))
   if (length(lacking) > 0) refuse("The data have no column '", lacking[[1]], "', only ", listing(names(data)), ".")
   names <- lapply(terms, vapply, term_name, "")
   list(data = data, id = formula_id(names$id, given$id), time = names$time, value = names$value, recipes = recipes)
+}
+
+check_no_recipes_for_file <- function(recipes, data) {
+  if (is_path(data) && length(recipes) > 0) {
+    refuse("With a file, a formula takes only the names of columns, not ", names(recipes)[[1]], ".")
+  }
 }
 
 # `given` has those of data, id and time that were given. The formula may come first, as in lm(), or after the data,
@@ -43,6 +47,7 @@ formula_id <- function(in_formula, given) {
 
 # `others` are the arguments of optimal_design() after its first.
 check_formula_place <- function(first, others) {
+  others[["covariates"]] <- NULL
   unnamed <- if (is.null(names(others))) others else others[!nzchar(names(others))]
   if (any(vapply(others, is_formula, NA)) || is_formula(first) && any(vapply(unnamed, is.data.frame, NA))) {
     refuse("A formula comes first and p second, as in optimal_design(value ~ time | id, 3, data = data). In a pipe, ",
@@ -57,7 +62,8 @@ formula_terms <- function(formula) {
   has_id <- is_call_to(right, "|")
   time <- if (has_id) without_brackets(right[[2]]) else right
   if (is_call_to(time, formula_operators) || length(all.vars(time)) == 0) {
-    refuse("The formula must be value ~ time | id, with one time, not ", deparse1(time), ". Put arithmetic inside I().")
+    refuse("The formula must be value ~ time | id, with one time, not ", deparse1(time), ". Put arithmetic inside I(), ",
+           "and what is known of each subject in a formula of its own, as in covariates = ~ sex + age.")
   }
   list(value = list(formula[[2]]), time = list(time), id = if (has_id) id_terms(right[[3]]) else list())
 }

@@ -1,38 +1,54 @@
-# A table with its responses, as the kernel takes a pilot.
+# A table with its responses and covariates, as the kernel takes a pilot.
 
 with_response_column <- function(table, data, name) {
   if (is.null(table$labels$id) && !is.data.frame(data)) {
     refuse("response must be one number per subject: the data have no named columns.")
   }
   table$labels$response <- name
-  table$response <- as_numbers(find_column(data, name, "response"), sQuote(name, FALSE))
+  read <- as_responses(find_column(data, name, "response"), sQuote(name, FALSE))
+  table$response <- read$numbers
+  table$classes <- read$levels
   check_length(table$response, NROW(table$value), sQuote(name, FALSE), "measurement")
   table
 }
 
 with_response <- function(table, data, response) {
   if (is.null(response) || !is.null(table$response)) return(table)
-  if (!is_name(response)) return(with_response_numbers(table, response))
+  if (!is_name(response)) return(with_response_values(table, response))
   if (is_path(data)) table else with_response_column(table, data, response)
 }
 
-with_response_numbers <- function(table, response) {
+with_response_values <- function(table, response) {
   response <- as_column(response, "response")
-  numbers <- as_numbers(response, "response")
-  source <- table$source %||% list(rows = seq_along(table$subject), length = length(table$subject))
-  is_by_row <- length(numbers) == source$length && length(numbers) > length(table$ids)
-  if (is_by_row) return(c(table, list(response = numbers[source$rows])))
-  if (goes_by_name(response, table)) numbers <- numbers[match_subjects(table$ids, names(response))]
-  check_length(numbers, length(table$ids), "response", "subject")
-  table$response <- if (is.null(table$subject)) numbers else numbers[table$subject + 1L]
+  read <- as_responses(response, "response")
+  places <- rows_by_length(length(response), table)
+  if (is.null(places)) {
+    places <- subject_places(length(response), names(response), table, "response")
+    if (!is.null(table$subject)) places <- places[table$subject + 1L]
+  }
+  table$response <- read$numbers[places]
+  table$classes <- read$levels
   table
 }
 
-goes_by_name <- function(response, table) {
-  if (is.null(names(response))) return(FALSE)
-  if (!is_named(table) && is.character(table$ids) && !identical(names(response), table$ids)) {
-    warn("response has names, but some subjects share a name or have none, so it was taken in the subjects' order. ",
-         "Give each its own name, or unname() the response.")
+# If so many values are one for each row of the user's data, the places of the table's rows among them.
+rows_by_length <- function(count, table) {
+  source <- table$source %||% list(rows = seq_along(table$subject), length = length(table$subject))
+  if (count == source$length && count > length(table$ids)) source$rows
+}
+
+# Each subject's place among so many values, by their names or else in order.
+subject_places <- function(count, names, table, name) {
+  if (goes_by_name(names, table, name)) return(match_subjects(table$ids, names, name))
+  check_length(seq_len(count), length(table$ids), name, "subject")
+  seq_len(count)
+}
+
+goes_by_name <- function(names, table, name) {
+  if (is.null(names)) return(FALSE)
+  if (!is_named(table) && is.character(table$ids) && !identical(names, table$ids)) {
+    warn(name, " has names, but some subjects share a name or have none, so it was taken in the subjects' order. ",
+         "Give each its own name, or unname() it.")
   }
   is_named(table)
 }
@@ -45,13 +61,13 @@ id_text <- function(ids) {
   if (is.double(ids) && !is.object(ids)) trimws(formatC(ids, digits = 15, format = "fg")) else as.character(ids)
 }
 
-# A subject that the names lack gets NA, and so a missing response.
-match_subjects <- function(ids, names) {
-  if (anyDuplicated(names)) refuse("response names subject ", names[anyDuplicated(names)], " twice.")
+# A subject that the names lack gets NA, and so a missing value.
+match_subjects <- function(ids, names, name) {
+  if (anyDuplicated(names)) refuse(name, " names subject ", names[anyDuplicated(names)], " twice.")
   found <- match(id_text(ids), names)
   found[is.na(found)] <- match(as.character(ids[is.na(found)]), names)
   if (all(is.na(found))) {
-    refuse("response has names, but none of them is a subject's id. Name its entries by the subjects' ids, or ",
+    refuse(name, " has names, but none of them is a subject's id. Name its entries by the subjects' ids, or ",
            "unname() it to take the subjects in order of first appearance.")
   }
   found
@@ -63,7 +79,8 @@ read_response_curve <- function(curve, data, id, time, value, clock, reading) {
     return(read_table(data, id, time, curve, clock, reading = reading))
   }
   # The subjects that where leaves out are left out of the curve too, since it is matched to them.
-  reading <- if (is.data.frame(curve)) reading[setdiff(names(reading), c("where", "visits", "layout", "encoding"))]
+  of_first <- c("where", "visits", "layout", "encoding", "covariates", "covariates_are_optional")
+  reading <- if (is.data.frame(curve)) reading[setdiff(names(reading), of_first)]
   if (!is_name(time) && is.list(curve) && "time" %in% names(curve)) time <- "time"
   table <- if (is_pair(curve)) read_table(curve[[1]], id, curve[[2]], value, clock) else
     read_table(curve, id, time, value, clock, reading = reading)
@@ -91,22 +108,44 @@ coded_like <- function(second, first) {
 with_kernel_options <- function(table) {
   names <- if (!is.null(table$subject)) I(id_text(table$ids))
   if (anyNA(names)) names[is.na(names)] <- "NA"
-  c(table, options = options_json(list(labels = table$labels, subject_names = if (length(names) > 0) names)))
+  options <- list(
+    labels = table$labels, subject_names = if (length(names) > 0) names,
+    covariates = covariates_option(table$covariates), response_levels = if (!is.null(table$classes)) I(table$classes)
+  )
+  c(table, options = options_json(options))
 }
 
+# `covariates` is a covariate_request().
 read_pilot <- function(data, id, time, value, response = NULL, response_curve = NULL, model = NULL,
-                       reading = list()) {
+                       reading = list(), covariates = list()) {
+  has_columns <- is_path(data) || is_long(data, time) || has_s3_class(data, "data.frame")
+  reading <- c(reading, covariate_reading(covariates, model, has_columns))
+  data <- with_made_columns(data, covariates$recipes, is_pilot = is.null(model))
+  if (!is_name(time)) {
+    roles <- c(id, if (is_name(response)) response, names(reading$where), covariate_columns(reading[["covariates"]]))
+    sources <- c(recipe_columns(c(covariates$recipes, covariate_recipes(model))), model$covariates)
+    data <- without_columns(data, setdiff(sources, roles))
+  }
   table <- with_response(read_table(data, id, time, value, model$labels, response, reading), data, response)
+  given <- covariates_by_subject(covariates$values, table, id, model)
+  table$covariates <- c(table$covariates[setdiff(names(table$covariates), names(given))], given)
   if (!is.null(response_curve)) {
     curve <- read_response_curve(response_curve, data, id, time, value, model$response_curve$labels, reading)
+    curve$covariates <- NULL
     table$curve <- with_kernel_options(coded_like(curve, table))
   }
   with_kernel_options(table)
 }
 
+# Where times are listed, every column without a role is taken for a visit, even one that a covariate was made from.
+without_columns <- function(data, names) {
+  if (has_s3_class(data, "data.frame")) for (name in names) data[[name]] <- NULL
+  data
+}
+
 # Further data for a model: the columns default to those that the model was fitted to.
 read_for_model <- function(model, data, id, time, value, response = NULL, response_curve = NULL, outcomes = TRUE,
-                           reading = list()) {
+                           reading = list(), covariates = NULL) {
   labels <- model$labels
   data <- with_made_columns(data, attr(model, "recipes"))
   time <- time %||% if (is_fd(data)) model$grid else labels$time
@@ -121,7 +160,8 @@ read_for_model <- function(model, data, id, time, value, response = NULL, respon
     response <- response %||% own$response
     response_curve <- response_curve %||% own$curve
   }
-  read_pilot(data, id %||% labels$id, time, value %||% labels$value, response, response_curve, model, reading)
+  read_pilot(data, id %||% labels$id, time, value %||% labels$value, response, response_curve, model, reading,
+             covariate_request(covariates, data))
 }
 
 # The names of the model's response and response curve, where the data may have them.

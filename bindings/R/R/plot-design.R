@@ -3,10 +3,13 @@
 #' A design is drawn over the pilot's curves (up to 100 of them), or as the error that it leaves along the domain, or
 #' by its ridge cross-validation. Visit windows, and the summary of a design, add the windows to the curves. Stretches
 #' in which the pilot has next to no visits are hatched, and with dropout the share still seen has an axis at the right.
-#' A model is drawn as its covariance surface, with dots where a pilot that is not dense has pairs of visits.
+#' A model is drawn as its covariance surface, with dots where a pilot that is not dense has pairs of visits, or
+#' by its effects: the mean curves of its classes or of a covariate's levels. A design shows those means too.
 #'
 #' @param x The object to draw.
-#' @param kind `"curves"`, `"error"` or `"ridge"`.
+#' @param kind For a design, `"curves"`, `"error"` or `"ridge"`. For a model, `"covariance"` or `"effects"`.
+#' @param covariate The covariate whose effects to draw. By default the classes, or else the covariate that explains
+#'   most. A number is drawn at its least, mean and greatest value.
 #' @param ... Graphical parameters of the axes, such as `main`, `xlab` and `ylim`.
 #' @return `x`, invisibly.
 #' @seealso [optdes-plots] for the other results, and [optdes-autoplot] for ggplot2.
@@ -17,6 +20,7 @@
 #' plot(design, kind = "error")
 #' plot(design, kind = "ridge")
 #' plot(model)
+#' plot(fit_pilot(weight ~ Time | Chick, ChickWeight, covariates = ~ Diet), kind = "effects")
 #' @export
 plot.optdes_design <- function(x, kind = "curves", ...) {
   kinds <- list(curves = draw_design, error = draw_error, ridge = draw_ridge)
@@ -30,14 +34,17 @@ draw_design <- function(design, given) {
 }
 
 design_title <- function(design) {
-  sprintf("Design (%s): %s", design$target, drawn_figures(design$rmse, design$r2))
+  shown <- if (is.null(design$auc)) drawn_figures(design$rmse, design$r2) else sprintf("AUC = %.3f", design$auc)
+  sprintf("Design (%s): %s", design$target, shown)
 }
 
 draw_error <- function(design, given) {
   model <- design$model
   before <- sqrt(pmax(diag(model$covariance), 0))
   # A standard error does not depend on the values measured, except that under the logarithm it is a share of them.
-  predicted <- follow_up("predict", design, values = matrix(1, 1, length(design$times)))
+  anyone <- lapply(model$effects, function(effect) effect$centre %||% effect$levels[[1]])
+  predicted <- follow_up("predict", design, values = matrix(1, 1, length(design$times)),
+                         own = list(covariates = covariates_option(anyone)))
   after <- drop(predicted$standard_errors)
   name <- model$labels$value
   if (is_log(model)) {
@@ -48,7 +55,8 @@ draw_error <- function(design, given) {
   has_losses <- !is.null(design$dropout) || !is.null(losses(design))
   main <- paste0("Error left", if (has_losses) " for a subject who comes to every visit")
   canvas(model$grid, c(0, before), list(
-    xlab = time_label(model$labels), ylab = paste("standard error of", name), main = main
+    xlab = time_label(model$labels), ylab = paste("standard error of", name), main = main, sub = given_remark(model),
+    cex.sub = 0.8
   ), given)
   band(model$grid, after, before, colours$data)
   graphics::lines(model$grid, before, col = colours$data, lwd = 2)
@@ -87,16 +95,22 @@ plot.optdes_design_summary <- function(x, ...) {
 
 #' @rdname plot.optdes_design
 #' @export
-plot.optdes_model <- function(x, ...) {
+plot.optdes_model <- function(x, ..., kind = "covariance", covariate = NULL) {
+  if (shows_effects(kind, covariate)) draw_effects(x, covariate, list(...)) else draw_covariance(x, list(...))
+  invisible(x)
+}
+
+draw_covariance <- function(x, given) {
   shown <- shown_grid(x)
   grid <- as.double(x$grid)[shown]
   surface <- x$covariance[shown, shown]
   label <- time_label(x$labels)
   has_pairs <- !is.null(x$data) && x$pilot$kind != "dense"
+  remarks <- c(given_remark(x), if (has_pairs) "dots: the pilot's pairs of visits")
   axes <- list(x = extent(x$grid), y = extent(x$grid), type = "n", xlab = label, ylab = label, xaxs = "i", yaxs = "i",
                main = paste("Covariance of", modelled_name(x)),
-               sub = if (has_pairs) "dots: the pilot's pairs of visits", font.main = 1, cex.sub = 0.8)
-  draw_axes(utils::modifyList(axes, list(...)))
+               sub = paste(remarks, collapse = "; "), font.main = 1, cex.sub = 0.8)
+  draw_axes(utils::modifyList(axes, given))
   graphics::image(grid, grid, surface, zlim = c(-1, 1) * max(abs(surface)), add = TRUE,
                   col = grDevices::hcl.colors(101, "RdBu", rev = TRUE)[11:91])
   if (has_pairs) {
@@ -107,7 +121,6 @@ plot.optdes_model <- function(x, ...) {
   }
   graphics::contour(grid, grid, surface, levels = setdiff(pretty(surface, 8), 0), add = TRUE, labcex = 0.8)
   graphics::box()
-  invisible(x)
 }
 
 # More cells than this cannot be told apart.

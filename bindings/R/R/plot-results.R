@@ -9,12 +9,13 @@ most_labelled <- 8
 #' | [earliest_design()] | R² against the end of the study |
 #' | [compare_designs()] | each schedule's times, with its error and R² |
 #' | [predict.optdes_model()] | recovered curves with their bands, or predicted numbers with their intervals |
-#' | [score_design()], [cross_validate()] | predicted against observed responses, or a Bland-Altman plot |
+#' | [score_design()], [cross_validate()] | predicted against observed responses, a ROC curve, or a Bland-Altman plot |
 #' | [bootstrap_design()] | how often each time is chosen |
 #'
 #' @inheritParams plot.optdes_design
 #' @param subjects The ids of the subjects to draw; by default the first four curves, or the first 30 numbers.
-#' @param kind For a score, `"responses"` or `"bland-altman"`; by default the responses, if it has any.
+#' @param kind For a score, `"responses"` or `"bland-altman"`; by default the responses, if it has any. Those of two
+#'   classes are drawn as a ROC curve.
 #' @return `x`, invisibly.
 #' @examples
 #' model <- simulation_model()
@@ -97,6 +98,7 @@ shown_visits <- function(x, rows) {
 }
 
 prediction_title <- function(x) {
+  if (is_probability(x)) return("Predicted probabilities")
   if (is.null(x$grid)) return(sprintf("Predictions with %s intervals", percent(x$level)))
   sprintf("%s curves with %s bands", if (quantity_of(x) == "trajectory") "Recovered" else "Predicted", percent(x$level))
 }
@@ -119,11 +121,11 @@ draw_recovered <- function(x, rows, given) {
 
 draw_intervals <- function(x, rows, given) {
   places <- seq_along(rows)
-  canvas(c(0.5, length(rows) + 0.5), c(x$lower[rows], x$upper[rows]), list(
+  canvas(c(0.5, length(rows) + 0.5), if (is_probability(x)) 0:1 else c(x$lower[rows], x$upper[rows]), list(
     xlab = x$model$labels$id, ylab = predicted_name(x), xaxt = "n", main = prediction_title(x)
   ), given)
   graphics::axis(1, places, id_text(x$subjects[rows]))
-  graphics::segments(places, x$lower[rows], places, x$upper[rows], col = colours$model)
+  if (!is_probability(x)) graphics::segments(places, x$lower[rows], places, x$upper[rows], col = colours$model)
   graphics::points(places, x$values[rows], pch = 16, col = colours$model)
 }
 
@@ -137,13 +139,22 @@ plot.optdes_score <- function(x, ..., kind = NULL) {
   invisible(x)
 }
 
+check_responses <- function(score) {
+  if (is.null(score$observed)) refuse("This score has no responses to draw: the model and the data both need them.")
+  if (!is.null(score$model$classes) && is.null(score$auc)) refuse("A ROC curve needs subjects of both classes.")
+}
+
+response_titles <- function(score) {
+  name <- score$model$labels$response
+  list(xlab = paste("observed", name), ylab = paste("predicted", name),
+       main = sprintf("APE* = %.3f", score$relative_ape))
+}
+
 draw_responses <- function(x, given) {
-  if (is.null(x$observed)) refuse("This score has no responses to draw: the model and the data both need them.")
+  check_responses(x)
+  if (!is.null(x$auc)) return(draw_roc(x, given))
   both <- range(x$observed, x$predicted)
-  name <- x$model$labels$response
-  canvas(both, both, list(
-    xlab = paste("observed", name), ylab = paste("predicted", name), main = sprintf("APE* = %.3f", x$relative_ape)
-  ), given)
+  canvas(both, both, response_titles(x), given)
   graphics::abline(0, 1, col = colours$data, lty = 2)
   graphics::points(x$observed, x$predicted, pch = 16, col = faded(colours$model, 0.5))
 }

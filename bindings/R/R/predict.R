@@ -13,6 +13,8 @@
 #' @param ... For a model, design options of [optimal_design()] such as `target`, `ridge` and `noise_variance`;
 #'   and the options of [fit_pilot()] for reading a table.
 #' @param newdata Another name for `values` or `data`.
+#' @param covariates The model's covariates, where they are not among the columns: a named list or a data frame, as in
+#'   [fit_pilot()]. One value may stand for every subject's.
 #' @return For a design: a matrix with a row per subject and a column per time of the grid, or a number per subject.
 #'
 #'   For a model, a list of class `optdes_prediction`: `values`, `standard_errors`, `lower` and `upper`, each in that
@@ -20,6 +22,9 @@
 #'   (`"trajectory"`, `"response"`, `"response_curve"`, `"integral"`, `"derivative"` or `"value"`; in a prediction
 #'   saved by OptDes 0.1.0 it is absent); `level`, `type`,
 #'   `model`; and `visits`, the measurements used.
+#'
+#'   A response of two classes gives the probability of the second, without `standard_errors`, `lower`, `upper` or
+#'   `level`.
 #' @examples
 #' model <- fit_pilot(simulate_pilot(100, seed = 1), response = "response")
 #' design <- optimal_design(model, 3)
@@ -29,12 +34,16 @@
 #' visits <- simulate_pilot(4, visits = c(2, 4), continuous = TRUE, seed = 2)
 #' plot(predict(model, visits))
 #' predict(model, visits, type = "response")
+#'
+#' chicks <- fit_pilot(weight ~ Time | Chick, ChickWeight, covariates = ~ Diet)
+#' predict(evaluate_design(chicks, c(6, 14)), c(70, 150), covariates = list(Diet = 3))
 #' @importFrom stats predict
 #' @export
-predict.optdes_design <- function(object, values, type = "trajectory", ..., newdata = NULL) {
+predict.optdes_design <- function(object, values, type = "trajectory", ..., newdata = NULL, covariates = NULL) {
   check_no_dots(...)
-  values <- design_values(either_data(if (!missing(values)) values, newdata, "values"), object)
-  follow_up("predict", object, values = values, own = list(type = type, bands = FALSE))$values
+  data <- design_data(either_data(if (!missing(values)) values, newdata, "values"), covariates, object)
+  own <- list(type = type, bands = FALSE, covariates = covariates_option(data$covariates))
+  follow_up("predict", object, values = data$values, own = own)$values
 }
 
 #' @rdname predict.optdes_design
@@ -44,14 +53,16 @@ predict.optdes_design <- function(object, values, type = "trajectory", ..., newd
 #'   the model's grid needs no `time`.
 #' @export
 predict.optdes_model <- function(object, data, type = "trajectory", level = 0.95, ..., id = NULL, time = NULL,
-                                 value = NULL, newdata = NULL) {
+                                 value = NULL, newdata = NULL, covariates = NULL) {
   data <- either_data(if (!missing(data)) data, newdata, "data")
   dots <- list(...)
   is_reading <- seq_along(dots) %in% which(names(dots) %in% reading_options)
   options <- do.call(design_options, dots[!is_reading])
-  table <- read_for_model(object, data, id, time, value, outcomes = FALSE, reading = dots[is_reading])
+  table <- read_for_model(object, data, id, time, value, outcomes = FALSE, reading = dots[is_reading],
+                          covariates = covariates)
   own <- list(type = type, level = level)
   if (is.null(table$subject)) {
+    own$covariates <- covariates_option(table$covariates)
     prediction <- call_design("predict", object, options, times = table$time, values = table$value, own = own)
     prediction$subjects <- table$ids
   } else {

@@ -8,8 +8,7 @@ print.optdes_design <- function(x, ...) {
   print_listing(
     paste0(title, ": ", counted(length(x$times), "time")),
     c(model$labels$time, show_times(x$times, model)),
-    c("rmse", sprintf("%s in %s (%s with no measurement)", show_errors(x$rmse), error_name(x),
-                      show_errors(x$rmse_without))),
+    if (is.null(x$auc)) c("rmse", show_design_error(x)) else c("AUC", show_separation(x)),
     c("R\u00b2", paste0(show_r2(x$r2), sprintf(" (adjusted %.4f)", x$adjusted_r2))),
     c("new subjects", corrected(x)),
     c("allowing for", sprintf("%s; R\u00b2 %.4f for a subject who comes to every visit", losses(x), x$complete_r2)),
@@ -17,6 +16,7 @@ print.optdes_design <- function(x, ...) {
     c("with dropout", sprintf("%s, if subjects leave as they did in the pilot", figures(ignored$rmse, ignored$r2))),
     c("round times", sprintf("%s (%s)", show_times(x$rounded, model), figures(x$rounded_rmse, x$rounded_r2))),
     c("target", x$target),
+    c("covariates", sprintf("%s; the figures are of what they leave", joined(model$covariates))),
     c("estimator", source %||% "given model"),
     c("ridge", paste0(sprintf("%.4g", x$ridge), if (!is.null(x$ridge_errors)) ", by cross-validation")),
     c("future noise", show_range(unlist(x$options$noise_variance))),
@@ -25,13 +25,25 @@ print.optdes_design <- function(x, ...) {
   invisible(x)
 }
 
+show_design_error <- function(design) {
+  sprintf("%s in %s (%s with no measurement)", show_errors(design$rmse), error_name(design),
+          show_errors(design$rmse_without))
+}
+
+show_separation <- function(design) {
+  model <- design$model
+  sprintf("%.3f for telling %s %s from %s", design$auc, model$labels$response, model$classes[[2]], model$classes[[1]])
+}
+
 figures <- function(rmse, r2) {
   joined(c(sprintf("rmse %s", show_errors(rmse)), sprintf("R\u00b2 %.4f", r2)))
 }
 
 # What to expect beyond the pilot.
 corrected <- function(design) {
-  sprintf("%s, corrected for the error of the fit", figures(design$corrected_rmse, design$corrected_r2))
+  rmse <- if (is.null(design$corrected_auc)) design$corrected_rmse
+  shown <- joined(c(sprintf("AUC %.3f", design$corrected_auc), figures(rmse, design$corrected_r2)))
+  sprintf("%s, corrected for the error of the fit", shown)
 }
 
 verdict <- function(design) {

@@ -50,7 +50,7 @@ print_model <- function(model, more = list()) {
       c("response", if (!is.null(model$response_variance)) show_response(model)),
       c("response curve", if (!is.null(curve)) paste0(curve$labels$value, ", at ", counted(length(curve$grid), "time")))
     ),
-    more, lapply(model$warnings, function(doubt) c("warning", doubt))
+    covariate_rows(model), more, lapply(model$warnings, function(doubt) c("warning", doubt))
   ))
 }
 
@@ -112,7 +112,30 @@ show_noise <- function(model) {
 }
 
 show_response <- function(model) {
-  paste0(sprintf("%s: mean %.4g, variance %.4g", model$labels$response, model$response_mean, model$response_variance),
+  classes <- model$classes
+  moments <- if (is.null(classes)) {
+    sprintf("mean %.4g, variance %.4g", model$response_mean, model$response_variance)
+  } else {
+    sprintf("%s or %s, with the probability %.3f of %s", classes[[1]], classes[[2]], model$response_mean, classes[[2]])
+  }
+  paste0(model$labels$response, ": ", moments,
          if (!is.null(model$pilot)) paste(", known for", counted(model$pilot$responses, "subject")),
          if (!is.null(model$response_needs_noise)) "; it shares the noise of the measurements")
+}
+
+covariate_rows <- function(model) {
+  if (is.null(model$covariates)) return(list())
+  explained <- paste0(
+    "explain ", percent(model$covariate_r2, "%.1f"), " of the variance between curves",
+    sprintf(", and %s of that of %s", percent(model$covariate_response_r2, "%.1f"), model$labels$response)
+  )
+  each <- function(name, effect) c("", paste0(name, ": ", percent(effect$r2, "%.1f"), "; ", show_values(effect)))
+  c(list(c("covariates", explained)), Map(each, model$covariates, model$effects, USE.NAMES = FALSE))
+}
+
+show_values <- function(effect, most_listed = 6) {
+  levels <- effect$levels
+  if (is.null(levels)) return(paste("a number,", show_range(effect$range)))
+  if (length(levels) > most_listed) return(counted(length(levels), "level"))
+  joined(sprintf("%s (%.0f)", levels, effect$counts))
 }

@@ -16,8 +16,11 @@ print.optdes_score <- function(x, ...) {
     joined(c(sprintf("%s %.4g", name, absolute), sprintf("%s* %.4g", name, relative)))
   }
   how <- if (is.null(x$times)) "Score" else sprintf("Score by %d-fold cross-validation", nrow(x$times))
+  has_classes <- !is.null(x$model$classes)
   rows <- list(c("curve error", errors("ARE", x$are, x$relative_are)),
-               c("response error", errors("APE", x$ape, x$relative_ape)),
+               c("response error", if (!has_classes) errors("APE", x$ape, x$relative_ape)),
+               c("AUC", sprintf("%.3f", x$auc)),
+               c("Brier score", if (has_classes) sprintf("%.4f", x$ape^2)),
                c("response curve error", errors("ARE", x$response_curve_are, NULL)))
   do.call(print_listing, c(paste(how, "on", counted(x$subjects, "subject")), rows, agreement_rows(x)))
   invisible(x)
@@ -27,7 +30,10 @@ print.optdes_score <- function(x, ...) {
 print.optdes_prediction <- function(x, ...) {
   name <- predicted_name(x)
   title <- paste("Predicted", name, "for", counted(length(x$subjects), "subject"))
-  if (is.null(x$grid)) {
+  if (is_probability(x)) {
+    print_columns(title, most = 21, column(x$model$labels$id, id_text(x$subjects)),
+                  column("probability", sprintf("%.3f", x$values)))
+  } else if (is.null(x$grid)) {
     print_columns(
       title, most = 21, column(x$model$labels$id, id_text(x$subjects)), column(name, sprintf("%.4g", x$values)),
       column("standard error", sprintf("%.4g", x$standard_errors)),
@@ -40,6 +46,11 @@ print.optdes_prediction <- function(x, ...) {
     )
   }
   invisible(x)
+}
+
+# Only a probability has no bands.
+is_probability <- function(prediction) {
+  is.null(prediction$level)
 }
 
 predicted_name <- function(prediction) {

@@ -7,7 +7,7 @@ is_path <- function(data) {
   !isS4(data) && is_name(data) && is.null(dim(data))
 }
 
-# request has id, time, value and response, and any of the reading options.
+# request has id, time, value, response and covariates, and any of the reading options.
 read_with_kernel <- function(data, request, clock) {
   options <- kernel_request(request)
   read <- if (is_path(data)) read_file(data, request$encoding, options) else read_frame(data, request, options, clock)
@@ -22,6 +22,8 @@ read_with_kernel <- function(data, request, clock) {
   roles <- c("id", "time", "value", if (!is.null(fields[["response"]])) "response")
   table <- long_table(read$ids %||% subjects, times, fields[["value"]], clock, labels[roles])
   table$response <- fields[["response"]]
+  if (length(listed("response_levels")) > 0) table$classes <- listed("response_levels")
+  table$covariates <- covariates_read(fields, table)
   table$notes <- listed("notes")
   table$is_wide <- fields$layout != "long"
   if (!is_path(data) && fields$layout == "long") table$source <- list(rows = rows, length = read$length)
@@ -53,7 +55,7 @@ read_frame <- function(data, request, options, clock) {
   if (!is.null(request$encoding)) refuse("encoding applies only when data is a file.")
   columns <- frame_columns(data, request, clock)
   cells <- lapply(columns, function(column) Filter(Negate(is.null), column[c("numbers", "codes")]))
-  described <- lapply(columns, function(column) column[intersect(c("name", "levels", "time_kind"), names(column))])
+  described <- lapply(columns, function(column) column[names(column) %in% c("name", "levels", "time_kind", "factor")])
   options <- c(options, list(columns = described, groups = grouping_columns(data)))
   fields <- tryCatch(
     call_flat("read_table", cells = flatten_fields(cells), options = options),
@@ -71,13 +73,16 @@ grouping_columns <- function(data) {
 
 # The columns that can be read. One that cannot is an error only if it has a role.
 frame_columns <- function(data, request, clock) {
-  roles <- list(id = request$id, time = request$time, value = request$value, response = request[["response"]])
+  covariates <- intersect(covariate_columns(request[["covariates"]]), names(data))
+  roles <- list(covariate = covariates, id = request$id, time = request$time, value = request$value,
+                response = request[["response"]])
   role_of <- function(name) c(names(Filter(function(names) name %in% names, roles)), "")[[1]]
   sources <- as.list(data)
   if (is.character(attr(data, "row.names"))) sources <- c(list(rownames(data)), sources)
   is_plainly_long <- all(unlist(roles) %in% names(data)) && is.null(request$where) && is.null(request$visits)
   columns <- unname(Map(function(source, name) {
-    if (nzchar(role_of(name))) return(frame_column(source, name, role_of(name), clock))
+    role <- role_of(name)
+    if (nzchar(role)) return(frame_column(source, name, role, if (role != "covariate") clock))
     if (is_plainly_long && is_other_measure(source)) return(NULL)
     tryCatch(frame_column(source, name, "", NULL), error = function(error) NULL)
   }, sources, replace(names(sources), is.na(names(sources)), "")))
@@ -98,7 +103,10 @@ frame_column <- function(source, name, role, clock) {
   quoted <- sQuote(name, FALSE)
   source <- as_column(source, quoted)
   is_time <- inherits(source, c("Date", "POSIXt")) || is_duration(source) || (role == "time" && is_iso_text(source))
-  cells <- if (role == "id") {
+  is_category <- is.factor(source) && !is_time || role == "covariate" && is.logical(source)
+  cells <- if (is_category) {
+    factor_cells(source)
+  } else if (role == "id") {
     text_cells(source, id_text)
   } else if (is_time && !role %in% c("value", "response")) {
     # Data whose time is yet to be counted from each subject's start does not fit the model's clock.
@@ -115,6 +123,11 @@ frame_column <- function(source, name, role, clock) {
 text_cells <- function(x, as_text) {
   distinct <- unique(x[!is.na(x)])
   list(codes = match(x, distinct, nomatch = 0) - 1, levels = I(as_text(distinct)))
+}
+
+factor_cells <- function(x) {
+  x <- factor(x)
+  list(codes = replace(as.integer(x), is.na(x), 0) - 1, levels = I(levels(x)), factor = TRUE)
 }
 
 # haven keeps the labels of Stata's and SPSS's codes so.

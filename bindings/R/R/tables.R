@@ -40,7 +40,8 @@ with_listed_times <- function(request, data) {
   request$time <- "time"
   if (is.null(times)) return(request)
   if (is_path(data)) refuse("With a file, time must be the name of a column.")
-  columns <- setdiff(names(data), c(request$id, request[["response"]], names(request$where), grouping_columns(data)))
+  others <- c(request$id, request[["response"]], names(request$where), covariate_columns(request[["covariates"]]))
+  columns <- setdiff(names(data), c(others, grouping_columns(data)))
   check_length(times, length(columns), "time", "column of the data (subjects go in rows)")
   utils::modifyList(request, list(visits = stats::setNames(times, columns), layout = "rows"))
 }

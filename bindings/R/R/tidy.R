@@ -6,10 +6,10 @@
 #' @param ... Not used.
 #' @return A tibble, if that package is installed, and else a data frame. `tidy()` gives the rows of `as.data.frame()`.
 #'   `glance()` gives one row, with `NA` for what does not apply:
-#'   * for a model, `method`, `subjects`, `measurements`, `grid_size`, `noise_variance` (its mean over the grid) and
-#'     `default_ridge`;
+#'   * for a model, `method`, `subjects`, `measurements`, `grid_size`, `noise_variance` (its mean over the grid),
+#'     `default_ridge` and `covariate_r2`;
 #'   * for a design, `p`, `target`, `r2`, `adjusted_r2`, `corrected_r2`, `rmse`, `corrected_rmse`, `rmse_without`,
-#'     `ridge` and `proven`.
+#'     `ridge`, `proven`, `auc` and `corrected_auc`.
 #' @examples
 #' if (requireNamespace("generics", quietly = TRUE)) {
 #'   design <- optimal_design(simulation_model(), 3)
@@ -31,7 +31,7 @@ glance.optdes_model <- function(x, ...) { # nolint: object_name_linter.
   as_tidy(data.frame(
     method = x$method, subjects = x$pilot$subjects %||% NA_integer_,
     measurements = x$pilot$measurements %||% NA_integer_, grid_size = length(x$grid),
-    noise_variance = mean(x$noise_variance), default_ridge = x$default_ridge
+    noise_variance = mean(x$noise_variance), default_ridge = x$default_ridge, covariate_r2 = x$covariate_r2 %||% NA_real_
   ))
 }
 
@@ -39,8 +39,9 @@ glance.optdes_model <- function(x, ...) { # nolint: object_name_linter.
 #' @exportS3Method generics::glance
 glance.optdes_design <- function(x, ...) { # nolint: object_name_linter.
   names <- c("r2", "adjusted_r2", "corrected_r2", "rmse", "corrected_rmse", "rmse_without", "ridge")
-  figures <- lapply(stats::setNames(nm = names), function(name) x[[name]] %||% NA_real_)
-  as_tidy(data.frame(p = length(x$times), target = x$target, figures, proven = x$proven))
+  figures <- function(names) lapply(stats::setNames(nm = names), function(name) x[[name]] %||% NA_real_)
+  as_tidy(data.frame(p = length(x$times), target = x$target, figures(names), proven = x$proven,
+                     figures(c("auc", "corrected_auc"))))
 }
 
 as_tidy <- function(frame) {

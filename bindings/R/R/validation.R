@@ -11,11 +11,15 @@
 #' @param data The test subjects, in any form that [fit_pilot()] takes. For `within()`, a score.
 #' @param id,time,value,response,response_curve As in [fit_pilot()]. By default, the model's columns; a matrix with a
 #'   column for each time of the model's grid needs no `time`.
+#' @inheritParams update.optdes_model
 #' @param ... For `score_design()`, the options of [fit_pilot()] for reading a table. For `cross_validate()`, the design
 #'   options of [optimal_design()].
 #' @return A list of class `optdes_score`: `are` and `relative_are`, the paper's ARE and ARE* of the recovered
 #'   curves; `subjects`, how many could be scored; with responses, `ape`, `relative_ape`, `observed` and `predicted`;
 #'   with a response curve, `response_curve_are`; from `cross_validate()`, `times`, a row for each fold; `model`.
+#'
+#'   For two classes, `observed` is 0 or 1, `ape` is the root of the Brier score, and `auc` the area under the ROC
+#'   curve, if both classes occur.
 #'
 #'   For a target that is one number: `reference`, each subject's response, or the area or value of their own
 #'   measurements; `estimate`, what the formula gives; `relative_bias` and `relative_rmse`, the mean and root mean
@@ -29,10 +33,11 @@
 #' within(cross_validate(model, 3, target = target_integral(c(6, 10))), 0.15)
 #' @export
 score_design <- function(design, data, id = NULL, time = NULL, value = NULL, response = NULL, response_curve = NULL,
-                         progress = NULL, ...) {
+                         progress = NULL, ..., covariates = NULL) {
   check_design(design)
   reading <- reading_dots(...)
-  test <- read_for_model(design$model, data, id, time, value, response, response_curve, reading = reading)
+  test <- read_for_model(design$model, data, id, time, value, response, response_curve, reading = reading,
+                         covariates = covariates)
   new_score(follow_up("score", design, pilot = test, progress = progress), design$model)
 }
 

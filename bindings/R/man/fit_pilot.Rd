@@ -30,7 +30,9 @@ fit_pilot(
   decimal = NULL,
   date_order = NULL,
   encoding = NULL,
-  transform = NULL
+  transform = NULL,
+  covariates = NULL,
+  classes = NULL
 )
 }
 \arguments{
@@ -58,8 +60,9 @@ are numbers, \code{Date}, \code{POSIXct}, \code{difftime} or \code{hms}, and res
 and durations count as \code{difftime}, here and in every option. ISO text such as \code{"2024-03-25"} or
 \code{"2024-03-25T14:30+01:00"} stands for dates or date-times. An id that is blank is missing.}
 
-\item{response}{An outcome to predict: a column's name, or one number per subject. Named numbers are matched to
-the subjects' ids; others are taken in the order in which the subjects first appear.}
+\item{response}{An outcome to predict: a column's name, or one value per subject. Named values are matched to
+the subjects' ids; others are taken in the order in which the subjects first appear. Text, or a factor of two
+levels, is two classes to tell apart.}
 
 \item{response_curve}{A second curve on the same subjects, to predict from the first: the name of a column;
 data in any of the forms above, read with the same \code{id}, \code{time} and \code{value}; or \code{list(values, times)}, for a matrix
@@ -108,6 +111,20 @@ nothing (\code{"drop"}). With a \code{limit}, zeros count as below it too.}
 
 \item{transform}{\code{"log"} models the logarithm of the values, which must be above 0. The model's mean, covariance
 and noise are then those of the logarithm; targets, errors and predictions stay on the original scale.}
+
+\item{covariates}{What is known of each subject at enrolment, in one of these forms:
+\itemize{
+\item names of columns, where \code{"factor(site)"} takes the numbers in \code{site} as a category;
+\item a formula such as \code{~ sex + factor(site) + log(dose)}, whose expressions are applied to later data too;
+\item a named list or a data frame of values, which go to the subjects as those of \code{response} do. A data frame is
+matched by its id column, if it has one.
+}
+
+Factors, text, logicals and labelled codes are categories. Each covariate has a smooth effect over time, so there
+is no need to cross it with time. The model is of what the covariates leave, and its predictions need them.}
+
+\item{classes}{The response's two values, such as \code{c(0, 1)}, to take it as classes even if it is numbers.
+Predictions are the probability of the second. By default classes are in a factor's order, or sorted.}
 }
 \value{
 An \code{\link[=optdes_model]{optdes_model()}}. It prints what was read and left out.
@@ -121,7 +138,11 @@ bilirubin <- example_data("bilirubin")
 model <- fit_pilot(bilirubin, id = "patient", time = "years", value = "log_bilirubin")
 model
 
-fit_pilot(weight ~ Time | Chick, ChickWeight)
+fit_pilot(weight ~ Time | Chick, ChickWeight, covariates = ~ Diet)
+
+# When do two diets differ most?
+diets <- fit_pilot(weight ~ Time | Chick, ChickWeight, response = "Diet", where = list(Diet = c(1, 3)))
+optimal_design(diets, 2)
 
 # Dense curves, a row per subject.
 curves <- t(replicate(40, cumsum(rnorm(12))))

@@ -17,7 +17,7 @@
 \value{
 For a long data frame, a number for each of its rows. For a matrix or a wide table, a matrix with a row per
 subject and a column per time. Otherwise a number for each measurement, named by its subject. There is \code{NA} where
-there is no measurement, or one too far outside the model's grid.
+there is no measurement, or one too far outside the model's grid, or the subject lacks a covariate.
 After \code{update()}, the new subjects follow the old.
 }
 \description{

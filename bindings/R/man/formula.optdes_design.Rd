@@ -17,7 +17,11 @@
 Invisibly, a list of class \code{optdes_formula}: \code{intercept}; \code{coefficients}, one for each of \code{times}; \code{model};
 and \code{form}. For measurements \code{u}, that is \code{"linear"} if the target is \code{intercept + sum(coefficients * u)}. With
 \code{transform = "log"} it is \code{"log_log"}, for \code{exp(intercept + sum(coefficients * log(u)))}; or for a response
-\code{"linear_log"}, the same without the \code{exp}.
+\code{"linear_log"}, the same without the \code{exp}. For two classes, \code{"logistic"} and \code{"logistic_log"} give the log odds
+of the second, as \code{"linear"} and \code{"linear_log"} give a number.
+
+With covariates, \code{covariate_terms} has what each adds to the intercept: a coefficient for a number, or a named term
+for each level.
 }
 \description{
 Prints and returns the formula behind \code{\link[=predict.optdes_design]{predict.optdes_design()}}, for a target that is one number: an integral, the

@@ -6,6 +6,7 @@
 \alias{autoplot.optdes_windows}
 \alias{autoplot.optdes_model}
 \alias{autoplot.optdes_prediction}
+\alias{autoplot.optdes_score}
 \alias{autoplot.optdes_size_choice}
 \alias{autoplot.optdes_bootstrap}
 \title{Pictures for ggplot2}
@@ -14,9 +15,11 @@ autoplot.optdes_design(object, ...)
 
 autoplot.optdes_windows(object, ...)
 
-autoplot.optdes_model(object, ...)
+autoplot.optdes_model(object, ..., kind = "covariance", covariate = NULL)
 
 autoplot.optdes_prediction(object, subjects = NULL, ...)
+
+autoplot.optdes_score(object, ...)
 
 autoplot.optdes_size_choice(object, ...)
 
@@ -26,6 +29,11 @@ autoplot.optdes_bootstrap(object, ...)
 \item{object}{The result to draw.}
 
 \item{...}{Not used.}
+
+\item{kind}{\code{"covariance"} or \code{"effects"}.}
+
+\item{covariate}{The covariate whose effects to draw. By default the classes, or else the covariate that explains
+most. A number is drawn at its least, mean and greatest value.}
 
 \item{subjects}{The ids of the subjects to draw; by default the first four curves, or the first 30 numbers.}
 }
@@ -41,8 +49,9 @@ from \code{as.data.frame()}.
 \tabular{ll}{
    result \tab picture \cr
    design, visit windows \tab the times over the pilot's curves, or else over two standard deviations \cr
-   model \tab the covariance surface \cr
+   model \tab the covariance surface, or the mean curves of its classes or of a covariate's levels \cr
    prediction \tab recovered curves with their bands, or predicted numbers with their intervals \cr
+   score \tab predicted against observed responses, or for two classes the ROC curve \cr
    size choice \tab R² against the number of measurements \cr
    bootstrap \tab how often each time is chosen \cr
 }

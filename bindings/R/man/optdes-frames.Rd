@@ -50,7 +50,8 @@ targets has no \code{rmse}.\tabular{lll}{
    comparison \tab schedule \tab \code{schedule}, \code{r2}, \code{efficiency}, \code{times} (a list), \code{rmse}, \code{error_ratio} \cr
    windows \tab visit \tab \code{time}, \code{lower}, \code{upper} \cr
    prediction \tab subject, and time for curves \tab \code{id}, \code{time}, \code{value}, \code{standard_error}, \code{lower}, \code{upper} \cr
-   score \tab (one row) \tab \code{subjects} and each error \cr
+   prediction of a class \tab subject \tab \code{id}, \code{probability} \cr
+   score \tab (one row) \tab \code{subjects} and each error, and \code{auc} for two classes \cr
    update \tab design \tab \code{design}, \code{r2}, \code{times} (a list), \code{rmse} \cr
    bootstrap \tab candidate time \tab \code{time}, \code{frequency} \cr
 }

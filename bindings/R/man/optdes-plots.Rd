@@ -29,7 +29,8 @@
 
 \item{subjects}{The ids of the subjects to draw; by default the first four curves, or the first 30 numbers.}
 
-\item{kind}{For a score, \code{"responses"} or \code{"bland-altman"}; by default the responses, if it has any.}
+\item{kind}{For a score, \code{"responses"} or \code{"bland-altman"}; by default the responses, if it has any. Those of two
+classes are drawn as a ROC curve.}
 }
 \value{
 \code{x}, invisibly.
@@ -41,7 +42,7 @@
    \code{\link[=earliest_design]{earliest_design()}} \tab R² against the end of the study \cr
    \code{\link[=compare_designs]{compare_designs()}} \tab each schedule's times, with its error and R² \cr
    \code{\link[=predict.optdes_model]{predict.optdes_model()}} \tab recovered curves with their bands, or predicted numbers with their intervals \cr
-   \code{\link[=score_design]{score_design()}}, \code{\link[=cross_validate]{cross_validate()}} \tab predicted against observed responses, or a Bland-Altman plot \cr
+   \code{\link[=score_design]{score_design()}}, \code{\link[=cross_validate]{cross_validate()}} \tab predicted against observed responses, a ROC curve, or a Bland-Altman plot \cr
    \code{\link[=bootstrap_design]{bootstrap_design()}} \tab how often each time is chosen \cr
 }
 }

@@ -20,10 +20,10 @@ glance.optdes_design(x, ...)
 A tibble, if that package is installed, and else a data frame. \code{tidy()} gives the rows of \code{as.data.frame()}.
 \code{glance()} gives one row, with \code{NA} for what does not apply:
 \itemize{
-\item for a model, \code{method}, \code{subjects}, \code{measurements}, \code{grid_size}, \code{noise_variance} (its mean over the grid) and
-\code{default_ridge};
+\item for a model, \code{method}, \code{subjects}, \code{measurements}, \code{grid_size}, \code{noise_variance} (its mean over the grid),
+\code{default_ridge} and \code{covariate_r2};
 \item for a design, \code{p}, \code{target}, \code{r2}, \code{adjusted_r2}, \code{corrected_r2}, \code{rmse}, \code{corrected_rmse}, \code{rmse_without},
-\code{ridge} and \code{proven}.
+\code{ridge}, \code{proven}, \code{auc} and \code{corrected_auc}.
 }
 }
 \description{

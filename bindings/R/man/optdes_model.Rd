@@ -51,6 +51,13 @@ error. It has the fields named above, and
 for the response;
 \item \code{eigenvalues}, \code{eigenfunctions}: computed when asked for, and orthonormal under the trapezoid rule;
 \item \code{labels}: the names of the data's columns;
+\item \code{classes}: those of a response of two classes. \code{response_mean} is then the probability of the second;
+\item with covariates, \code{covariates} (their names) and \code{covariate_r2} and \code{covariate_response_r2}, the shares of the
+variance between curves and responses that they explain. Each mean is then an average subject's, and each
+covariance what they leave;
+\item \code{effects}: by covariate, what it adds to the \code{curve}, the \code{response} (or its log odds) and the \code{response_curve}.
+A category has a row for each of its \code{levels}. A number has one, for each unit above its \code{centre}, and its
+\code{range} in the pilot. \code{r2} is the effect's share of the variance between curves;
 \item after a fit, \code{details} (what the estimator chose), \code{warnings}, \code{response_curve}, \code{uncertainty} (as in a model
 file), \code{data} (the pilot itself, for cross-validation, updating and the bootstrap) and \code{pilot}. That has counts
 of what was read and dropped, and \code{grid_kind}

@@ -35,8 +35,8 @@ or a formula \code{value ~ time | id} with \code{data} among the further argumen
 
 \item{p}{The number of measurements per subject.}
 
-\item{...}{For \code{optimal_design()} on pilot data, arguments of \code{\link[=fit_pilot]{fit_pilot()}}. For \code{evaluate_design()}, the design
-options of \code{optimal_design()}, from \code{search} on.}
+\item{...}{For \code{optimal_design()} on pilot data, arguments of \code{\link[=fit_pilot]{fit_pilot()}}, such as \code{covariates}. For
+\code{evaluate_design()}, the design options of \code{optimal_design()}, from \code{search} on.}
 
 \item{target}{What to predict: a name or an object from \link{targets}. By default the model's response if it has one,
 else the trajectory.}
@@ -94,6 +94,7 @@ visits; \code{complete_r2}, that for a subject who comes to every visit;
 with no measurement. For a curve the mean is also taken over time. A blend of targets has neither;
 \item \code{corrected_r2} and \code{corrected_rmse}, what to expect on new subjects. They allow for the error of a fit to a
 pilot of this size, so a model that was made from its parts, or stored by OptDes 0.1, has neither;
+\item \code{auc} and \code{corrected_auc}, for a response of two classes: the areas under the ROC curve that go with those R²;
 \item \code{retention}, the share still seen at each time, if it was given or the pilot shows attrition. Then \code{dropout} has
 its \code{source}, its \code{curve} on the model's grid, the \code{r2} and \code{rmse} to expect with it, and whether the design's
 own \code{r2} has \code{counted} it;

@@ -13,14 +13,17 @@
 
 \method{plot}{optdes_design_summary}(x, ...)
 
-\method{plot}{optdes_model}(x, ...)
+\method{plot}{optdes_model}(x, ..., kind = "covariance", covariate = NULL)
 }
 \arguments{
 \item{x}{The object to draw.}
 
-\item{kind}{\code{"curves"}, \code{"error"} or \code{"ridge"}.}
+\item{kind}{For a design, \code{"curves"}, \code{"error"} or \code{"ridge"}. For a model, \code{"covariance"} or \code{"effects"}.}
 
 \item{...}{Graphical parameters of the axes, such as \code{main}, \code{xlab} and \code{ylim}.}
+
+\item{covariate}{The covariate whose effects to draw. By default the classes, or else the covariate that explains
+most. A number is drawn at its least, mean and greatest value.}
 }
 \value{
 \code{x}, invisibly.
@@ -29,7 +32,8 @@
 A design is drawn over the pilot's curves (up to 100 of them), or as the error that it leaves along the domain, or
 by its ridge cross-validation. Visit windows, and the summary of a design, add the windows to the curves. Stretches
 in which the pilot has next to no visits are hatched, and with dropout the share still seen has an axis at the right.
-A model is drawn as its covariance surface, with dots where a pilot that is not dense has pairs of visits.
+A model is drawn as its covariance surface, with dots where a pilot that is not dense has pairs of visits, or
+by its effects: the mean curves of its classes or of a covariate's levels. A design shows those means too.
 }
 \examples{
 model <- fit_pilot(example_data("el_nino"), id = "year", time = "month", value = "temperature")
@@ -38,6 +42,7 @@ plot(design)
 plot(design, kind = "error")
 plot(design, kind = "ridge")
 plot(model)
+plot(fit_pilot(weight ~ Time | Chick, ChickWeight, covariates = ~ Diet), kind = "effects")
 }
 \seealso{
 \link{optdes-plots} for the other results, and \link{optdes-autoplot} for ggplot2.

@@ -5,7 +5,14 @@
 \alias{predict.optdes_model}
 \title{Recover curves and predict responses}
 \usage{
-\method{predict}{optdes_design}(object, values, type = "trajectory", ..., newdata = NULL)
+\method{predict}{optdes_design}(
+  object,
+  values,
+  type = "trajectory",
+  ...,
+  newdata = NULL,
+  covariates = NULL
+)
 
 \method{predict}{optdes_model}(
   object,
@@ -16,7 +23,8 @@
   id = NULL,
   time = NULL,
   value = NULL,
-  newdata = NULL
+  newdata = NULL,
+  covariates = NULL
 )
 }
 \arguments{
@@ -35,6 +43,9 @@ and the options of \code{\link[=fit_pilot]{fit_pilot()}} for reading a table.}
 
 \item{newdata}{Another name for \code{values} or \code{data}.}
 
+\item{covariates}{The model's covariates, where they are not among the columns: a named list or a data frame, as in
+\code{\link[=fit_pilot]{fit_pilot()}}. One value may stand for every subject's.}
+
 \item{data}{The subjects' measurements, in any form that \code{\link[=fit_pilot]{fit_pilot()}} takes.}
 
 \item{level}{The level of the bands.}
@@ -50,6 +61,9 @@ shape; \code{subjects}, in order of first appearance; \code{grid}, for curves; \
 (\code{"trajectory"}, \code{"response"}, \code{"response_curve"}, \code{"integral"}, \code{"derivative"} or \code{"value"}; in a prediction
 saved by OptDes 0.1.0 it is absent); \code{level}, \code{type},
 \code{model}; and \code{visits}, the measurements used.
+
+A response of two classes gives the probability of the second, without \code{standard_errors}, \code{lower}, \code{upper} or
+\code{level}.
 }
 \description{
 Best linear prediction: from a design's measurements, or from any measurements at any times, with standard errors
@@ -64,4 +78,7 @@ predict(design, rbind(c(1, 9, 40), c(-2, NA, 35)), type = "response")
 visits <- simulate_pilot(4, visits = c(2, 4), continuous = TRUE, seed = 2)
 plot(predict(model, visits))
 predict(model, visits, type = "response")
+
+chicks <- fit_pilot(weight ~ Time | Chick, ChickWeight, covariates = ~ Diet)
+predict(evaluate_design(chicks, c(6, 14)), c(70, 150), covariates = list(Diet = 3))
 }

@@ -15,7 +15,8 @@ score_design(
   response = NULL,
   response_curve = NULL,
   progress = NULL,
-  ...
+  ...,
+  covariates = NULL
 )
 
 cross_validate(model, p, ..., folds = 5)
@@ -36,6 +37,8 @@ Or a \verb{function(stage, fraction, gap)}, called about 20 times a second, that
 \item{...}{For \code{score_design()}, the options of \code{\link[=fit_pilot]{fit_pilot()}} for reading a table. For \code{cross_validate()}, the design
 options of \code{\link[=optimal_design]{optimal_design()}}.}
 
+\item{covariates}{The values of the model's covariates, as in \code{\link[=fit_pilot]{fit_pilot()}}, where they are no columns of the data.}
+
 \item{model}{A model from \code{\link[=fit_pilot]{fit_pilot()}}.}
 
 \item{p}{The number of measurements per subject.}
@@ -48,6 +51,9 @@ options of \code{\link[=optimal_design]{optimal_design()}}.}
 A list of class \code{optdes_score}: \code{are} and \code{relative_are}, the paper's ARE and ARE* of the recovered
 curves; \code{subjects}, how many could be scored; with responses, \code{ape}, \code{relative_ape}, \code{observed} and \code{predicted};
 with a response curve, \code{response_curve_are}; from \code{cross_validate()}, \code{times}, a row for each fold; \code{model}.
+
+For two classes, \code{observed} is 0 or 1, \code{ape} is the root of the Brier score, and \code{auc} the area under the ROC
+curve, if both classes occur.
 
 For a target that is one number: \code{reference}, each subject's response, or the area or value of their own
 measurements; \code{estimate}, what the formula gives; \code{relative_bias} and \code{relative_rmse}, the mean and root mean

@@ -15,7 +15,8 @@
   response = NULL,
   response_curve = NULL,
   threads = NULL,
-  progress = NULL
+  progress = NULL,
+  covariates = NULL
 )
 
 \method{update}{optdes_design}(
@@ -27,7 +28,8 @@
   value = NULL,
   response = NULL,
   response_curve = NULL,
-  progress = NULL
+  progress = NULL,
+  covariates = NULL
 )
 }
 \arguments{
@@ -44,6 +46,8 @@ column for each time of the model's grid needs no \code{time}.}
 
 \item{progress}{\code{TRUE} or \code{FALSE} for a bar; by default one appears after two seconds, when R is interactive.
 Or a \verb{function(stage, fraction, gap)}, called about 20 times a second, that returns \code{TRUE} to cancel.}
+
+\item{covariates}{The values of the model's covariates, as in \code{\link[=fit_pilot]{fit_pilot()}}, where they are no columns of the data.}
 }
 \value{
 For a model, the new model. For a design, a list of class \code{optdes_update}: the new \code{model}; the designs
