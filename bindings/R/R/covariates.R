@@ -32,6 +32,14 @@ covariate_formula_request <- function(formula, data) {
   list(names = names, recipes = recipes)
 }
 
+# Those that a model keeps. New data are matched by a level's text, and may lack the level that relevel() puts first.
+later_recipes <- function(recipes, data) {
+  lapply(recipes, function(recipe) {
+    if (!is_call_to(recipe$call, "relevel")) return(recipe)
+    new_recipe(call("identity", match.call(stats::relevel, recipe$call)$x), data, recipe$environment)
+  })
+}
+
 covariate_terms <- function(term) {
   term <- without_brackets(term)
   if (identical(term, 1)) return(list())

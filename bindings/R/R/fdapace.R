@@ -58,7 +58,8 @@ FOptDes <- function(Ly, Lt, Resp, p = 3, optns = list(), isRegression = !missing
   if (is_regression && (missing(Resp) || is.null(Resp))) refuse("isRegression needs Resp, one number per subject.")
   check_fdapace_lists(Ly, Lt, optns)
   progress <- if (isTRUE(as.logical(optns[["verbose"]]))) TRUE
-  pilot <- list(data = unname(Ly), time = Lt, response = if (is_regression) unname(Resp), progress = progress)
+  response <- if (is_regression) as_numbers(Resp, "Resp")
+  pilot <- list(data = unname(Ly), time = Lt, response = response, progress = progress)
   # Folds come from a fixed seed, so that a script gives one answer, as it does with fdapace.
   model <- do.call(fit_pilot, c(pilot, fdapace_fit_options(optns, Lt), seed = 0))
   design <- optimal_design(model, p, search = if (is_sequential) "sequential" else "auto", ridge = RidgeCand,

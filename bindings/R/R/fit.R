@@ -105,7 +105,8 @@ fit_pilot <- function(data, id = "id", time = "time", value = "value", response 
     transform = transform, classes = classes_option(classes)
   )
   model <- new_model(call_kernel("fit", pilot = pilot, options = options, progress = progress))
-  with_reading(model, pilot$notes, list(kept_table(pilot)), c(given$recipes, covariates$recipes))
+  recipes <- c(given$recipes, later_recipes(covariates$recipes, given$data))
+  with_reading(model, pilot$notes, list(kept_table(pilot)), recipes)
 }
 
 # How the data were read: what was left out, the rows in the user's order, and the terms of a formula. These are no

@@ -56,11 +56,9 @@ subject_colours <- function(groups, subjects) {
 # Gives their entries for a key.
 draw_groups <- function(groups, grid) {
   styles <- Map(list, col = groups$colours, lty = groups$line_types, lwd = 2.5)
-  for (i in seq_along(styles)) {
-    # A white edge lifts a mean off the subjects of its colour.
-    graphics::lines(grid, groups$means[i, ], col = "white", lwd = 5)
-    do.call(graphics::lines, c(list(grid, groups$means[i, ]), styles[[i]]))
-  }
+  # A white edge lifts a mean off the subjects of its colour.
+  for (i in seq_along(styles)) graphics::lines(grid, groups$means[i, ], col = "white", lwd = 5)
+  for (i in seq_along(styles)) do.call(graphics::lines, c(list(grid, groups$means[i, ]), styles[[i]]))
   stats::setNames(styles, paste(groups$name, groups$labels))
 }
 

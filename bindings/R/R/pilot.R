@@ -118,8 +118,7 @@ with_kernel_options <- function(table) {
 # `covariates` is a covariate_request().
 read_pilot <- function(data, id, time, value, response = NULL, response_curve = NULL, model = NULL,
                        reading = list(), covariates = list()) {
-  has_columns <- is_path(data) || is_long(data, time) || has_s3_class(data, "data.frame")
-  reading <- c(reading, covariate_reading(covariates, model, has_columns))
+  reading <- c(reading, covariate_reading(covariates, model, has_columns(data, time)))
   data <- with_made_columns(data, covariates$recipes, is_pilot = is.null(model))
   if (!is_name(time)) {
     roles <- c(id, if (is_name(response)) response, names(reading$where), covariate_columns(reading[["covariates"]]))

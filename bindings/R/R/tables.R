@@ -22,6 +22,10 @@ is_owners_table <- function(data, id, time, reading) {
   is_path(data) || is_long(data, time) || (is.data.frame(data) && (length(reading) > 0 || has_several_ids))
 }
 
+has_columns <- function(data, time) {
+  !is_fun_data(data) && !is_fd(data) && (is_path(data) || is_long(data, time) || is.data.frame(data))
+}
+
 # The forms whose times are given beside them.
 read_plain <- function(data, id, time, clock, response) {
   if (is_fun_data(data)) return(read_fun_data(data, clock))

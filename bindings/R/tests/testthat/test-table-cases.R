@@ -12,9 +12,9 @@ attempt <- function(data, options) {
   list(model = model, warning = paste(doubts, collapse = " "), note = paste(attr(model, "notes"), collapse = " "))
 }
 
-# The options of the first sentence that has any.
+# The options of the first sentence, or alternative within one, that has any.
 first_advice <- function(message) {
-  sentences <- strsplit(message, "\\. (?=[A-Z])", perl = TRUE)[[1]]
+  sentences <- strsplit(message, "\\. (?=[A-Z])|, or ", perl = TRUE)[[1]]
   found <- regmatches(sentences, gregexpr("\\w+ = (\\w+\\(.*?\\)|\".*?\"|\\d+\\.?\\d*)", sentences, perl = TRUE))
   eval(str2lang(paste0("list(", toString(Filter(length, found)[[1]]), ")")))
 }
