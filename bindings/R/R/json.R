@@ -8,19 +8,26 @@ options_json <- function(options) {
 to_json <- function(x, name) {
   if (is.null(x)) return("null")
   if (inherits(x, "optdes_json")) return(unclass(x))
-  if (is.list(x) && !is.null(names(x))) {
-    x <- Filter(Negate(is.null), x)
-    members <- sprintf("%s:%s", json_text(names(x)), unlist(Map(to_json, x, names(x))))
-    return(paste0("{", paste(members, collapse = ","), "}"))
-  }
+  if (is.list(x) && !is.null(names(x))) return(json_object(x))
   items <- if (is.list(x)) vapply(x, to_json, "", name) else json_scalars(x, name)
-  if (length(x) == 1 && !is.list(x) && !inherits(x, "AsIs")) items else paste0("[", paste(items, collapse = ","), "]")
+  is_scalar <- all(length(x) == 1, !is.list(x), !inherits(x, "AsIs"))
+  if (is_scalar) items else json_array(items)
+}
+
+json_object <- function(x) {
+  x <- Filter(Negate(is.null), x)
+  members <- sprintf("%s:%s", json_text(names(x)), unlist(Map(to_json, x, names(x))))
+  paste0("{", paste(members, collapse = ","), "}")
+}
+
+json_array <- function(items) {
+  paste0("[", paste(items, collapse = ","), "]")
 }
 
 # An array in which a missing value is null. It is made at once, since it may have an item for each of many subjects.
 json_with_nulls <- function(x) {
   items <- replace(rep("null", length(x)), !is.na(x), json_scalars(x[!is.na(x)], "A covariate"))
-  structure(paste0("[", paste(items, collapse = ","), "]"), class = "optdes_json")
+  structure(json_array(items), class = "optdes_json")
 }
 
 json_scalars <- function(x, name) {

@@ -62,8 +62,8 @@ formula_terms <- function(formula) {
   has_id <- is_call_to(right, "|")
   time <- if (has_id) without_brackets(right[[2]]) else right
   if (is_call_to(time, formula_operators) || length(all.vars(time)) == 0) {
-    refuse("The formula must be value ~ time | id, with one time, not ", deparse1(time), ". Put arithmetic inside I(), ",
-           "and what is known of each subject in a formula of its own, as in covariates = ~ sex + age.")
+    refuse("The formula must be value ~ time | id, with one time, not ", deparse1(time), ". Put arithmetic inside ",
+           "I(), and what is known of each subject in a formula of its own, as in covariates = ~ sex + age.")
   }
   list(value = list(formula[[2]]), time = list(time), id = if (has_id) id_terms(right[[3]]) else list())
 }

@@ -103,8 +103,7 @@ frame_column <- function(source, name, role, clock) {
   quoted <- sQuote(name, FALSE)
   source <- as_column(source, quoted)
   is_time <- inherits(source, c("Date", "POSIXt")) || is_duration(source) || (role == "time" && is_iso_text(source))
-  is_category <- is.factor(source) && !is_time || role == "covariate" && is.logical(source)
-  cells <- if (is_category) {
+  cells <- if (!is_time && has_levels(source, role)) {
     factor_cells(source)
   } else if (role == "id") {
     text_cells(source, id_text)
@@ -123,6 +122,11 @@ frame_column <- function(source, name, role, clock) {
 text_cells <- function(x, as_text) {
   distinct <- unique(x[!is.na(x)])
   list(codes = match(x, distinct, nomatch = 0) - 1, levels = I(as_text(distinct)))
+}
+
+# A logical is a number in any other role.
+has_levels <- function(x, role) {
+  is.factor(x) || is.logical(x) && role == "covariate"
 }
 
 factor_cells <- function(x) {

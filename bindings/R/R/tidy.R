@@ -31,7 +31,8 @@ glance.optdes_model <- function(x, ...) { # nolint: object_name_linter.
   as_tidy(data.frame(
     method = x$method, subjects = x$pilot$subjects %||% NA_integer_,
     measurements = x$pilot$measurements %||% NA_integer_, grid_size = length(x$grid),
-    noise_variance = mean(x$noise_variance), default_ridge = x$default_ridge, covariate_r2 = x$covariate_r2 %||% NA_real_
+    noise_variance = mean(x$noise_variance), default_ridge = x$default_ridge,
+    covariate_r2 = x$covariate_r2 %||% NA_real_
   ))
 }
 

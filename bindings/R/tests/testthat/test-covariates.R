@@ -15,8 +15,8 @@ model <- quick(long, covariates = c("arm", "age"))
 design <- evaluate_design(model, c(2, 5))
 
 expect_same_effects <- function(actual, expected = model) {
-  expect_same_model(actual, expected)
-  testthat::expect_equal(unname(actual$effects), unname(expected$effects), tolerance = 1e-10)
+  parts <- function(model) list(model$mean, model$covariance, model$noise_variance, unname(model$effects))
+  testthat::expect_equal(parts(actual), parts(expected), tolerance = 1e-10)
 }
 
 test_that("effects and what they leave are those of a regression at each time", {
