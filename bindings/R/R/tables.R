@@ -22,6 +22,10 @@ is_owners_table <- function(data, id, time, reading) {
   is_path(data) || is_long(data, time) || (is.data.frame(data) && (length(reading) > 0 || has_several_ids))
 }
 
+has_columns <- function(data, time) {
+  !is_fun_data(data) && !is_fd(data) && (is_path(data) || is_long(data, time) || is.data.frame(data))
+}
+
 # The forms whose times are given beside them.
 read_plain <- function(data, id, time, clock, response) {
   if (is_fun_data(data)) return(read_fun_data(data, clock))
@@ -40,7 +44,8 @@ with_listed_times <- function(request, data) {
   request$time <- "time"
   if (is.null(times)) return(request)
   if (is_path(data)) refuse("With a file, time must be the name of a column.")
-  columns <- setdiff(names(data), c(request$id, request[["response"]], names(request$where), grouping_columns(data)))
+  others <- c(request$id, request[["response"]], names(request$where), covariate_columns(request[["covariates"]]))
+  columns <- setdiff(names(data), c(others, grouping_columns(data)))
   check_length(times, length(columns), "time", "column of the data (subjects go in rows)")
   utils::modifyList(request, list(visits = stats::setNames(times, columns), layout = "rows"))
 }
