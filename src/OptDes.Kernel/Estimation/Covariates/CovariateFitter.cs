@@ -9,10 +9,12 @@ namespace OptDes.Estimation;
 /// </summary>
 internal static class CovariateFitter
 {
-    // Effects that are still in the working covariance look like chance, so it is fitted again without them while their
-    // degrees of freedom grow by this much. Judgements; benchmarks/covariates.py measures what follows.
+    // Effects that are still in the working covariance look like chance. So it is fitted again without them while their
+    // degrees of freedom grow by so much, or it falls by this share. Judgements; benchmarks/covariates.py measures what
+    // follows.
     private const int MostRounds = 4;
     private const double LeastGrowth = 0.3;
+    private const double LeastFall = 0.5;
 
     /// <param name="source">What the model is to keep of the fit.</param>
     /// <param name="pilot">Its pilot, on the model's scale.</param>
@@ -55,10 +57,13 @@ internal static class CovariateFitter
 
         var adjustment = new Adjustment(subjects, Working(subjects.Pilot), new Matrix(0, grid.Times.Length), job);
         double freedom = 0;
+        double variance = adjustment.Curve.Basis.Left;
         for (int round = 1; round < MostRounds; round++)
         {
-            if (adjustment.Curve.Fit.DegreesOfFreedom < freedom + LeastGrowth) break;
-            freedom = adjustment.Curve.Fit.DegreesOfFreedom;
+            CurveEffects curve = adjustment.Curve;
+            bool hasGrown = curve.Fit.DegreesOfFreedom >= freedom + LeastGrowth;
+            if (!hasGrown && curve.Basis.Left > (1 - LeastFall) * variance) break;
+            (freedom, variance) = (curve.Fit.DegreesOfFreedom, curve.Basis.Left);
             Model left = Working(adjustment.Apply(subjects.Pilot, options.Seed));
             left = AdjustedModel.Inflated(left, adjustment, asked.NoiseVariance is not null);
             adjustment = new Adjustment(subjects, left, adjustment.Between, job);
