@@ -1,13 +1,13 @@
 # A response of two classes.
 
-# A response that the kernel's reader has not seen, by the reader's rule: text is classes, and so is a factor unless it
-# has more than two numbers. A list of `numbers`, which are codes from 0 if there are `levels`.
+# A response that the kernel's reader has not seen, by the reader's rule: a factor, text, or two values of which one is
+# text, has levels. A list of `numbers`, which are codes from 0 if there are `levels`.
 as_responses <- function(x, name) {
   x <- as_column(x, name)
   category <- if (is_text(x)) as_category(x)
   levels <- levels(category)
   are_numerals <- is_numeral(levels)
-  has_classes <- if (is.factor(x)) length(levels) <= 2 || !any(are_numerals) else !any(are_numerals)
+  has_classes <- is.factor(x) || !(if (length(levels) == 2) all else any)(are_numerals)
   if (length(levels) == 0 || !has_classes) return(list(numbers = as_numbers(x, name)))
   list(numbers = as.integer(category) - 1, levels = levels)
 }

@@ -58,7 +58,8 @@
 #'   and noise are then those of the logarithm; targets, errors and predictions stay on the original scale.
 #' @param covariates What is known of each subject at enrolment, in one of these forms:
 #'   * names of columns, where `"factor(site)"` takes the numbers in `site` as a category;
-#'   * a formula such as `~ sex + factor(site) + log(dose)`, whose expressions are applied to later data too;
+#'   * a formula such as `~ sex + factor(site) + log(dose)`, whose expressions are applied to later data too (but
+#'     not by a model from [read_model()], which needs a column of that name);
 #'   * a named list or a data frame of values, which go to the subjects as those of `response` do. A data frame is
 #'     matched by its id column, if it has one.
 #'

@@ -32,7 +32,7 @@ show_design_error <- function(design) {
 
 show_separation <- function(design) {
   model <- design$model
-  sprintf("%.3f for telling %s %s from %s", design$auc, model$labels$response, model$classes[[2]], model$classes[[1]])
+  sprintf("%.3f for %s: %s against %s", design$auc, model$labels$response, model$classes[[2]], model$classes[[1]])
 }
 
 figures <- function(rmse, r2) {

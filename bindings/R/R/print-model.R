@@ -116,7 +116,7 @@ show_response <- function(model) {
   moments <- if (is.null(classes)) {
     sprintf("mean %.4g, variance %.4g", model$response_mean, model$response_variance)
   } else {
-    sprintf("%s or %s, with the probability %.3f of %s", classes[[1]], classes[[2]], model$response_mean, classes[[2]])
+    sprintf("classes %s and %s, P(%s) = %.3f", classes[[1]], classes[[2]], classes[[2]], model$response_mean)
   }
   paste0(model$labels$response, ": ", moments,
          if (!is.null(model$pilot)) paste(", known for", counted(model$pilot$responses, "subject")),
@@ -126,7 +126,8 @@ show_response <- function(model) {
 covariate_rows <- function(model) {
   if (is.null(model$covariates)) return(list())
   explained <- paste0(
-    "explain ", percent(model$covariate_r2, "%.1f"), " of the variance between curves",
+    "their shrunk effects explain ", percent(model$covariate_r2, "%.1f"), " of the variance between curves",
+    if (!is.null(model$classes)) " at a given class",
     sprintf(", and %s of that of %s", percent(model$covariate_response_r2, "%.1f"), model$labels$response)
   )
   each <- function(name, effect) c("", paste0(name, ": ", percent(effect$r2, "%.1f"), "; ", show_values(effect)))

@@ -7,6 +7,7 @@ print.optdes_size_choice <- function(x, ...) {
   print_columns(
     title,
     column("p", c(x$p, "all")),
+    column("AUC", sprintf("%.3f", unlist(lapply(x$designs, `[[`, "auc")))),
     column("R\u00b2", show_r2(c(x$r2, x$full_r2))),
     column("rmse", show_errors(c(x$rmse, x$full_rmse))),
     column("corrected R\u00b2", show_r2(sizes$corrected_r2)),

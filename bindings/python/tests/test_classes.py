@@ -131,6 +131,21 @@ def test_numbers_stay_numbers_unless_classes_are_asked_for(pilot, model):
         assert other.design(2).score(coded).auc == pytest.approx(model.design(2).score(pilot).auc)
 
 
+def test_a_categorical_of_other_numbers_stays_numbers(pilot):
+    coded = pilot.assign(state=pd.Categorical(np.where(pilot.state == "ill", 20, 10)))
+    with pytest.warns(optdes.OptDesWarning, match="taken as a number.*classes="):
+        assert 10 < optdes.fit(coded, response="state").response_mean < 20
+    assert optdes.fit(coded, response="state", classes=(10, 20)).update(coded).classes == ("10", "20")
+    assert optdes.fit(pilot.replace({"ill": "1+", "healthy": "0"}), response="state").classes == ("0", "1+")
+
+
+def test_every_fold_has_the_rarer_class():
+    values = draw(20, 6)[0]
+    with pytest.warns(optdes.OptDesWarning, match="'case' for only 2"):
+        model = optdes.fit(values, time=T, response=["case"] * 2 + ["control"] * 18, method="sample")
+    assert [model.cross_validate(1, folds=2, seed=seed).subjects for seed in range(6)] == [20] * 6
+
+
 def test_classes_have_the_order_that_is_given(pilot, model):
     reverse = optdes.fit(pilot, response="state", classes=["ill", "healthy"])
     assert reverse.predict(pilot).values == pytest.approx(1 - model.predict(pilot).values, abs=0.01)

@@ -181,12 +181,46 @@ def test_every_form_of_data_gives_the_same_model(pilot, model, tmp_path):
         assert other.covariates == ("arm", "age") and other.covariance == pytest.approx(model.covariance)
 
 
+def test_a_table_of_covariates_goes_by_its_ids(pilot, model, tmp_path):
+    baseline = subjects_of(pilot)[COVARIATES].sample(frac=1, random_state=0).reset_index()
+    pilot[["id", "time", "value", "y"]].to_csv(tmp_path / "pilot.csv", index=False)
+    other = optdes.fit(tmp_path / "pilot.csv", response="y", covariates=baseline)
+    assert other.covariates == ("arm", "age") and other.covariance == pytest.approx(model.covariance)
+
+    design = model.design(2)
+    values = pd.DataFrame(at(design, pilot), index=pd.Index(range(90), name="id"), columns=design.times)
+    expected = design.predict(values.to_numpy(), covariates=subjects_of(pilot)[COVARIATES])
+    for known in baseline, baseline.set_index("id"), baseline.set_index("id").to_dict():
+        assert design.predict(values, covariates=known) == pytest.approx(expected)
+    with pytest.raises(optdes.InputError, match="goes by id, but values has no ids"):
+        design.predict(values.to_numpy(), covariates=baseline)
+
+
+@pytest.mark.parametrize("spelt", [np.array, np.log])
+def test_a_baseline_that_repeats_a_visit_does_not_hide_the_noise(spelt):
+    table = draw(150, 9, size=0).assign(value=lambda table: table.value + 20)
+    table["baseline"] = spelt(table.groupby("id").value.transform("first"))
+    with pytest.warns(optdes.OptDesWarning, match="'baseline' repeats the first 'value' of 150 subjects"):
+        model = optdes.fit(table, covariates="baseline")
+    assert model.grid[0] == T[1] and np.mean(model.noise_variance) == pytest.approx(NOISE, rel=0.3)
+    with pytest.warns(optdes.OptDesWarning, match="repeats the first 'value' of 8 subjects"):
+        assert model.update(table[table.id < 8]).grid[0] == T[1]
+
+
+def test_a_dose_on_rows_of_its_own_is_a_covariate(tables):
+    table = pd.read_csv(tables / "dose_rows.csv").fillna({"AMT": 0})
+    table["AMT"] *= 1 + table.ID % 2
+    model = optdes.fit(table, id="ID", time="TIME", value="DV", covariates="AMT")
+    doses = table.AMT[table.AMT > 0]
+    assert list(model.effects["AMT"]["range"]) == [doses.min(), doses.max()] and model.pilot["measurements"] == 80
+
+
 def test_levels_follow_the_data(pilot, tmp_path):
     def levels(table, name="arm"):
         return next(iter(optdes.fit(table, covariates=name, method="sample").effects.values()))["levels"]
 
     coded = pilot.assign(arm=pilot.arm.map({"a": 10, "b": 2, "c": 1}))
-    assert levels(coded, "factor(arm)") == ("1", "2", "10")
+    assert levels(coded, "factor(arm)") == ("1", "2", "10") == levels(pilot, {"factor(g)": subjects_of(coded).arm})
     assert levels(coded.assign(arm=pd.Categorical(coded.arm, [10, 5, 2, 1]))) == ("10", "2", "1")
     with pytest.warns(optdes.OptDesWarning, match=r"taken as a number.*factor\(arm\)"):
         assert levels(coded) is None
@@ -232,6 +266,7 @@ def test_an_update_may_bring_a_new_level(model):
     ({"age": np.nan}, "age", "Every subject lacks"),
     ({"age": np.inf}, "age", "infinite"),
     ({}, ["age", "age"], "two roles"),
+    ({}, "id", "two roles"),
     ({}, {"dose": [1, 2]}, "'dose' has 2 entries, but needs one for each subject: 90"),
     ({}, {"dose": [1, "high"] * 45}, "mixes numbers and text")])
 def test_a_pilots_faults_are_named(pilot, change, names, words):

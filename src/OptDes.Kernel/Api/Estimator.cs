@@ -33,7 +33,10 @@ public static class Estimator
         string[] names = [.. model.Covariates.Select(effect => effect.Name)];
         batch = batch with { Covariates = CovariateMatching.Named(names, batch.Covariates) };
         batch = CovariateMatching.WithoutMissing(batch, "update", job);
-        return source.Pilot.Append(batch, job).Fit(source.Options, job);
+        Covariate[] typed =
+            [.. batch.Covariates.Zip(model.Covariates, (own, effect) => effect.Levels is null ? own.AsNumbers() : own)];
+        batch = BaselineVisits.Remove(batch with { Covariates = typed }, job);
+        return source.Pilot.Append(batch, job).Fit(source.Options with { Classes = model.Classes }, job);
     }
 
     /// <summary>The principal components of the covariance.</summary>

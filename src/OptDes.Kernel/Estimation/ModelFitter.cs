@@ -111,11 +111,6 @@ internal static class ModelFitter
         {
             if (theirs.Centre is { } centre) effect.AddTo(shift, effect.OnCurve, centre);
         }
-        double[] Moved(double[] mean) => Vectors.Tabulate(mean.Length, j => mean[j] + shift[j]);
-        return own with
-        {
-            Process = own.Process.WithMean(Moved(own.Process.Mean)),
-            Uncertainty = own.Uncertainty is { } doubt ? doubt with { Mean = Moved(doubt.Mean) } : null,
-        };
+        return own.WithMeanMoved(shift);
     }
 }

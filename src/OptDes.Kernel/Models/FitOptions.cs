@@ -51,7 +51,8 @@ public sealed record FitOptions
 
     /// <summary>
     /// The response's two values, to take it as classes even if they are numbers. Predictions are the probability of
-    /// the second. By default a response with levels is of classes, in their order.
+    /// the second. By default a response with levels is of classes, in their order, unless they are numbers other than
+    /// 0 and 1.
     /// </summary>
     public IReadOnlyList<string>? Classes { get; init; }
 

@@ -147,6 +147,17 @@ public sealed record Model
         };
     }
 
+    /// <summary>The same with a curve added to the mean, and to that of the uncertainty.</summary>
+    internal Model WithMeanMoved(double[] shift)
+    {
+        double[] Moved(double[] mean) => Vectors.Tabulate(mean.Length, j => mean[j] + shift[j]);
+        return this with
+        {
+            Process = Process.WithMean(Moved(Process.Mean)),
+            Uncertainty = Uncertainty is { } uncertainty ? uncertainty with { Mean = Moved(uncertainty.Mean) } : null,
+        };
+    }
+
     /// <summary>A visit matches a time within a tenth of the domain, or half a step of a coarser grid.</summary>
     internal double MatchingDistance(double time) =>
         Math.Max(Span / MatchingDistancesPerDomain, Grids.HalfStep(Times, time)) + TimeTolerance;

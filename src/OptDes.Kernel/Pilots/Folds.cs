@@ -7,7 +7,13 @@ internal sealed class Folds
 {
     private readonly int[] foldOf;
 
-    public Folds(Visits visits, int count, long seed, int repeat = 0)
+    /// <summary>Classes are shared out evenly, or each fold would be scored under the others' shares of them.</summary>
+    public Folds(Pilot pilot, int count, long seed)
+        : this(pilot.Visits, count, seed, strata: pilot.ResponseLevels is null ? null : pilot.Responses)
+    {
+    }
+
+    public Folds(Visits visits, int count, long seed, int repeat = 0, double[]? strata = null)
     {
         // A resample has copies of a subject, side by side. They stay together, or they would predict each other.
         int[] original = new int[visits.Subjects];
@@ -18,6 +24,12 @@ internal sealed class Folds
             original[i] = original[i - 1] + (isCopy ? 0 : 1);
         }
         int[] shuffled = new RandomStream(seed, -1 - repeat).Permutation(original[^1] + 1);
+        if (strata is not null)
+        {
+            int[] firsts = [.. Enumerable.Range(0, original.Length).DistinctBy(i => original[i])];
+            int[] dealt = [.. firsts.OrderBy(i => strata[i]).ThenBy(i => shuffled[original[i]])];
+            foreach ((int rank, int subject) in dealt.Index()) shuffled[original[subject]] = rank;
+        }
         Count = Math.Min(count, shuffled.Length);
         foldOf = [.. original.Select(index => shuffled[index] % Count)];
     }

@@ -28,17 +28,12 @@ internal sealed class SubjectColumns
         TableOptions options = reading.Options;
         bool IsThere(string name) => !options.CovariatesAreOptional || sheet.Has(name);
         covariates = [.. options.Covariates.Where(IsThere).Select(ReadCovariate)];
-        Column[] used = [.. Columns, .. Named([options.Time, options.Value, options.Response])];
+        string? id = options.Id.Count == 0 ? "id" : null;
+        Column[] used = [.. Columns, .. Named([id, options.Time, options.Value, options.Response])];
         if (Array.Find(Columns, column => used.Count(other => other == column) > 1) is { } twice)
             throw new InputException($"the column {Words.Quote(twice.Name)} is given for two roles.");
         Column? response = options.Response is null ? null : sheet.Find(options.Response, "the response");
         if (response is not null && HasClasses(response)) classes = (response, Categories.Read(response, reading));
-        if (classes is null && response is { IsFactor: true, IsEmpty: false })
-        {
-            reading.Doubt($"The response {Words.Quote(response.Name)} is a category of {response.Present.Length} "
-                + "numbers, and is taken as a number. To tell two of them apart, keep those with "
-                + $"{reading.Advice.Option("where")}.");
-        }
     }
 
     private Column[] Columns => Array.ConvertAll(covariates, covariate => covariate.Column);
@@ -51,7 +46,7 @@ internal sealed class SubjectColumns
         TableOptions options = reading.Options;
         IEnumerable<Column> needed =
             Named([.. options.Id, .. options.Groups, .. options.Where.Keys, .. options.Visits.Keys]);
-        Column[] rest = [.. sheet.Columns.Except(Columns.Except(needed).Except(new Events(Columns).Columns))];
+        Column[] rest = [.. sheet.Columns.Except(Columns.Except(needed).Except(new Events(Columns).Marks))];
         if (rest.Length == 0) throw new InputException("every column is a covariate, and none holds measurements.");
         Column Coded(Column column) => column == classes?.Column
             ? new Column(column.Name, classes.Value.Cells.Values, null, [], column.Places)
@@ -73,12 +68,14 @@ internal sealed class SubjectColumns
         return Array.ConvertAll(covariates, covariate => Merge(covariate, entries, counted, WayOn));
     }
 
-    /// <summary>Text, or a factor of two levels. Other factors of numbers, and labelled codes, stay numbers.</summary>
+    /// <summary>A factor, text, or two values of which one is text. The fit says what a factor of numbers is.</summary>
     private static bool HasClasses(Column response)
     {
         if (response.Kind != TimeType.Number || response.IsEmpty) return false;
-        if (response.IsFactor) return response.Present.Length <= 2 || !response.IsNumeric;
-        return !response.IsNumeric && response.Present.All(row => IsText(response, row));
+        if (response.IsFactor) return true;
+        bool IsWord(int row) => IsText(response, row);
+        if (response.LevelCount == 0) return false;
+        return response.Present.Length == 2 ? response.Present.Any(IsWord) : response.Present.All(IsWord);
     }
 
     private static bool IsText(Column column, int row) => column.NumberAt(row) is null;
@@ -120,17 +117,21 @@ internal sealed class SubjectColumns
         (Column Column, Covariate Cells) source, Entries entries, int[] counted, string wayOn)
     {
         (Column column, Covariate cells) = source;
+
+        // A file for NONMEM has the amount 0 on every row that is no dose.
+        double blank = cells.Levels is null && new Events([column]).Amount is not null ? 0 : double.NaN;
         var firstRows = new Dictionary<int, int>();
         foreach (int i in counted)
         {
             (int subject, int row) = (entries.Subjects[i], entries.Rows[i]);
-            if (double.IsNaN(cells.Values[row]) || firstRows.TryAdd(subject, row)) continue;
+            if (double.IsNaN(cells.Values[row]) || cells.Values[row] == blank) continue;
+            if (firstRows.TryAdd(subject, row)) continue;
             if (cells.Values[row] == cells.Values[firstRows[subject]]) continue;
             throw new InputException($"{Words.Quote(column.Name)} changes within a subject, from "
                 + $"{Words.Quote(column.TextAt(firstRows[subject]))} to {Words.Quote(column.TextAt(row))} in "
                 + $"{column.Places.Of(row)} (subject {Words.Printable(entries.Ids.Names[subject])}). {wayOn}");
         }
-        double ValueOf(int subject) => firstRows.TryGetValue(subject, out int row) ? cells.Values[row] : double.NaN;
+        double ValueOf(int subject) => firstRows.TryGetValue(subject, out int row) ? cells.Values[row] : blank;
         return cells with { Values = Vectors.Tabulate(entries.Ids.Names.Length, ValueOf) };
     }
 }

@@ -16,7 +16,7 @@ internal static class CrossValidation
         Pilot pilot = problem.Model.RequireSource("Cross-validation").Pilot;
         long count = askedFolds ?? Math.Min(UsualFolds, pilot.Subjects);
         Require.Between(count, 2, pilot.Subjects, "folds");
-        var folds = new Folds(pilot.Visits, (int)count, problem.Options.Seed);
+        var folds = new Folds(pilot, (int)count, problem.Options.Seed);
 
         FoldResult Score(int fold)
         {

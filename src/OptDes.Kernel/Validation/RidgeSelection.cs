@@ -41,7 +41,7 @@ internal sealed class RidgeSelection
         this.problem = problem;
         this.job = job;
         Pilot pilot = problem.Model.RequireSource("Cross-validating the ridge").Pilot;
-        var partition = new Folds(pilot.Visits, FoldCount, problem.Options.Seed);
+        var partition = new Folds(pilot, FoldCount, problem.Options.Seed);
         RidgeFold?[] fitted = Workers.Map(
             job, partition.Count, fold => Fit(pilot, partition, fold, p), "fitting for cross-validation");
         folds = [.. fitted.OfType<RidgeFold>()];

@@ -145,7 +145,7 @@ OPTDES_API void optdes_pilot_free(optdes_pilot *pilot);
  *   dialect       how messages spell options: "json" (default), "python", "r" or "flags"
  * Fields
  *   subject (from 0, or OPTDES_MISSING_ID), time, value, response   one entry per row each
- *   response_levels.*   if the response is of text, or is a factor of two levels. response then has their codes
+ *   response_levels.*   if the response is of text, or is a factor. response then has their codes
  *   covariates.*.{name, values, levels.*}   a value for each subject in order of first appearance; codes, if levels
  *   subject_names.*, has_ids (false if the subjects were only numbered), labels.*, layout
  *   notes.*       what was read and left out, the warnings included; decimal_commas says whether there were any */
@@ -177,7 +177,7 @@ typedef struct optdes_model optdes_model;
  *   transform       "none" (default), or "log" to model the logarithm. Measurements, which must be above 0, targets,
  *                   errors and predictions stay on the original scale; variances and ridges are of the logarithm
  *   classes         the response's two values, to take it as classes even if they are numbers. Predictions are the
- *                   probability of the second. Default: its response_levels, if any
+ *                   probability of the second. Default: its response_levels, if those are text or 0 and 1
  *   grid            the model's times; or grid_size, a number of even ones. Default: the times that the subjects
  *                   share, or their protocol's nominal times, or else 51 even ones (uneven where the curves need it)
  *   bandwidth       for "smooth": one, or those of the mean, covariance and cross-covariance

@@ -34,9 +34,12 @@ test_that("text and factors are classes in every form, and numbers only when ask
   expect_identical(classes_of(status), c("well", "ill"))
   expect_identical(classes_of(replace(c("Well", "ill")[is_ill + 1], 1:2, c("", NA))), c("ill", "Well"))
   expect_identical(classes_of(as.character(status), classes = c("well", "ill")), c("well", "ill"))
-  expect_identical(classes_of(factor(1 + is_ill, 2:1)), c("2", "1"))
+  expect_identical(classes_of(factor(0 + is_ill, 1:0)), c("0", "1"))
+  for (numbers in list(factor(1 + is_ill), factor(seq_len(n) %% 3))) {
+    expect_warning(expect_null(classes_of(numbers)), "taken as a number")
+  }
   expect_identical(classes_of(is_ill, classes = c(0, 1)), c("0", "1"))
-  for (numbers in list(is_ill, as.character(1 + is_ill), factor(seq_len(n) %% 3))) expect_null(classes_of(numbers))
+  for (numbers in list(is_ill, as.character(1 + is_ill))) expect_null(classes_of(numbers))
   expect_same_model(quick(as_long(curves), response = rev(setNames(status, seq_len(n)))), model)
   expect_same_model(quick(as_long(curves), response = long$status), model)
 })
@@ -73,8 +76,8 @@ test_that("the formula is logistic, also of logarithms", {
 })
 
 test_that("classes are printed, drawn, stored and updated", {
-  expect_output(print(model), "status: well or ill, with the probability 0.400 of ill")
-  expect_output(print(design), sprintf("AUC +%.3f for telling status ill from well.*new subjects +AUC", design$auc))
+  expect_output(print(model), "status: classes well and ill, P(ill) = 0.400", fixed = TRUE)
+  expect_output(print(design), sprintf("AUC +%.3f for status: ill against well.*new subjects +AUC", design$auc))
   expect_match(drawn(design), "AUC = .*status well.*status ill")
   expect_identical(predict(evaluate_design(read_model(write_model(model, tempfile())), at), curves[, at], "response"),
                    probabilities)

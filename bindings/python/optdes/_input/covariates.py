@@ -24,8 +24,12 @@ def names_in(covariates: Any) -> list[str]:
 
 
 def values_in(covariates: Any) -> dict[str, Any]:
-    """Those that are given as values, by name."""
+    """Those that are given as values, by name. The name may still be written factor(name)."""
     return {as_text(name): covariates[name] for name in column_names(covariates) or ()}
+
+
+def plain_name(name: str) -> str:
+    return name[len("factor("):-1] if name.startswith("factor(") and name.endswith(")") else name
 
 
 def categories_of(values: Any) -> tuple[list[str], NDArray[Any]] | None:
@@ -46,7 +50,8 @@ def encode(values: Any, name: str, places: NDArray[Any] | None = None) -> Any:
     cells = cells_of(values, repr(name))
     if cells.dtype.kind in "mM":
         raise InputError(f"The covariate {name!r} holds dates or durations. Give it as a number.")
-    return picked([_plain(cell, name) for cell in cells.tolist()])
+    plain = [_plain(cell, name) for cell in cells.tolist()]
+    return picked(plain if plain_name(name) == name else [None if cell is None else as_text(cell) for cell in plain])
 
 
 def coded(values: Any, levels: list[str]) -> Any:
@@ -60,14 +65,15 @@ def cells_of(values: Any, name: str) -> NDArray[Any]:
 
 
 def read_responses(values: Any, name: str) -> tuple[Floats, list[str] | None]:
-    """Numbers; or for text, and for a categorical of two values, codes and their classes."""
+    """Numbers; or for a categorical and for text, codes and their levels."""
     if (categories := categories_of(values)) is not None:
         levels, codes = categories
-        if len(set(codes.tolist()) - {-1}) <= 2:
-            return np.where(codes < 0, np.nan, codes), levels
+        blanks = [-1, *(code for code, level in enumerate(levels) if is_blank(level))]
+        return np.where(np.isin(codes, blanks), np.nan, codes), levels
     cells = cells_of(values, name)
     present = [cell for cell in cells.tolist() if not is_blank(cell)] if cells.dtype.kind in "OUT" else []
-    if not present or not all(map(_is_word, present)):
+    are_text = bool(present) and all(isinstance(cell, str) for cell in present)
+    if not are_text or not (any if len(set(present)) == 2 else all)(map(_is_word, present)):
         return vector(cells, name), None
     levels = sorted({cell.strip() for cell in present}, key=lambda level: (level.upper(), level))
     code_of = {level: code for code, level in enumerate(levels)}
@@ -75,9 +81,7 @@ def read_responses(values: Any, name: str) -> tuple[Floats, list[str] | None]:
     return np.array(codes, dtype=float), list(map(as_text, levels))
 
 
-def _is_word(cell: object) -> bool:
-    if not isinstance(cell, str):
-        return False
+def _is_word(cell: str) -> bool:
     try:
         float(cell)
     except ValueError:

@@ -13,7 +13,9 @@ from .._base.types import Floats
 from .._native import calls
 from . import covariates
 from .layout import Layout
+from .measurements import is_row_numbers
 from .numbers import floats, is_scalar
+from .subjects import match_labels
 from .tables import column_names, index_of
 
 _PANDAS_DURATION = re.compile(r"(-?\d+) days(?: \+?(\d\d):(\d\d):(\d\d(?:\.\d+)?))?")
@@ -26,9 +28,25 @@ def split_covariates(layout: Layout, values: Any, given: Any) -> tuple[Any, dict
     labels = list(_column_labels(values)) if layout.covariates else []
     own = [label for label in labels if as_text(label) in layout.covariates]
     columns = {**{as_text(label): values[label] for label in own}, **covariates.values_in(given)}
-    encoded = {name: covariates.encode([cells] if is_scalar(cells) else cells, name) for name, cells in columns.items()}
+    rows = index_of(values) if column_names(values) is not None else None
+    ids = columns.pop(layout.labels["id"], None) if len(columns) > 1 else None
+    encoded = {covariates.plain_name(name): covariates.encode([cells], name) if is_scalar(cells)
+               else covariates.encode(cells, name, _places(cells, ids, rows, name)) for name, cells in columns.items()}
     others = [label for label in labels if label not in own]
     return {label: values[label] for label in others} if own else values, encoded
+
+
+def _places(cells: Any, ids: Any, rows: Any, name: str) -> NDArray[np.intp] | None:
+    """Each row's place among a covariate's cells, where both are labelled; None if they go by position."""
+    index = index_of(cells)
+    labels = list(cells) if isinstance(cells, Mapping) else None if ids is None else list(ids)
+    if labels is not None and rows is None:
+        raise InputError(f"The covariate {name!r} goes by id, but values has no ids. Give values as a data frame with "
+                         "the ids as its index, or the covariate as a list in the order of its rows.")
+    if labels is None and (rows is None or index is None or is_row_numbers(rows) or is_row_numbers(index)):
+        return None
+    labels = list(index) if labels is None else labels
+    return None if labels == list(rows) else match_labels(labels, list(rows), repr(name))
 
 
 def read_values(model: calls.Handle, layout: Layout, times: Floats, values: Any) -> tuple[Floats, bool]:

@@ -10,7 +10,7 @@ from .._base.errors import InputError, warn
 from .._base.types import Floats
 from . import covariates
 from .numbers import as_array, as_column, floats, is_scalar, require_length, vector
-from .subjects import Subjects
+from .subjects import Subjects, match_labels
 from .tables import DEFAULT_NAMES, column, column_names, has_column, index_of, is_name
 from .times import TimeScale, read_times
 
@@ -73,13 +73,28 @@ def read_measurements(data: Any, id: Any, time: Any, value: Any, response: Any, 
 
 
 def with_covariates(read: Measurements, given: Mapping[str, Any]) -> Measurements:
-    """Adds some that are given apart from the data: for each, one value, or one for each subject."""
+    """Adds some that are given apart from the data: for each, one value, or one for each subject.
+
+    If the subjects' ids are among them, as in a table of baseline values, those say whose each value is.
+    """
+    given, id = dict(given), read.names["id"]
+    places = None
+    if id in given and len(given) > 1:
+        labels = covariates.cells_of(given.pop(id), repr(id)).tolist()
+        if not read.has_ids:
+            raise InputError(f"covariates has the column {id!r}, but the data has no ids to match it to.")
+        places = match_labels(labels, read.subjects.ids(read.subjects.distinct()[0]).tolist(), "covariates")
+
     def encode(name: str, values: Any) -> Any:
         if is_scalar(values):
             return covariates.encode([values], name)
-        return covariates.encode(values, name, _places(values, len(values), repr(name), read))
+        if places is None:
+            return covariates.encode(values, name, _places(values, len(values), repr(name), read))
+        require_length(np.empty(len(values)), len(labels), repr(name), id)
+        return covariates.encode(values, name, places)
 
-    return replace(read, covariates={**read.covariates, **{name: encode(name, own) for name, own in given.items()}})
+    added = {covariates.plain_name(name): encode(name, own) for name, own in given.items()}
+    return replace(read, covariates={**read.covariates, **added})
 
 
 def _from_table(table: Any, id: Any, time: Any, value: Any, names: Mapping[str, str],
@@ -97,7 +112,7 @@ def _from_wide_table(table: Any, id: Any, time: Any, response: Any, names: Mappi
         raise InputError("The table needs a column for each time, all of one length.")
     read = _from_matrix(np.column_stack(columns), time, names, scale)
     ids = column(table, id, "id") if isinstance(id, str) and has_column(table, id) else index_of(table)
-    if ids is None or ids is index_of(table) and _is_row_numbers(ids):
+    if ids is None or ids is index_of(table) and is_row_numbers(ids):
         return read
     labels = as_column(as_array(ids, repr(id)), repr(id))
     require_length(labels, len(read.values), repr(id), "row")
@@ -194,9 +209,9 @@ def _places(values: Any, length: int, name: str, read: Measurements) -> NDArray[
     """Each subject's place among some values, or -1: by id if they are labelled, else in order of appearance."""
     ids = read.subjects.ids(read.subjects.distinct()[0]).tolist()
     if isinstance(values, Mapping):
-        return _match_labels(list(values), ids, name)
+        return match_labels(list(values), ids, name)
     if _is_labelled(index := index_of(values), ids, read, name):
-        return _match_labels(list(index), ids, name)
+        return match_labels(list(index), ids, name)
     require_length(np.empty(length), len(ids), name, "subject")
     return np.arange(length)
 
@@ -212,20 +227,11 @@ def _is_labelled(index: Any, ids: list[Any], read: Measurements, name: str) -> b
         return False
     if index.name == read.names["id"] or set(index) == set(ids) or index.dtype.kind not in "iu":
         return True
-    if _is_row_numbers(index):
+    if is_row_numbers(index):
         return False
     raise InputError(f"The index of {name} may be ids or leftover row numbers. Pass its .to_dict() to match "
                      "by id, or its .to_numpy() to go by the order of the subjects.")
 
 
-def _is_row_numbers(index: Any) -> bool:
+def is_row_numbers(index: Any) -> bool:
     return index.name is None and list(index) == [*range(len(index))]
-
-
-def _match_labels(labels: list[Any], ids: list[Any], name: str) -> NDArray[np.intp]:
-    place_of = {label: place for place, label in enumerate(labels)}
-    if len(place_of) < len(labels):
-        raise InputError(f"{name} names a subject twice. Give one value for each subject.")
-    if not any(id in place_of for id in ids):
-        raise InputError(f"{name} is labelled, but none of its labels is a subject's id.")
-    return np.array([place_of.get(id, -1) for id in ids])

@@ -5,7 +5,7 @@ from typing import Any
 
 from .._base.errors import InputError, warn
 from .._base.text import as_text
-from .covariates import categories_of, names_in, values_in
+from .covariates import categories_of, names_in, plain_name, values_in
 from .measurements import Measurements, is_fdapace_input, read_measurements, with_covariates
 from .numbers import as_array, as_column, is_scalar, require_length
 from .reader import Request, Table, read_frame, read_pilot
@@ -48,12 +48,13 @@ class Source:
             return self._of(self.data)
         given = {name: option for name, option in self.options.items() if option is not None}
         is_frame = column_names(self.data) is not None and not is_fdapace_input(self.data)
+        apart = set(map(plain_name, values_in(self.covariates)))
         if named := names_in(self.covariates):
             if not is_frame and not is_path(self.data):
                 raise InputError(f"The data has no column {named[0]!r}. Give the covariates' values, one for each "
                                  f"subject, as in covariates={{{named[0]!r}: values}}.")
             given["covariates"] = named
-        elif wanted := [name for name in self.model_covariates if name not in values_in(self.covariates)]:
+        elif wanted := [name for name in self.model_covariates if name not in apart]:
             if is_frame or is_path(self.data):
                 given.update(covariates=wanted, optional_covariates=True)
         has_several_ids = isinstance(self.id, (list, tuple))
@@ -97,7 +98,7 @@ class Source:
         # The times are listed, one for each column that has no other role.
         request = Request(**replace(self, time=None)._roles(), **given)
         others = {*map(as_text, [*(request.ids or ["id"]), *(request.where or ())]), request.response,
-                  *request.covariates, *(name.removeprefix("factor(").removesuffix(")") for name in request.covariates)}
+                  *request.covariates, *map(plain_name, request.covariates)}
         columns = [name for name in column_names(self.data) or () if as_text(name) not in others]
         times = as_array(self.time, "time").ravel()
         require_length(times, len(columns), "time", "column of the data")

@@ -68,6 +68,18 @@ class Subjects:
         return Subjects(np.array([*codes, MISSING_ID], dtype=np.int32)[places], names)
 
 
+def match_labels(labels: list[Any], ids: list[Any], name: str) -> NDArray[np.intp]:
+    """Each id's place among some labels, or -1. A file's ids are text, which numbers may stand for."""
+    if not set(labels) & set(ids):
+        labels, ids = list(map(as_text, labels)), list(map(as_text, ids))
+    place_of = {label: place for place, label in enumerate(labels)}
+    if len(place_of) < len(labels):
+        raise InputError(f"{name} names a subject twice. Give one value for each subject.")
+    if not any(id in place_of for id in ids):
+        raise InputError(f"{name} is labelled, but none of its labels is a subject's id.")
+    return np.array([place_of.get(id, -1) for id in ids])
+
+
 def _number_in_order(ids: NDArray[Any], name: str) -> Subjects:
     cells = ids.tolist()
     code_of: dict[Any, int] = {}

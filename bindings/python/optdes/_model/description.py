@@ -92,7 +92,7 @@ def _response(fields: Fields) -> str | None:
         return None
     moments = f"mean {fields['response_mean']:.4g}, variance {fields['response_variance']:.4g}"
     if classes := list(entries(fields, "classes")):
-        moments = f"{classes[0]} or {classes[1]}, with the probability {fields['response_mean']:.3f} of {classes[1]}"
+        moments = f"classes {classes[0]} and {classes[1]}, P({classes[1]}) = {fields['response_mean']:.3f}"
     known = f", known for {count(fields['pilot.responses'], 'subject')}" if "pilot.responses" in fields else ""
     shared = "; it shares the noise of the measurements" if "response_needs_noise" in fields else ""
     return f"{fields['labels.response']}: {moments}{known}{shared}"
@@ -101,7 +101,9 @@ def _response(fields: Fields) -> str | None:
 def _covariates(fields: Fields) -> list[tuple[str, str | None]]:
     if "covariate_r2" not in fields:
         return []
-    explained = f"explain {fields['covariate_r2']:.1%} of the variance between curves"
+    explained = f"their shrunk effects explain {fields['covariate_r2']:.1%} of the variance between curves"
+    if "classes.0" in fields:
+        explained += " at a given class"
     if "covariate_response_r2" in fields:
         explained += f", and {fields['covariate_response_r2']:.1%} of that of {fields['labels.response']}"
     each = [("", f"{name}: {effect['r2']:.1%}; {_values(effect)}")

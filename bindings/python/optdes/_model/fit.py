@@ -38,14 +38,15 @@ def fit(data: Any, *, id: Any = "id", time: Any = "time", value: Any = "value", 
         together name a subject.
     response
         An outcome to predict: a column's name, or one number per subject. A dict or a labelled Series goes by id,
-        anything else by order of first appearance. Text, or a categorical, is two classes to tell apart.
+        anything else by order of first appearance. Text is two classes to tell apart, and so is a categorical, unless
+        it holds numbers other than 0 and 1.
     classes
         The response's two values, such as (0, 1), to take it as classes. Predictions are the probability of the
         second. By default classes are in a categorical's order, or sorted.
     covariates
         What is known of each subject at enrolment: columns' names, or a dict or data frame of values that go to the
-        subjects as a response's do. Text is a category; "factor(site)" takes the numbers in site as one. The model is
-        of what the covariates leave, and its predictions need them.
+        subjects as a response's do, or by an id column among them. Text is a category; "factor(site)" takes the
+        numbers in site as one. The model is of what the covariates leave, and its predictions need them.
     response_curve
         A second curve on the same subjects, to predict: a column's name, more data laid out like the first, or a
         pair (values, times).

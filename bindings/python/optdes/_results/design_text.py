@@ -87,7 +87,7 @@ def quantity(design: Design) -> str:
     """What the design's error is an error in."""
     kind = target_kind(design)
     if design.auc is not None:
-        return design.model.labels["response"]
+        return f"{design.model.labels['response']}, coded 0 or 1"
     in_seconds = design.model._scale.kind in ("datetime", "duration")
     return design.model._layout.name_of(kind) + (_PER_SECOND.get(kind, "") if in_seconds else "")
 
@@ -96,7 +96,7 @@ def _separation(design: Design) -> str | None:
     if design.auc is None:
         return None
     first, second = design.model._layout.classes
-    return f"{design.auc:.3f} for telling {design.model.labels['response']} {second} from {first}"
+    return f"{design.auc:.3f} for {design.model.labels['response']}: {second} against {first}"
 
 
 def _error(design: Design) -> str | None:

@@ -93,6 +93,7 @@ class SizeChoice(Result):
         title = ", ".join([f"Best design of each size ({first.target})", *allowances(first)])
         sizes = column_table(title + chosen, [
             ("p", [*map(str, self.p), "all"]),
+            ("AUC", [f"{design.auc:.3f}" for design in self.designs if design.auc is not None] or None),
             ("R²", show_r2s([*self.r2, self.full_r2])),
             ("rmse", show_errors(self.rmse, self.full_rmse)),
             *rivals,

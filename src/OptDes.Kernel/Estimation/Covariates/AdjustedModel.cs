@@ -113,18 +113,16 @@ internal static class AdjustedModel
         var response = new ScalarResponse(Array.ConvertAll(difference, own => variance * own), probability, variance);
 
         double likelier = probability - pilot.Responses!.Average();
-        double[] Moved(double[] mean) => Vectors.Tabulate(mean.Length, j => mean[j] + likelier * difference[j]);
+        within = within.WithMeanMoved(Array.ConvertAll(difference, own => likelier * own));
         Matrix between = Matrix.FromRows(difference, 1, difference.Length).Scale(Math.Sqrt(variance));
         CurveProcess process = within.Process;
         return within with
         {
             Classes = pilot.ResponseLevels!.AsReadOnly(),
-            Process = process.WithMean(Moved(process.Mean))
-                .WithCovariance(TwoClasses.AddBetween(process.Covariance, response, sign: 1)),
+            Process = process.WithCovariance(TwoClasses.Total(process.Covariance, response)),
             Response = response,
             Uncertainty = within.Uncertainty is not { } doubt ? null : doubt with
             {
-                Mean = Moved(doubt.Mean),
                 Factor = doubt.Factor.Above(between),
                 Response = ResponseUncertainty.Of(response, variance / pilot.Subjects),
             },

@@ -18,10 +18,13 @@ internal static class CovariateChecks
     private const int FewInLevel = 3;
     private const int FewInClass = 10;
 
-    /// <summary>The pilot with only the levels that it has, and without subjects who lack a covariate.</summary>
+    /// <summary>
+    /// The pilot with only the levels that it has, and without subjects who lack a covariate or visits that one
+    /// repeats.
+    /// </summary>
     public static Pilot Prepared(Pilot pilot, FitOptions options, Job job)
     {
-        pilot = CovariateMatching.WithoutMissing(pilot, "fit", job);
+        pilot = BaselineVisits.Remove(CovariateMatching.WithoutMissing(pilot, "fit", job), job);
         pilot = pilot with
         {
             Covariates = Array.ConvertAll(pilot.Covariates, own => own.Levels is null ? own : own.AsCategory()),
@@ -52,6 +55,15 @@ internal static class CovariateChecks
             ?? throw new InputException("classes needs a response: name the column that holds them.");
         string name = $"The response {Words.Quote(response.Name)}";
         string[] found = response.Levels!;
+        IReadOnlyList<string>? asked = options.Classes;
+        if (asked is null && found.All(level => Covariate.NumberOf(level) is not null))
+        {
+            // As classes, 0 and 1 keep their meaning: a prediction is still the response's mean. Other numbers would
+            // not.
+            if (found.Select(Covariate.NumberOf).Order().ToArray() is not [0, 1])
+                return AsNumbers(pilot, response, job);
+            asked = ["0", "1"];
+        }
         if (found.Length != 2)
         {
             throw new InputException(found.Length < 2
@@ -59,7 +71,7 @@ internal static class CovariateChecks
                 : $"{name} has {found.Length} classes ({Words.Listing(found)}), and only two can be told apart. "
                     + "Keep two with where=, or merge some.");
         }
-        if (options.Classes is { } asked)
+        if (asked is not null)
         {
             int[] order = [.. asked.Select(level => Covariate.PlaceOf(level, found))];
             if (order is not ([0, 1] or [1, 0]))
@@ -72,6 +84,13 @@ internal static class CovariateChecks
         if (count < 2) throw new InputException($"{shortage}, and each class needs at least two.");
         if (count < FewInClass) job.Warn($"{shortage}, so treat the design and its probabilities as rough.");
         return pilot with { Responses = response.Values, ResponseLevels = response.Levels };
+    }
+
+    private static Pilot AsNumbers(Pilot pilot, Covariate response, Job job)
+    {
+        job.Warn($"The response {Words.Quote(response.Name)} is a category of numbers, and is taken as a number. "
+            + "To tell two of its values apart, name them with classes=.");
+        return pilot with { Responses = response.AsNumbers().Values, ResponseLevels = null };
     }
 
     private static void RequireVaries(Covariate covariate)

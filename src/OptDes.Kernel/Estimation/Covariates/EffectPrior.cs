@@ -4,7 +4,7 @@ namespace OptDes.Estimation;
 
 /// <summary>What the data say of one covariate, averaged over the candidates of an <see cref="EffectPrior"/>.</summary>
 /// <param name="Sites">For each column, a normal prior under which the posterior mean is that average.</param>
-/// <param name="Unshrunk">For each column, the average over the candidates of a large effect alone.</param>
+/// <param name="Unshrunk">For each column, the average over the candidates as large as the variance left.</param>
 /// <param name="Presence">The probability that there is an effect.</param>
 /// <param name="DegreesOfFreedom">The mean trace of the hat matrix.</param>
 internal sealed record EffectAverage(
@@ -25,9 +25,6 @@ internal sealed class EffectPrior(Matrix[] shapes, double left, double whole)
     private const double MostMultiple = 20;
     private const double LogStep = 0.5;
     private const double DevianceRate = 1;
-
-    /// <summary>An effect counts as large from this share.</summary>
-    private const double LargeShare = 0.1;
 
     /// <summary>Those against an effect, before any covariate has been looked at.</summary>
     public double OddsAgainst { get; init; } = 2;
@@ -51,7 +48,7 @@ internal sealed class EffectPrior(Matrix[] shapes, double left, double whole)
         double spike = 2 * Math.Log(presence / (1 - presence));
         double[] weights = ModelAveraging.Weights([.. slab.Select(candidate => candidate.Deviance), spike]);
         double[] ifLarge = ModelAveraging.Weights(
-            [.. slab.Select(own => own.Variance >= LargeShare * left ? own.Deviance : double.PositiveInfinity)]);
+            [.. slab.Select(own => own.Variance >= left ? own.Deviance : double.PositiveInfinity)]);
 
         double[] MeanOf(RidgePath[] own, double[] shares)
         {

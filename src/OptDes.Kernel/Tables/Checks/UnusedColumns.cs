@@ -9,6 +9,7 @@ internal static class UnusedColumns
     /// <param name="reading">The notes.</param>
     public static void Say(Column[] unused, Column[] offered, int[]? subjects, Reading reading)
     {
+        unused = Array.FindAll(unused, column => !reading.Options.Covariates.Contains(column.Name));
         if (unused.Length == 0) return;
         bool MayBeOutcome(Column column) => column.IsNumeric
             && !ColumnNames.NamesId(column.Name)
@@ -17,7 +18,7 @@ internal static class UnusedColumns
             && !StrayVisits.NamesStart(column.Name)
             && column.VariesWithin(new int[column.Count])
             && (subjects is null || !column.VariesWithin(subjects));
-        Column[] outcomes = reading.Options.Response is null ? Array.FindAll(offered, MayBeOutcome) : [];
+        Column[] outcomes = reading.Options.Response is null ? [.. offered.Intersect(unused).Where(MayBeOutcome)] : [];
         string offer = outcomes switch
         {
             [] => "",

@@ -28,6 +28,11 @@ internal sealed class Events
     }
 
     public Column[] Columns => [.. new[] { eventId, missingValue, amount }.OfType<Column>()];
+    public Column? Amount => amount;
+
+    /// <summary>Those, and the possible amounts that only some rows have.</summary>
+    public IEnumerable<Column> Marks =>
+        Columns.Concat(possibleAmounts.Where(column => column.FirstRows.Any(column.IsMissing)));
 
     /// <summary>Those that may be doses, as far as can be told without the values.</summary>
     public static bool[] DoseRows(Sheet sheet)

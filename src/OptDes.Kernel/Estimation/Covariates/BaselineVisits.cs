@@ -1,0 +1,68 @@
+using MathNet.Numerics.Statistics;
+using OptDes.Pilots;
+using OptDes.Tables;
+
+namespace OptDes.Estimation;
+
+/// <summary>
+/// First visits that a covariate repeats, as a baseline value does. Given the covariate they leave nothing, not even
+/// noise, which a fit would take to hold of every visit.
+/// </summary>
+internal static class BaselineVisits
+{
+    /// <summary>The share of some visits that must equal a covariate. Others' baseline may be missing.</summary>
+    private const double LeastEqual = 0.9;
+
+    // Visits are a function of a covariate if so many distinct ones leave less than this share of their variance, which
+    // allows for rounding. Judgements.
+    private const int FewestDistinct = 6;
+    private const double MostLeft = 1e-5;
+
+    /// <summary>The pilot without them, and without subjects who had no other.</summary>
+    public static Pilot Remove(Pilot pilot, Job job)
+    {
+        foreach (int k in Enumerable.Range(0, pilot.Covariates.Length).Where(k => pilot.Covariates[k].Levels is null))
+        {
+            Visits visits = pilot.Visits;
+            Covariate covariate = pilot.Covariates[k];
+            int[] all = [.. Enumerable.Range(0, visits.Subjects)];
+            int[] followed = Array.FindAll(all, i => visits.CountOf(i) > 1);
+            if (followed.Length == 0) return pilot;
+            int[] Repeated(int[] subjects, Func<int, int> rowOf) => RepeatedRows(covariate, visits, subjects, rowOf);
+
+            // Curves that a covariate determines throughout have no noise to hide.
+            if (Repeated(followed, i => visits.Offsets[i + 1] - 1).Length > 0) continue;
+            int[] earliest = Array.FindAll(all, i => visits.TimesOf(i)[0] == visits.DistinctTimes[0]);
+            HashSet<int> rows = [.. Repeated(all, i => visits.Offsets[i])];
+            if (rows.Count == 0 && 2 * earliest.Length > all.Length)
+                rows = [.. Repeated(earliest, i => visits.Offsets[i])];
+            if (rows.Count == 0) continue;
+
+            job.Warn($"The covariate {Words.Quote(covariate.Name)} repeats the first '{pilot.Labels.Value}' of "
+                + $"{Words.Count(rows.Count, "subject")}. The fit leaves those measurements out, since they would hide "
+                + "the noise, and so the design is of the visits after the baseline. Leave them out of new data too.");
+            Visits kept = visits.WhereRow(row => !rows.Contains(row));
+            pilot = (pilot with { Visits = kept }).Select(Array.FindAll(all, i => kept.CountOf(i) > 0));
+            pilot = CanonicalOrder.Apply(pilot, job);
+        }
+        return pilot;
+    }
+
+    /// <summary>
+    /// Of one visit of each of some subjects, those that equal the covariate or are a function of it.
+    /// </summary>
+    private static int[] RepeatedRows(Covariate covariate, Visits visits, int[] subjects, Func<int, int> rowOf)
+    {
+        int[] rows = [.. subjects.Select(rowOf)];
+        double[] values = Array.ConvertAll(rows, row => visits.Values[row]);
+        double[] known = covariate.Select(subjects).Values;
+        int[] equal = [.. rows.Where((_, k) => values[k] == known[k])];
+        if (equal.Length >= LeastEqual * rows.Length) return equal;
+        if (values.Distinct().Count() < FewestDistinct) return [];
+        static double[][] Scales(double[] numbers) =>
+            numbers.Min() > 0 ? [numbers, Array.ConvertAll(numbers, number => Math.Log(number))] : [numbers];
+        bool isFunction = Scales(values).Any(
+            one => Scales(known).Any(other => 1 - Math.Pow(Correlation.Pearson(one, other), 2) < MostLeft));
+        return isFunction ? rows : [];
+    }
+}
