@@ -46,6 +46,7 @@ CALL(cross_validate, H(0), S(0))
 CALL(bootstrap, H(0), S(0))
 CALL(bootstrap_part, H(0), S(0), S(1), S(2))
 CALL(bootstrap_combine, H(0), S(0), S(1), A(0))
+CALL(trial, H(0))
 PLAIN(simulation_model, S(0), output)
 CALL(simulate, S(0))
 
@@ -56,6 +57,7 @@ CALL(simulate, S(0))
 #define TABLE \
     "threads id time value response response_is_optional where visits layout origin below_limit limit missing_time " \
     "decimal date_order dialect"
+#define TRIAL "\"p\": 2, \"effect\": [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10]"
 #define COLUMNS "\"columns\": [{\"name\": \"id\"}, {\"name\": \"t0\"}, {\"name\": \"t6\"}]"
 #define ENTRY(name, ...) {"optdes_" #name, call_##name, __VA_ARGS__}
 
@@ -94,6 +96,8 @@ const entry_point entry_points[] = {
     ENTRY(bootstrap, "m", "2", "", REPLICATES, DESIGN " level"),
     ENTRY(bootstrap_part, "m", "2 1 2", "", "", DESIGN " replicates level"),
     ENTRY(bootstrap_combine, "m", "2 0", "b", REPLICATES, DESIGN " level"),
+    ENTRY(trial, "m", "", "", TRIAL,
+        DESIGN " effect_grid estimand times power subjects alpha allocation subject_cost visit_cost max_p level"),
     ENTRY(simulation_model, "", "11", "", NULL, ""),
     ENTRY(simulate, "", "5", "", "", "threads grid_size visits continuous seed"),
 };

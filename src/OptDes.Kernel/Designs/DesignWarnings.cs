@@ -20,12 +20,20 @@ internal static class DesignWarnings
         if (!design.Problem.Factor.Varies)
             job.Warn("In this model the target does not vary between subjects, so every design has an R² of 0.");
         CheckArea(design.Problem, job);
-        CheckExtrapolation(design, job);
+        CheckLag(design.Problem.Model, () => LongestLag(design), "The design", job);
         CheckRetention(design, job);
         CheckRoom(design, job);
         CheckGaps(design, "The design", job);
-        CheckDomain(design, job);
+        CheckDomain(design.Problem.Model, design.Problem.Options, design.Schedule, job);
         return design;
+    }
+
+    /// <summary>The doubts about increasing times that do not depend on a target.</summary>
+    public static void CheckTimes(Model model, DesignOptions options, double[] times, string subject, Job job)
+    {
+        CheckLag(model, () => times[^1] - times[0], subject, job);
+        CheckGaps(model, times, subject, job);
+        CheckDomain(model, options, times, job);
     }
 
     private static void CheckArea(DesignProblem problem, Job job)
@@ -60,12 +68,14 @@ internal static class DesignWarnings
     /// <param name="design">A schedule.</param>
     /// <param name="subject">What to call it.</param>
     /// <param name="job">Takes the warning.</param>
-    public static void CheckGaps(Design design, string subject, Job job)
+    public static void CheckGaps(Design design, string subject, Job job) =>
+        CheckGaps(design.Problem.Model, design.Schedule, subject, job);
+
+    private static void CheckGaps(Model model, double[] schedule, string subject, Job job)
     {
-        Model model = design.Problem.Model;
         string[] places =
         [
-            .. design.Schedule.Distinct().Order()
+            .. schedule.Distinct().Order()
                 .GroupBy(model.Domain.GapAt)
                 .Where(times => times.Key is not null)
                 .Select(times => $"{Listed(model, times)} ({Describe(times.Key!.Value, model)})"),
@@ -76,10 +86,9 @@ internal static class DesignWarnings
     }
 
     /// <summary>Candidates count too: one that the model knows less about is less often chosen.</summary>
-    private static void CheckDomain(Design design, Job job)
+    private static void CheckDomain(Model model, DesignOptions options, double[] schedule, Job job)
     {
-        Model model = design.Problem.Model;
-        double[] named = [.. design.Schedule, .. design.Problem.Options.Candidates ?? []];
+        double[] named = [.. schedule, .. options.Candidates ?? []];
         double[] outside = [.. named.Where(model.Domain.Extrapolates).Distinct().Order()];
         if (outside.Length == 0) return;
         string subject = outside.Length == 1 ? "One time lies" : "Some times lie";
@@ -107,16 +116,15 @@ internal static class DesignWarnings
         return string.Join(", ", all.Take(MostTimesListed)) + more;
     }
 
-    private static void CheckExtrapolation(Design design, Job job)
+    private static void CheckLag(Model model, Func<double> longestLag, string subject, Job job)
     {
-        Model model = design.Problem.Model;
         if (model.PilotSummary is not { LongestLag: double followUp }) return;
         double harmless = HarmlessExtrapolation * followUp;
         if (model.Span <= harmless) return;
-        double lag = LongestLag(design);
+        double lag = longestLag();
         if (lag <= harmless) return;
         string Show(double distance) => model.Labels.ShowDistance(distance, "G4");
-        job.Warn($"The design rests on extrapolation: it relies on the covariance of times {Show(lag)} apart, "
+        job.Warn($"{subject} rests on extrapolation: it relies on the covariance of times {Show(lag)} apart, "
             + $"but no subject of the pilot was followed for longer than {Show(followUp)}.");
     }
 

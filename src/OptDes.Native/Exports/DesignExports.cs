@@ -50,6 +50,13 @@ public static unsafe class DesignExports
         catch (Exception failure) { return Barrier.Report(failure); }
     }
 
+    [UnmanagedCallersOnly(EntryPoint = "optdes_trial")]
+    public static Status Trial(nint model, byte* options, Callback* progress, nint* trial)
+    {
+        try { return new Output(trial).Set(TrialCalls.Trial(Handles.Model(model), Call(options, progress))); }
+        catch (Exception failure) { return Barrier.Report(failure); }
+    }
+
     [UnmanagedCallersOnly(EntryPoint = "optdes_compare")]
     public static Status Compare(nint model, long p, double* times, byte* options, Callback* progress, nint* result)
     {

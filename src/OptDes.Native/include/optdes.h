@@ -402,6 +402,32 @@ OPTDES_API optdes_status optdes_bootstrap_part(const optdes_model *model, int64_
 OPTDES_API optdes_status optdes_bootstrap_combine(const optdes_model *model, int64_t p, int64_t count,
     const optdes_field *fields, const char *options, const optdes_progress *progress, optdes_result **result);
 
+/* ---- Trials of two arms: when to measure, and how many subjects ----
+ * It takes the design options, but for target and ridge. docs/trial.md has the methods.
+ * Options
+ *   effect        the treated arm's mean less the control arm's: G numbers, or one for each time of effect_grid; of the
+ *                 logarithm, if the model is. One number is the difference at the last visit for "final", and that of
+ *                 the slopes for "slope"
+ *   estimand      "shape" (default): the size of an effect of that shape; "final": the difference at the last visit,
+ *                 which is the last time allowed; "slope": the difference of slopes
+ *   p             the number of visits; or times, a schedule to judge; or neither, for the costs to choose
+ *   power         default 0.8; or subjects, for their power: the number in all, or [control, treated]
+ *   alpha         of the two-sided test (default 0.05)
+ *   allocation    the treated subjects for each control (default 1)
+ *   subject_cost, visit_cost   that of enrolment, and of a visit attended (one number, or G). With these the search
+ *                 is for the cheapest study, of up to max_p visits (default 10) if there is no p
+ *   level         of the ranges (default 0.95)
+ * Fields
+ *   times, subjects (control, treated), unrounded_subjects, power, cost, proven   the plan
+ *   even.*, sizes.*   the same for evenly spaced times, and for each number of visits that was looked at
+ *   difference, standard_error   what the analysis estimates (1 for "shape"), and how well
+ *   effect, retention (p each), covariance (p x p)   what is assumed at the visits
+ *   subjects_range (in all), power_range, level   from the uncertainty of the pilot, if the model has it
+ *   protocol      a sentence that states the plan and its analysis; note says how to read the schedule, if need be
+ *   curves.subjects (in all), curves.power (a row for each of sizes); estimand, alpha, stop_reason */
+OPTDES_API optdes_status optdes_trial(const optdes_model *model, const char *options, const optdes_progress *progress,
+    optdes_result **trial);
+
 /* ---- The simulation model of Ji & Müller (2017), Section 6 ---- */
 
 /* The true model, on grid_size even times of [0, 10]. */

@@ -41,6 +41,7 @@ public partial class HeaderTests
         ["bootstrap"] = (typeof(Designer), nameof(Designer.Bootstrap)),
         ["bootstrap_part"] = (typeof(Designer), nameof(Designer.BootstrapPart)),
         ["bootstrap_combine"] = (typeof(Designer), nameof(Designer.BootstrapCombine)),
+        ["trial"] = (typeof(Designer), nameof(Designer.Trial)),
         ["simulation_model"] = (typeof(Simulation), nameof(Simulation.TrueModel)),
         ["simulate"] = (typeof(Simulation), nameof(Simulation.Draw)),
     };

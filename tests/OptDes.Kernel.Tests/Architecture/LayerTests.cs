@@ -13,7 +13,7 @@ public class LayerTests
     private static readonly string[] Layers =
     [
         "Runtime", "Numerics", "Pilots", "Tables", "Models", "Estimation", "Prediction", "Targets", "Search",
-        "Designs", "Validation", "Api", "Interchange",
+        "Designs", "Validation", "Trials", "Api", "Interchange",
     ];
 
     private static readonly CSharpCompilation Kernel = Compilations.KernelSource();

@@ -1,0 +1,51 @@
+using OptDes.Numerics;
+using OptDes.Runtime;
+
+namespace OptDes.Trials;
+
+/// <summary>δ(t): the treated arm's mean less the control arm's.</summary>
+/// <param name="Grid">Some increasing times. Straight lines join them, and the ends stand for all beyond.</param>
+/// <param name="Values">The difference at each.</param>
+internal sealed record Effect(double[] Grid, double[] Values)
+{
+    /// <summary>A line is straight if it leaves its chord by less than this share of its range. A judgement.</summary>
+    private const double MostBend = 0.01;
+
+    /// <summary>Whether it was given as one number, which says nothing of the difference at each visit.</summary>
+    public bool IsOneNumber { get; private init; }
+
+    public static Effect Of(Model model, TrialOptions options, Estimand estimand)
+    {
+        double[] values = options.Effect ?? throw new InputException(
+            "A trial needs effect: the difference between the arms that it is to detect, at each time.");
+        Require.Finite(values, "effect");
+        if (values.Length > 0 && Array.TrueForAll(values, value => value == 0))
+            throw new InputException("effect is 0 at every time, so no number of subjects could detect it.");
+        if (values is [double number] && options.EffectGrid is null)
+            return estimand.EffectOf(number, model) with { IsOneNumber = true };
+        if (options.EffectGrid is { } grid) CheckGrid(grid);
+        string per = options.EffectGrid is null ? "time of the grid" : "time of effect_grid";
+        Require.Length(values.Length, (options.EffectGrid ?? model.Times).Length, "effect", per);
+        return new Effect([.. options.EffectGrid ?? model.Times], [.. values]);
+    }
+
+    public double At(double time) => Grids.Locate(Grid, time).Of(Values);
+
+    /// <summary>Over some increasing times.</summary>
+    public bool IsStraight(double[] times)
+    {
+        if (times.Length < 3) return true;
+        double[] values = Array.ConvertAll(times, At);
+        double slope = (values[^1] - values[0]) / (times[^1] - times[0]);
+        double bend = times.Zip(values, (time, value) => Math.Abs(value - values[0] - slope * (time - times[0]))).Max();
+        return bend <= MostBend * (values.Max() - values.Min());
+    }
+
+    /// <summary>A host's function comes at the grid's times and more, so the limit on a grid does not apply.</summary>
+    private static void CheckGrid(double[] grid)
+    {
+        Require.Finite(grid, "effect_grid");
+        if (grid.Length < 2 || grid.Zip(grid.Skip(1)).Any(pair => pair.First >= pair.Second))
+            throw new InputException("effect_grid needs at least two times, in increasing order.");
+    }
+}

@@ -1,0 +1,87 @@
+using OptDes.Designs;
+using OptDes.Pilots;
+using static OptDes.Trials.TrialWords;
+
+namespace OptDes.Trials;
+
+/// <summary>Warns of trials whose figures do not mean what they seem to.</summary>
+internal sealed class TrialWarnings(TrialProblem problem, TrialSites visits, TrialPlan plan, Job job)
+{
+    // Judgements. benchmarks/trial_power.R measures the power that small arms lose.
+    private const double SmallArm = 30;
+    private const double HugeTrial = 100_000;
+    private const double FullRetention = 0.9;
+    private const double LeastRetention = 0.5;
+
+    /// <summary>As a share of the largest effect at a visit.</summary>
+    private const double NoEffect = 0.01;
+
+    private readonly TrialWords words = new(problem.Model);
+
+    public void Check()
+    {
+        CheckSize();
+        CheckBaseline();
+        CheckBend();
+        CheckRetention();
+        DesignWarnings.CheckTimes(problem.Model, problem.Design, visits.Times, "The trial", job);
+    }
+
+    private void CheckSize()
+    {
+        (long control, long treated) = plan.Subjects;
+        double seen = Math.Min(control, treated) * visits.Retention[^1] * visits.Attendance;
+        if (seen < SmallArm)
+        {
+            job.Warn($"The arms are too small for normal quantiles, with about {Count(seen)} subjects of one at the "
+                + "last visit. An analysis that must estimate the covariance will have less power: add a few subjects "
+                + "to each arm, or simulate it.");
+        }
+        if (problem.Size.Given is null && control + treated > HugeTrial)
+        {
+            job.Warn($"The trial needs {Count(control + treated)} subjects. "
+                + $"Check that effect is in the units of {words.Value}.");
+        }
+    }
+
+    /// <summary>The other estimands leave the arms free to differ at the start, and so gain nothing by it.</summary>
+    private void CheckBaseline()
+    {
+        Model model = problem.Model;
+        double baseline = model.Labels.Kind is TimeType.Number or TimeType.Duration ? 0 : model.Times[0];
+        if (!problem.Estimand.IsOfTraceForm || visits.Times[0] > baseline + model.TimeTolerance) return;
+        if (Math.Abs(visits.Effect[0]) <= NoEffect * visits.Effect.Max(Math.Abs)) return;
+        job.Warn($"The effect is {Number(visits.Effect[0])} at the first visit, {words.Time(visits.Times[0])}, and the "
+            + "test counts on that. Arms that are randomised then cannot yet differ: let the effect start from 0.");
+    }
+
+    private void CheckBend()
+    {
+        double[] times = visits.Times;
+        double[] spanned = [.. problem.Effect.Grid.Where(time => time > times[0] && time < times[^1]).Union(times)];
+        if (!problem.Estimand.DependsOnTimes([.. spanned.Order()], problem.Effect)) return;
+        job.Warn("The effect is not a straight line, so its slope is that of the line which the analysis fits through "
+            + "these visits, and would be another for other visits. The estimands 'shape' and 'final' suit it better.");
+    }
+
+    private void CheckRetention()
+    {
+        string last = words.Time(visits.Times[^1]);
+        if (problem.Absences.Retention is not null)
+        {
+            if (visits.Retention[^1] >= LeastRetention) return;
+            job.Warn($"Only {WholePercent(visits.Retention[^1])} of the subjects reach the last visit, at {last}, so "
+                + "the result leans on their leaving at random."
+                + (problem.Options.Times is null ? " To end the trial sooner, give window." : ""));
+            return;
+        }
+        if (problem.Model.Coverage?.Retention is not { } ofPilot) return;
+        double[] retention = (problem.Absences with { Retention = ofPilot }).RetentionAt(visits.Times);
+        if (retention[^1] > FullRetention) return;
+        double information = problem.EstimateFrom(visits with { Retention = retention }).Information;
+        double power = problem.Size.Power(information, new Arms(plan.Subjects.Control, plan.Subjects.Treated));
+        job.Warn($"The trial allows for no dropout, but only {WholePercent(retention[^1])} of the pilot reached "
+            + $"{last}. With that dropout its power would be {WholePercent(power)}. "
+            + "To plan for it, use retention = 'pilot'.");
+    }
+}
