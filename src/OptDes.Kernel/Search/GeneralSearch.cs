@@ -9,8 +9,9 @@ namespace OptDes.Search;
 /// </summary>
 internal sealed class GeneralSearch
 {
-    // Judgements, not tuned.
+    // Judgements, not tuned: the starts, the designs that an ascent from one evaluates, and how threads share slots.
     private const int RandomStarts = 12;
+    private const double EvaluationsPerPoint = 100;
     private const int SharedSlots = 2;
     private const int MostTasks = 1 << 16;
 
@@ -67,6 +68,10 @@ internal sealed class GeneralSearch
 
     private void Exchange(int[][] starts, SearchSettings settings)
     {
+        int points = constraints.Rule.Points;
+        double ascents = ExchangeConstants.GeneralStageWork * settings.Effort
+            / (EvaluationsPerPoint * points * criterion.Cost(points));
+        starts = starts[..(int)Math.Min(starts.Length, Math.Max(ascents, Math.Max(1, settings.Starts.Count)))];
         foreach (int[] start in starts)
         {
             deadline.Checkpoint();

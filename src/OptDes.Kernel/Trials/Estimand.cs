@@ -21,6 +21,9 @@ internal abstract class Estimand
     /// <summary>Whether a subject who misses nothing is told as much by the last visit as by them all.</summary>
     public virtual bool RestsOnLastVisit => false;
 
+    /// <summary>The same if the arms are known to be equal at the first visit, where that is usual.</summary>
+    public virtual Estimand? AdjustedForBaseline => null;
+
     public static Estimand Named(string name)
     {
         Require.OneOf(name, "estimand", Array.ConvertAll(All, estimand => estimand.Name));
@@ -65,16 +68,17 @@ internal sealed class ShapeEstimand : Estimand
         + "last visit for estimand = 'final', and that of the slopes for estimand = 'slope'.");
 
     public override string Describe(TrialWords words, double[] times, double[] effect, double difference) =>
-        $"a difference between the arms in {words.Value} of {TrialWords.Numbers(effect)} at "
+        $"a difference between the arms of {TrialWords.Numbers(effect)} in {words.Value} at "
         + $"{(times.Length == 1 ? "that visit" : "those visits")}, by generalised least squares with a free mean at "
         + "each visit and one coefficient for a difference of that shape";
 }
 
 /// <summary>The difference at the last visit, by a mixed model for repeated measures.</summary>
-internal sealed class FinalEstimand : Estimand
+internal class FinalEstimand : Estimand
 {
     public override string Name => "final";
     public override bool RestsOnLastVisit => true;
+    public override Estimand AdjustedForBaseline => new Constrained();
 
     public override int Coefficients(int visits) => visits;
 
@@ -90,6 +94,17 @@ internal sealed class FinalEstimand : Estimand
         + (times.Length == 1
             ? "at that visit, by a comparison of the two means"
             : "at the last visit, by a mixed model for repeated measures with a free mean for each arm at each visit");
+
+    /// <summary>Without a difference at the first visit. In large trials that is analysis of covariance.</summary>
+    private sealed class Constrained : FinalEstimand
+    {
+        public override int Coefficients(int visits) => visits - 1;
+
+        public override void WriteRow(Span<double> row, int visit, double time, double effect)
+        {
+            if (visit > 0) row[visit - 1] = 1;
+        }
+    }
 }
 
 /// <summary>The difference between the slopes of two straight lines, with free intercepts.</summary>
@@ -126,6 +141,6 @@ internal sealed class SlopeEstimand : Estimand
     public override bool DependsOnTimes(double[] allowed, Effect effect) => !effect.IsStraight(allowed);
 
     public override string Describe(TrialWords words, double[] times, double[] effect, double difference) =>
-        $"a difference between the arms' slopes of {words.Value} {words.Rate(difference, times[^1] - times[0])}, "
+        $"a difference {words.Rate(difference, times[^1] - times[0])} between the arms' slopes of {words.Value}, "
         + "by generalised least squares with an intercept and a slope for each arm";
 }

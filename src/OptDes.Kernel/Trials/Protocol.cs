@@ -1,3 +1,4 @@
+using OptDes.Pilots;
 using static OptDes.Trials.TrialWords;
 
 namespace OptDes.Trials;
@@ -12,10 +13,9 @@ internal static class Protocol
     {
         var words = new TrialWords(problem.Model);
         string analysis = problem.Estimand.Describe(words, visits.Times, visits.Effect, difference);
-        string[] assumptions = [.. Absences(visits), Covariance(problem)];
         return $"With {Subjects(plan)}, measured at {When(problem.Model, words, plan.Times)}, a two-sided test at the "
             + $"{Percent(problem.Options.Alpha)} level has {Power(problem, plan)} power to detect {analysis}, "
-            + $"assuming {Listed(assumptions)}.";
+            + $"assuming {Covariance(problem)}, and {Absences(visits)}.";
     }
 
     private static string Subjects(TrialPlan plan)
@@ -28,7 +28,7 @@ internal static class Protocol
     }
 
     private static string When(Model model, TrialWords words, double[] times) =>
-        (model.Labels.Kind == Pilots.TimeType.Number ? $"{model.Labels.Time} " : "") + words.Times(times);
+        (model.Labels.Kind == TimeType.Number ? $"{model.Labels.Time} " : "") + words.Times(times);
 
     /// <summary>It is never rounded up.</summary>
     private static string Power(TrialProblem problem, TrialPlan plan)
@@ -37,12 +37,14 @@ internal static class Protocol
         return Percent(problem.Size.Given is null ? Math.Max(whole, problem.Size.WantedPower) : whole);
     }
 
-    private static string[] Absences(TrialSites visits)
+    private static string Absences(TrialSites visits)
     {
         double staying = visits.Retention[^1];
-        string dropout = $"that {WholePercent(1 - staying)} drop out at random before the last visit";
-        string missed = $"that {Percent(1 - visits.Attendance)} of the visits due are missed at random";
-        return [staying < 1 ? dropout : "no dropout", .. visits.Attendance < 1 ? [missed] : Array.Empty<string>()];
+        string dropout = staying < 1
+            ? $"that {WholePercent(1 - staying)} drop out at random before the last visit"
+            : "that nobody drops out";
+        string missed = $"{Percent(1 - visits.Attendance)} of the visits due are missed at random";
+        return visits.Attendance < 1 ? $"{dropout} and {missed}" : dropout;
     }
 
     private static string Covariance(TrialProblem problem)
@@ -50,6 +52,6 @@ internal static class Protocol
         string source = problem.Model.PilotSummary is { } pilot
             ? $"the covariance estimated from a pilot of {Count(pilot.Subjects)} subjects"
             : "the given covariance";
-        return problem.Design.NoiseVariance is null ? source : $"{source}, with the noise of another instrument";
+        return problem.Design.NoiseVariance is null ? source : $"{source} with the noise of another instrument";
     }
 }

@@ -21,18 +21,14 @@ internal sealed class TrialPlanner(TrialProblem problem, Job job)
         if (problem.Options.Times is { } given)
         {
             Judged own = JudgeAt(problem.Schedule(given), SearchStop.Given);
-            return Report(own, [own], SearchStop.Given);
+            return Report(own, [own], SearchStop.Given, search: null);
         }
         var search = new TrialSearch(problem, job);
         (List<Found> sizes, Found chosen, SearchStop stop) =
             problem.Options.P is { } p ? Around((int)p, search) : new CheapestStudy(problem, search, job).Run();
         Judged Judge(Found found) => JudgeAt(search.Allowed.TimesOf(found.Sites), found.Stop);
         Judged even = JudgeAt(search.Allowed.TimesOf(search.Even(chosen.Sites.Length)), SearchStop.Given);
-        return Report(Judge(chosen), [.. sizes.Select(Judge)], stop) with
-        {
-            Even = even.Plan,
-            Note = Note(search, chosen.Sites.Length),
-        };
+        return Report(Judge(chosen), [.. sizes.Select(Judge)], stop, search) with { Even = even.Plan };
     }
 
     private static (List<Found> Sizes, Found Chosen, SearchStop Stop) Around(int p, TrialSearch search)
@@ -64,7 +60,7 @@ internal sealed class TrialPlanner(TrialProblem problem, Job job)
         });
     }
 
-    private Trial Report(Judged chosen, Judged[] sizes, SearchStop stop)
+    private Trial Report(Judged chosen, Judged[] sizes, SearchStop stop, TrialSearch? search)
     {
         (TrialSites visits, Estimate estimate, TrialPlan? possible) = chosen;
         TrialPlan plan = possible ?? throw Impossible(visits, estimate);
@@ -92,7 +88,7 @@ internal sealed class TrialPlanner(TrialProblem problem, Job job)
             PowerRange = null,
             Level = problem.Options.Level,
             Protocol = Protocol.Of(problem, plan, visits, estimate.Difference),
-            Note = null,
+            Note = TrialNotes.Of(problem, search, visits),
             CurveSubjects = subjects,
             PowerCurves = Matrix.Tabulate(sizes.Length, subjects.Length, PowerAt).View,
             Stop = stop,
@@ -118,15 +114,6 @@ internal sealed class TrialPlanner(TrialProblem problem, Job job)
     {
         double end = Math.Clamp(CurveReach * needed, CurveReach * planned, MostCurveReach * planned);
         return Grids.Even(end / CurvePoints, end, CurvePoints);
-    }
-
-    private string? Note(TrialSearch search, int visits)
-    {
-        if (search.AllTie && visits > search.Allowed.Included.Length)
-            return "Without dropout or missed visits only the last visit counts, so the others are spaced evenly.";
-        return problem.Estimand.DependsOnTimes(search.Allowed.Times, problem.Effect)
-            ? "The visits span the whole trial, and are placed to make the slope precise, not to make it steep."
-            : null;
     }
 
     private InputException Impossible(TrialSites visits, Estimate estimate)

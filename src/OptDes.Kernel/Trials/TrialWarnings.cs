@@ -1,5 +1,4 @@
 using OptDes.Designs;
-using OptDes.Pilots;
 using static OptDes.Trials.TrialWords;
 
 namespace OptDes.Trials;
@@ -22,6 +21,7 @@ internal sealed class TrialWarnings(TrialProblem problem, TrialSites visits, Tri
     {
         CheckSize();
         CheckBaseline();
+        CheckEndpoint();
         CheckBend();
         CheckRetention();
         DesignWarnings.CheckTimes(problem.Model, problem.Design, visits.Times, "The trial", job);
@@ -47,12 +47,20 @@ internal sealed class TrialWarnings(TrialProblem problem, TrialSites visits, Tri
     /// <summary>The other estimands leave the arms free to differ at the start, and so gain nothing by it.</summary>
     private void CheckBaseline()
     {
-        Model model = problem.Model;
-        double baseline = model.Labels.Kind is TimeType.Number or TimeType.Duration ? 0 : model.Times[0];
-        if (!problem.Estimand.IsOfTraceForm || visits.Times[0] > baseline + model.TimeTolerance) return;
+        if (!problem.Estimand.IsOfTraceForm || !TrialNotes.IsBaseline(problem.Model, visits.Times[0])) return;
         if (Math.Abs(visits.Effect[0]) <= NoEffect * visits.Effect.Max(Math.Abs)) return;
         job.Warn($"The effect is {Number(visits.Effect[0])} at the first visit, {words.Time(visits.Times[0])}, and the "
             + "test counts on that. Arms that are randomised then cannot yet differ: let the effect start from 0.");
+    }
+
+    /// <summary>The end of a window reads as the end of the trial, but need not be a candidate.</summary>
+    private void CheckEndpoint()
+    {
+        if (!problem.Estimand.RestsOnLastVisit || problem.Options.Times is not null) return;
+        if (problem.Design.Window is not { To: var end } || !problem.Model.Domain.Covers(end)) return;
+        if (end - visits.Times[^1] <= problem.Model.TimeTolerance) return;
+        job.Warn($"The trial ends at {words.Time(visits.Times[^1])}, the last time allowed, and not with the window at "
+            + $"{words.Time(end)}. To end it then, add that time to include.");
     }
 
     private void CheckBend()

@@ -42,7 +42,7 @@ internal sealed class TrialWords(Model model)
         {
             TimeType.Number => $"of {Number(slope)} per unit of {model.Labels.Time} ({whole})",
             TimeType.Date => $"of {Number(slope)} a day ({whole})",
-            _ => $"that comes to {whole}",
+            _ => $"of {whole}",
         };
     }
 
