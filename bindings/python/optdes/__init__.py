@@ -26,6 +26,7 @@ from ._results.formula import Formula
 from ._results.planning import Earliest, SizeChoice
 from ._results.prediction import Prediction
 from ._results.score import Score
+from ._results.trial import Trial
 from ._results.windows import Windows
 
 __version__ = VERSION
@@ -33,8 +34,8 @@ del VERSION
 
 __all__ = [
     "Bootstrap", "Comparison", "Derivative", "Design", "Earliest", "Formula", "InputError", "Integral", "Model",
-    "OptDesWarning", "Prediction", "Score", "SizeChoice", "Trajectory", "Update", "ValueAt", "Windows", "design",
-    "example_data", "fit", "info", "load", "simulate", "simulation_model",
+    "OptDesWarning", "Prediction", "Score", "SizeChoice", "Trajectory", "Trial", "Update", "ValueAt", "Windows",
+    "design", "example_data", "fit", "info", "load", "simulate", "simulation_model",
 ]
 
 _pickling.fix_addresses({name: globals()[name] for name in __all__})

@@ -4,13 +4,14 @@ from __future__ import annotations
 import os
 import sys
 import warnings
-from collections.abc import Sequence
+from argparse import Namespace
+from collections.abc import Callable, Sequence
 
 from .._base.errors import InputError, OptDesWarning
 from .._base.text import printable
-from . import formulas, outputs, report
+from . import formulas, outputs, report, trial
 from .arguments import UsageError, parse, spell_as_flags
-from .study import plan
+from .study import Study, plan
 
 _BAD_INPUT, _BAD_USAGE, _FAILURE = 1, 2, 3
 
@@ -50,8 +51,7 @@ def _run(argv: Sequence[str]) -> None:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", OptDesWarning)
         try:
-            study = plan(arguments)
-            found = formulas.find(study)
+            study, show = _answer(arguments)
         except InputError as error:
             raise InputError(spell_as_flags(str(error), arguments)) from None
     raised = [str(warning.message) for warning in caught if warning.category is OptDesWarning]
@@ -61,9 +61,20 @@ def _run(argv: Sequence[str]) -> None:
     try:
         outputs.write(study, arguments)
     finally:
-        _print(report.as_json(study, found, doubts) if arguments.json else report.as_text(study, found))
+        _print(show(doubts))
     for doubt in doubts:
         _complain(f"warning: {doubt}")
+
+
+def _answer(arguments: Namespace) -> tuple[Study | trial.TrialStudy, Callable[[list[str]], str]]:
+    """What was planned, and a function that gives its printout from the warnings."""
+    if trial.is_asked_for(arguments):
+        planned = trial.plan(arguments)
+        return planned, lambda doubts: trial.as_json(planned, doubts) if arguments.json else trial.as_text(planned)
+    study = plan(arguments)
+    found = formulas.find(study)
+    return study, lambda doubts: (
+        report.as_json(study, found, doubts) if arguments.json else report.as_text(study, found))
 
 
 def _print(text: str) -> None:

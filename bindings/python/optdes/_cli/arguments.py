@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from .._native.library import VERSION
+from .trial_flags import add_trial_flags
 
 _DESCRIPTION = """\
 Finds the best times at which to measure in your next study, from pilot data.
@@ -38,6 +39,8 @@ examples:
       for a study that keeps 90% of them to time 6, and 75% to 12
   optdes pilot.csv --schedule 0,6,12
       how your own schedule compares with the best of its size
+  optdes pilot.csv -p 4 --effect 12=1.5 --estimand final --window ..12
+      the subjects and visits of a trial, for a difference of 1.5 at 12
   optdes pilot.xlsx -p 4 --id child --time age --value height \\
          --include 0 --min-gap 0.25 --plot design.png
       named columns, a fixed first visit, spaced visits, and a picture"""
@@ -49,8 +52,10 @@ _WORD = re.compile(r"""(?<!\w)'[^']*' | 's\ window
 # The library's options that have a flag. The names of the first kind are everyday words too, and so stand for the
 # option only where they are set to something. Those of the second kind stand for it whenever the user gave it.
 _SETTINGS = ("method", "search", "ridge", "grid", "step", "retention", "attendance", "transform", "where",
-             "below_limit", "limit")
+             "below_limit", "limit", "estimand", "alpha")
 _CONSTRAINTS = ("include", "exclude", "candidates", "window", "min_gap", "time_limit")
+# These are no everyday words, and always stand for the option.
+_COMPOUNDS = ("subject_cost", "visit_cost", "max_p")
 
 
 class UsageError(Exception):
@@ -92,6 +97,8 @@ def make_parser() -> argparse.ArgumentParser:
     add("--attendance", metavar="SHARE", type=_attendance, help="the chance that someone still in the study comes "
         "to a visit (default: 1)")
 
+    add_trial_flags(parser)
+
     add = parser.add_argument_group("reading the file (needed only if it asks)").add_argument
     add("--id", metavar="COLUMN", action="append", help="the column of subjects; repeat it for several that together "
         "name one")
@@ -125,7 +132,7 @@ def make_parser() -> argparse.ArgumentParser:
     add("--time-limit", metavar="SECONDS", type=float, help="stop a search then, with its best design so far")
 
     add = parser.add_argument_group("output").add_argument
-    add("--plot", metavar="FILE", help="draw the design, as .png, .pdf or .svg")
+    add("--plot", metavar="FILE", help="draw the design, or a trial's power, as .png, .pdf or .svg")
     add("--json", action="store_true", help="print JSON instead of text")
     add("--save-model", metavar="FILE", help="save the fitted model, which holds no subject's data")
     add("--version", action="store_true", help="print the version")
@@ -148,7 +155,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace | str:
 
 def spell_as_flags(message: str, arguments: argparse.Namespace) -> str:
     """The library's message, with its options as they are typed here. It goes by their names, in any sentence."""
-    given = [name for name in _CONSTRAINTS if getattr(arguments, name) not in (None, [])]
+    given = [name for name in _CONSTRAINTS if getattr(arguments, name) not in (None, [])] + [*_COMPOUNDS]
 
     def respell(word: re.Match[str]) -> str:
         name = word["name"]

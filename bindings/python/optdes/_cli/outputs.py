@@ -12,6 +12,7 @@ from .._base.files import write_whole
 from .._results.drawing import plots
 from .arguments import UsageError
 from .study import Study
+from .trial import TrialStudy
 
 _PICTURE_FORMATS = ("png", "pdf", "svg")
 
@@ -36,14 +37,14 @@ def check(arguments: Namespace) -> None:
         taken["the picture"] = name
 
 
-def write(study: Study, arguments: Namespace) -> None:
+def write(study: Study | TrialStudy, arguments: Namespace) -> None:
     if arguments.save_model is not None:
         study.model.save(arguments.save_model)
     if arguments.plot is not None:
         write_whole(arguments.plot, _draw(study, _format(arguments.plot)))
 
 
-def _draw(study: Study, format: str) -> bytes:
+def _draw(study: Study | TrialStudy, format: str) -> bytes:
     # A figure made without pyplot needs no display.
     from matplotlib.figure import Figure
 
@@ -51,8 +52,7 @@ def _draw(study: Study, format: str) -> bytes:
     picture = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
-        result = study.sizes or study.windows or study.designs[0]
-        result.plot(ax=figure.subplots())
+        study.pictured.plot(ax=figure.subplots())
         figure.savefig(picture, format=format, dpi=150)
     return picture.getvalue()
 

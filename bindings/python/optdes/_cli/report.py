@@ -62,10 +62,8 @@ def _error_of(name: str, comparison: Comparison) -> str:
 
 def as_json(study: Study, found: Formulas, warnings: list[str]) -> str:
     model = study.model
-    roles = ("id", "time", "value") + (() if model.cross_covariance is None else ("response",))
     document: dict[str, Any] = {
-        "version": VERSION, "columns": {role: model.labels[role] for role in roles}, "time_kind": model._scale.kind,
-        "pilot": _pilot(model), "method": model.method, "transform": model.transform,
+        **model_json(model),
         "designs": [{**_design(comparison), "formula": formulas.formula_json(found, place)}
                     for place, comparison in enumerate(study.comparisons)],
         "cross_validation": formulas.figures_json(found),
@@ -74,9 +72,16 @@ def as_json(study: Study, found: Formulas, warnings: list[str]) -> str:
         document.update(full_r2=study.sizes.full_r2, full_rmse=study.sizes.full_rmse)
     if (windows := study.windows) is not None:
         document["designs"][0]["windows"] = {
-            "lower": _times(model, windows._lower), "upper": _times(model, windows._upper), "share": windows.share,
+            "lower": times_json(model, windows._lower), "upper": times_json(model, windows._upper), "share": windows.share,
             "least_r2": windows.least_r2, "error": windows.error, "most_rmse": windows.most_rmse}
     return json.dumps(document, indent=2, allow_nan=False)
+
+
+def model_json(model: Model) -> dict[str, Any]:
+    roles = ("id", "time", "value") + (() if model.cross_covariance is None else ("response",))
+    return {
+        "version": VERSION, "columns": {role: model.labels[role] for role in roles}, "time_kind": model._scale.kind,
+        "pilot": _pilot(model), "method": model.method, "transform": model.transform}
 
 
 def _pilot(model: Model) -> dict[str, Any] | None:
@@ -84,14 +89,14 @@ def _pilot(model: Model) -> dict[str, Any] | None:
         return None
     # The retention curve goes with the grid, which is not printed. Each design has the shares at its own times.
     counts = {name: value for name, value in model.pilot.items() if name != "retention"}
-    return {**counts, "gaps": [_times(model, gap) for gap in model._gaps]}
+    return {**counts, "gaps": [times_json(model, gap) for gap in model._gaps]}
 
 
 def _design(comparison: Comparison) -> dict[str, Any]:
     design, model = comparison.design, comparison.model
     names = ("r2", "adjusted_r2", "target", "ridge", "search", "proven", "bound", "stop_reason", "complete_r2", "rmse",
              "rmse_without", "corrected_r2", "corrected_rmse")
-    return {"p": len(design.times), "times": _times(model, design._times),
+    return {"p": len(design.times), "times": times_json(model, design._times),
             **{name: getattr(design, name) for name in names},
             "retention": None if design.retention is None else design.retention.tolist(),
             "dropout": _dropout(design), "rounded": _rounded(design),
@@ -108,7 +113,7 @@ def _dropout(design: Design) -> dict[str, Any] | None:
 def _rounded(design: Design) -> dict[str, Any] | None:
     if (rounded := design._rounded) is None:
         return None
-    return {"times": _times(design.model, rounded["times"]), "r2": rounded["r2"], "rmse": rounded.get("rmse")}
+    return {"times": times_json(design.model, rounded["times"]), "r2": rounded["r2"], "rmse": rounded.get("rmse")}
 
 
 def _schedule(comparison: Comparison, row: int) -> dict[str, Any]:
@@ -117,7 +122,7 @@ def _schedule(comparison: Comparison, row: int) -> dict[str, Any]:
             **{name: None if column is None else float(column[row]) for name, column in figures.items()}}
 
 
-def _times(model: Model, times: Iterable[float]) -> list[float] | list[str]:
+def times_json(model: Model, times: Iterable[float]) -> list[float] | list[str]:
     """Numbers, and durations in seconds; or ISO dates."""
     if model._scale.kind in ("number", "duration"):
         return [float(time) for time in times]

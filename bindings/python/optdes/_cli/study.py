@@ -39,10 +39,19 @@ class Study:
     def designs(self) -> list[Design]:
         return [comparison.design for comparison in self.comparisons]
 
+    @property
+    def pictured(self) -> SizeChoice | Windows | Design:
+        return self.sizes or self.windows or self.designs[0]
+
+
+def read_model(arguments: Namespace) -> tuple[Model, tuple[str, ...], TimeParser]:
+    """The model of the file, what was noted in reading it, and a parser for its kind of time."""
+    return _load_model(arguments) if _is_model_file(arguments.file) else _fit_model(arguments)
+
 
 def plan(arguments: Namespace) -> Study:
-    model, notes, parser = _load_model(arguments) if _is_model_file(arguments.file) else _fit_model(arguments)
-    options = _design_options(arguments, parser, model)
+    model, notes, parser = read_model(arguments)
+    options = design_options(arguments, parser, model)
     if options["target"] == "response" and model.cross_covariance is None:
         raise UsageError("--target response needs --response, the column of the outcome")
     schedules = {"yours" if len(arguments.schedule) == 1 else f"yours {number}": parser.times([text], "--schedule")
@@ -109,7 +118,7 @@ def _fit_model(arguments: Namespace) -> tuple[Model, tuple[str, ...], TimeParser
     return model, tuple(note for note in table.notes if note not in table.doubts), parser
 
 
-def _design_options(arguments: Namespace, parser: TimeParser, model: Model) -> dict[str, Any]:
+def design_options(arguments: Namespace, parser: TimeParser, model: Model) -> dict[str, Any]:
     return {
         "target": None if arguments.target is None else parser.target(arguments.target),
         "include": parser.times(arguments.include, "--include") or None,

@@ -19,6 +19,7 @@ from .._input.new_data import VISIT_OPTIONS, read_batch, read_visits
 from .._input.numbers import whole
 from .._input.options import encode_options, encode_span
 from .._input.targets import Target
+from .._input.trial import encode_trial
 from .._native import calls
 from .._native.fields import entries, part, parts
 from .._results.bootstrap import Bootstrap
@@ -27,6 +28,7 @@ from .._results.drawing import plots
 from .._results.planning import Earliest, SizeChoice
 from .._results.prediction import Prediction, predict
 from .._results.score import Score
+from .._results.trial import Trial
 from . import given
 from .description import describe
 from .replicates import run_replicates
@@ -282,6 +284,48 @@ class Model(ModelState):
         True
         """
         return Earliest._of(self, *self._ask("earliest", whole(p, "p"), options, alpha=alpha))
+
+    def trial(self, p: int | None = None, *, effect: ArrayLike | Callable[[Any], float], estimand: str = "shape",
+              times: Any = None, power: float | None = None, subjects: ArrayLike | None = None, alpha: float = 0.05,
+              allocation: float | None = None, subject_cost: float | None = None, visit_cost: ArrayLike | None = None,
+              max_p: int | None = None, level: float = 0.95, **options: Any) -> Trial:
+        """Plans a trial of two arms: the p visits that need the fewest subjects, and how many that is.
+
+        Takes the design options, but for target and ridge.
+
+        Parameters
+        ----------
+        effect
+            The treated arm's mean less the control arm's: a function of time, or G numbers. Under transform="log" it
+            is a difference of logarithms. One number is the difference at the last visit for "final", and that of the
+            slopes for "slope".
+        estimand
+            "shape": the size of an effect of that shape. "final": the difference at the last visit, which is the last
+            time that the options allow. "slope": the difference of slopes.
+        times
+            A schedule to judge, in place of p.
+        power, subjects
+            The power wanted, 0.8 by default; or the subjects whose power is wanted: in all, or (control, treated).
+        alpha, allocation
+            The level of the two-sided test; and the treated subjects for each control, 1 by default.
+        subject_cost, visit_cost, max_p
+            The cost of enrolment, and of a visit attended (one number, or G). The search is then for the cheapest
+            study. Without p it chooses the number of visits too, up to max_p, 10 by default.
+        level
+            That of the ranges which the pilot's uncertainty leaves.
+
+        Examples
+        --------
+        >>> trial = optdes.simulation_model().trial(3, effect=lambda t: 0.05 * t, include=[0])
+        >>> trial.proven, trial.power >= 0.8
+        (True, True)
+        """
+        own = {"p": None if p is None else whole(p, "p"), "effect": effect, "estimand": estimand, "times": times,
+               "power": power, "subjects": subjects, "alpha": alpha, "allocation": allocation,
+               "subject_cost": subject_cost, "visit_cost": visit_cost, "max_p": max_p, "level": level}
+        design = self._encode(options, tuple(own))
+        encoded = {**design, **encode_trial(own, design, self._grid, self._scale)}
+        return Trial._of(self, calls.run("trial", self._handle, options=encoded, progress=options.get("progress")))
 
     # Trust
 

@@ -31,7 +31,7 @@ _GIVE_STATUS: dict[str, tuple[type, ...]] = {
     "model_fields": (c_void_p, c_void_p),
     "model_from_fields": (c_int64, c_void_p, c_void_p),
     "model_from_json": (c_int64, c_char_p, *_TAIL),
-    **dict.fromkeys(("model_eigen", "model_pairs", "model_to_json"), _ON_MODEL),
+    **dict.fromkeys(("model_eigen", "model_pairs", "model_to_json", "trial"), _ON_MODEL),
     **dict.fromkeys(("design", "alternatives", "choose_p", "earliest", "cross_validate", "bootstrap"), _ON_SIZE),
     **dict.fromkeys(("evaluate", "compare", "windows", "review", "formula", "match_columns"), _ON_TIMES),
     "predict": (c_void_p, c_int64, c_void_p, c_int64, c_void_p, *_TAIL),
