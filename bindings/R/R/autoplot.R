@@ -14,6 +14,7 @@ utils::globalVariables(".data")
 #' | prediction | recovered curves with their bands, or predicted numbers with their intervals |
 #' | size choice | R² against the number of measurements |
 #' | bootstrap | how often each time is chosen |
+#' | trial | the power against the subjects, for each number of visits |
 #'
 #' @param object The result to draw.
 #' @param ... Not used.

@@ -16,6 +16,7 @@
 #' | score | (one row) | `subjects` and each error |
 #' | update | design | `design`, `r2`, `times` (a list), `rmse` |
 #' | bootstrap | candidate time | `time`, `frequency` |
+#' | trial | number of visits | `p`, `control`, `treated`, `power`, `proven`, `times` (a list), and `cost` with costs |
 #' @examples
 #' design <- optimal_design(simulation_model(), 3)
 #' as.data.frame(design)

@@ -8,6 +8,7 @@
 #' |---|---|
 #' | model | [fit_pilot()], [optdes_model()], [as_optdes_model()], [read_model()] |
 #' | design | [optimal_design()], [targets], [choose_p()], [earliest_design()], [alternative_designs()], [FOptDes()] |
+#' | trial | [plan_trial()] |
 #' | judge | [compare_designs()], [visit_windows()], [cross_validate()], [bootstrap_design()] |
 #' | use | [predict.optdes_design()], [update.optdes_design()], [fitted.optdes_model()] |
 #' | show | [plot.optdes_design()], [optdes-frames], [optdes-tidiers], [optdes-autoplot] |

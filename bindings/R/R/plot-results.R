@@ -11,6 +11,7 @@ most_labelled <- 8
 #' | [predict.optdes_model()] | recovered curves with their bands, or predicted numbers with their intervals |
 #' | [score_design()], [cross_validate()] | predicted against observed responses, or a Bland-Altman plot |
 #' | [bootstrap_design()] | how often each time is chosen |
+#' | [plan_trial()] | the power against the subjects, for each number of visits |
 #'
 #' @inheritParams plot.optdes_design
 #' @param subjects The ids of the subjects to draw; by default the first four curves, or the first 30 numbers.

@@ -2,14 +2,17 @@
 #'
 #' Methods for `tidy()` and `glance()`, which broom and generics export. They are registered when generics is loaded.
 #'
-#' @param x For `tidy()`, any result that has a [data frame][optdes-frames]. For `glance()`, a model or a design.
+#' @param x For `tidy()`, any result that has a [data frame][optdes-frames]. For `glance()`, a model, a design or a
+#'   trial.
 #' @param ... Not used.
 #' @return A tibble, if that package is installed, and else a data frame. `tidy()` gives the rows of `as.data.frame()`.
 #'   `glance()` gives one row, with `NA` for what does not apply:
 #'   * for a model, `method`, `subjects`, `measurements`, `grid_size`, `noise_variance` (its mean over the grid) and
 #'     `default_ridge`;
 #'   * for a design, `p`, `target`, `r2`, `adjusted_r2`, `corrected_r2`, `rmse`, `corrected_rmse`, `rmse_without`,
-#'     `ridge` and `proven`.
+#'     `ridge` and `proven`;
+#'   * for a trial, `p`, `estimand`, `control`, `treated`, `power`, `alpha`, `difference`, `standard_error`,
+#'     `subjects_lower`, `subjects_upper`, `cost` and `proven`.
 #' @examples
 #' if (requireNamespace("generics", quietly = TRUE)) {
 #'   design <- optimal_design(simulation_model(), 3)
@@ -19,7 +22,8 @@
 #' @name optdes-tidiers
 #' @usage NULL
 #' @evalNamespace sprintf("S3method(generics::tidy,optdes_%s,tidy_result)", c(
-#'   "bootstrap", "comparison", "design", "earliest", "model", "prediction", "score", "size_choice", "update", "windows"
+#'   "bootstrap", "comparison", "design", "earliest", "model", "prediction", "score", "size_choice", "trial", "update",
+#'   "windows"
 #' ))
 tidy_result <- function(x, ...) {
   as_tidy(as.data.frame(x))

@@ -9,7 +9,7 @@
 #include "optdes.h"
 
 /* Calls that take a model; a model and p; a model, p and times. */
-#define MODEL_CALLS(X) X(model_eigen) X(model_pairs) X(model_to_json)
+#define MODEL_CALLS(X) X(model_eigen) X(model_pairs) X(model_to_json) X(trial)
 #define SIZE_CALLS(X) X(design) X(alternatives) X(choose_p) X(earliest) X(cross_validate) X(bootstrap)
 #define SCHEDULE_CALLS(X) X(evaluate) X(compare) X(windows) X(review) X(formula) X(match_columns)
 
