@@ -1,4 +1,4 @@
-"""Runs every example of the README, the tutorial and the drug study, and follows the manual's links."""
+"""Runs every example of the README, the tutorial, the drug study and the trial, and follows the manual's links."""
 import os
 import re
 import shlex
@@ -11,6 +11,7 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = ["README.md", "docs/tutorial.md"]
 DRUG_STUDY = "docs/drug-study.md"
+TRIAL = "docs/trial.md"
 # The installation tests run the first two, and this test is part of the last.
 RUN_ELSEWHERE = [["pip", "install", "."], ["scripts/install-r"], ["make", "test"]]
 
@@ -62,7 +63,17 @@ def test_the_drug_studys_code_scores_its_formula(language, program, tmp_path):
     assert "integral of DV = " in printed and float(re.search(r"relative rmse +([\d.]+)%", printed)[1]) < 10
 
 
-@pytest.mark.parametrize("page", [*PAGES, DRUG_STUDY])
+def test_the_trials_examples_print_what_it_quotes(tmp_path):
+    printed = {"sh": "".join(run(shlex.split(command), ROOT) for command in blocks(TRIAL, "sh"))}
+    for language, program in ("python", sys.executable), ("r", "Rscript"):
+        (tmp_path / "example").write_text("\n".join(blocks(TRIAL, language)), encoding="utf-8")
+        printed[language] = run([program, "example"], tmp_path)
+    quotes = [quoted.split() for quoted in blocks(TRIAL, "")]
+    assert quotes and [words for words in quotes if " ".join(words) not in " ".join(printed["python"].split())] == []
+    assert all("proven best" in text and "drop out at random" in " ".join(text.split()) for text in printed.values())
+
+
+@pytest.mark.parametrize("page", [*PAGES, DRUG_STUDY, TRIAL])
 def test_no_example_is_in_a_language_that_is_not_run(page):
     assert set(re.findall(r"^```(\w+)", (ROOT / page).read_text(encoding="utf-8"), re.M)) <= {"python", "r", "sh"}
 

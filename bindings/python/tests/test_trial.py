@@ -79,6 +79,13 @@ def test_the_pilots_dropout_is_not_ignored_in_silence():
     assert f"would be {real.power:.0%}" in str(caught[0].message) and real.power < trial.power - 0.05
 
 
+def test_more_visits_than_the_pilots_protocol_has_are_placed_with_a_warning():
+    model = optdes.fit(optdes.example_data("bilirubin"))
+    with pytest.warns(optdes.OptDesWarning, match="no room"):
+        trial = model.trial(4, effect=0.3, estimand="final", window=(0, 1), retention="pilot")
+    assert len(trial.times) == 4 and trial.times[-1] == 1
+
+
 @pytest.mark.parametrize("options, words", [
     ({"p": 2.5}, "whole number"), ({"p": 2, "subjects": 10.5}, "whole number"), ({"p": 2, "powr": 0.9}, "power"),
     ({"p": 2, "effect": lambda month: "large"}, "effect"), ({"p": 2, "effect": lambda month: np.nan}, "finite"),

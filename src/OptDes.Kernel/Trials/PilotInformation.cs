@@ -57,11 +57,8 @@ internal sealed class PilotInformation
         rest = curves.Add(-1, Products.Gram(components, job));
     }
 
-    /// <summary>
-    /// The least and the most that the true information may be, as multiples of the planned. Null for a model that
-    /// does not know its pilot.
-    /// </summary>
-    public static (double Lower, double Upper)? Range(TrialProblem problem, TrialSites visits, Job job)
+    /// <summary>Null for a model that does not know its pilot.</summary>
+    public static InformationRange? Range(TrialProblem problem, TrialSites visits, Job job)
     {
         if (problem.Model is not { Uncertainty: not null, PilotSummary: not null }) return null;
         double variance = new PilotInformation(problem, visits, job).VarianceOfLogarithm();
@@ -69,14 +66,14 @@ internal sealed class PilotInformation
     }
 
     /// <summary>By the cube root of Wilson and Hilferty where the exact quantiles would be slow.</summary>
-    private static (double Lower, double Upper) ChiSquareRange(double freedom, double level)
+    private static InformationRange ChiSquareRange(double freedom, double level)
     {
         const double MostExact = 1000;
         double spread = 2 / (9 * freedom);
         double Quantile(double probability) => freedom <= MostExact
             ? ChiSquared.InvCDF(freedom, probability) / freedom
             : Math.Pow(1 - spread + Normal.InvCDF(0, 1, probability) * Math.Sqrt(spread), 3);
-        return (Quantile((1 - level) / 2), Quantile((1 + level) / 2));
+        return new InformationRange(Quantile((1 - level) / 2), Quantile((1 + level) / 2), freedom);
     }
 
     private double VarianceOfLogarithm()
@@ -146,3 +143,9 @@ internal sealed class PilotInformation
     private static Matrix Diagonal(double[] entries, int[] places) =>
         Matrix.Tabulate(places.Length, places.Length, (i, j) => i == j ? entries[places[i]] : 0);
 }
+
+/// <summary>What a subject's information may really be, as multiples of the planned.</summary>
+/// <param name="Lower">The least.</param>
+/// <param name="Upper">The most.</param>
+/// <param name="Freedom">ν: the pilot tells it as well as so many subjects tell a variance.</param>
+internal sealed record InformationRange(double Lower, double Upper, double Freedom);

@@ -64,7 +64,8 @@ internal sealed class TrialPlanner(TrialProblem problem, Job job)
     {
         (TrialSites visits, Estimate estimate, TrialPlan? possible) = chosen;
         TrialPlan plan = possible ?? throw Impossible(visits, estimate);
-        new TrialWarnings(problem, visits, plan, job).Check();
+        var warnings = new TrialWarnings(problem, visits, plan, job);
+        warnings.Check();
         sizes = Array.FindAll(sizes, size => size.Plan is not null);
 
         SampleSize size = problem.Size;
@@ -93,9 +94,9 @@ internal sealed class TrialPlanner(TrialProblem problem, Job job)
             PowerCurves = Matrix.Tabulate(sizes.Length, subjects.Length, PowerAt).View,
             Stop = stop,
         };
-        return PilotInformation.Range(problem, visits, job) is (double least, double most)
-            ? WithRanges(trial, arms, least * information, most * information)
-            : trial;
+        if (PilotInformation.Range(problem, visits, job) is not { } range) return trial;
+        warnings.CheckPilot(range.Freedom);
+        return WithRanges(trial, arms, range.Lower * information, range.Upper * information);
     }
 
     /// <summary>From the least and the most information that a subject may really have.</summary>

@@ -32,7 +32,7 @@ internal sealed class TrialSearch
     {
         this.problem = problem;
         this.job = job;
-        Allowed = TrialTimes.Of(problem);
+        Allowed = TrialTimes.Of(problem, job);
         Sites = problem.SitesAt(Allowed.Times, job);
         Costs = Costs.At(Sites, problem.Options, problem.Model);
         isBent = problem.Estimand.DependsOnTimes(Allowed.Times, problem.Effect);

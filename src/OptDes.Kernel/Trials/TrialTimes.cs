@@ -6,13 +6,19 @@ namespace OptDes.Trials;
 /// <summary>The times that a trial may have: a design's, but round, and with those that its estimand needs.</summary>
 internal static class TrialTimes
 {
-    public static AllowedTimes Of(TrialProblem problem)
+    public static AllowedTimes Of(TrialProblem problem, Job job)
     {
         Model model = problem.Model;
         long visits = problem.Options.P ?? problem.Estimand.FewestVisits;
         problem.RequireEnough(visits);
-        DesignOptions options = WithRoundTimes(model, problem.Design, visits);
+        DesignOptions options = WithRoundTimes(model, problem.Design);
         AllowedTimes free = AllowedTimes.Of(model, options);
+        if (visits > free.Capacity)
+        {
+            options = options with { LeavesPilotTimes = true };
+            free = AllowedTimes.Of(model, options);
+            job.Warn("The usual times leave no room for so many visits, so times between them were allowed.");
+        }
         if (problem.Options.P is null) visits = Math.Max(visits, free.Included.Length);
         free.RequireRoomFor(visits, model, options);
 
@@ -29,12 +35,11 @@ internal static class TrialTimes
         return allowed;
     }
 
-    /// <summary>No protocol names the times of a grid that OptDes made, unless round ones leave no room.</summary>
-    private static DesignOptions WithRoundTimes(Model model, DesignOptions options, long visits)
+    /// <summary>No protocol names the times of a grid that OptDes made.</summary>
+    private static DesignOptions WithRoundTimes(Model model, DesignOptions options)
     {
         bool isFree = options is { Candidates: null, Step: null };
-        if (!isFree || model.GridKind is not (GridKind.Even or GridKind.Refined)) return options;
-        DesignOptions round = options with { RoundStep = true };
-        return AllowedTimes.Of(model, round).Capacity >= visits ? round : options;
+        bool isMade = model.GridKind is GridKind.Even or GridKind.Refined;
+        return isFree && isMade ? options with { RoundStep = true } : options;
     }
 }

@@ -12,6 +12,9 @@ internal sealed class TrialWarnings(TrialProblem problem, TrialSites visits, Tri
     private const double FullRetention = 0.9;
     private const double LeastRetention = 0.5;
 
+    /// <summary>Below this, the plans of benchmarks/trial_pilots.py often lack a quarter of their subjects.</summary>
+    private const double LeastFreedom = 30;
+
     /// <summary>As a share of the largest effect at a visit.</summary>
     private const double NoEffect = 0.01;
 
@@ -25,6 +28,15 @@ internal sealed class TrialWarnings(TrialProblem problem, TrialSites visits, Tri
         CheckBend();
         CheckRetention();
         DesignWarnings.CheckTimes(problem.Model, problem.Design, visits.Times, "The trial", job);
+    }
+
+    /// <param name="freedom">The subjects that the pilot is worth, for this trial's variance.</param>
+    public void CheckPilot(double freedom)
+    {
+        if (freedom >= LeastFreedom) return;
+        job.Warn($"For this trial's variance the pilot is worth only about {Count(freedom)} subjects. Plans from so "
+            + "few are often too hopeful, the more so if a search chose the times. Allow for the cautious end of the "
+            + "range, or estimate the variance again during the trial.");
     }
 
     private void CheckSize()
@@ -59,7 +71,7 @@ internal sealed class TrialWarnings(TrialProblem problem, TrialSites visits, Tri
         if (!problem.Estimand.RestsOnLastVisit || problem.Options.Times is not null) return;
         if (problem.Design.Window is not { To: var end } || !problem.Model.Domain.Covers(end)) return;
         if (end - visits.Times[^1] <= problem.Model.TimeTolerance) return;
-        job.Warn($"The trial ends at {words.Time(visits.Times[^1])}, the last time allowed, and not with the window at "
+        job.Warn($"The trial ends at {words.Time(visits.Times[^1])}, the last time allowed, though window runs to "
             + $"{words.Time(end)}. To end it then, add that time to include.");
     }
 

@@ -38,6 +38,7 @@ analyse_trial <- function(visits, estimand, covariance = NULL) {
     visits$variance <- diag(covariance)[visits$visit]
     variances <- nlme::varFixed(~variance)
   }
-  fitted <- nlme::gls(means[[estimand]], visits, correlation, variances, control = list(apVar = FALSE))
+  quick <- list(apVar = FALSE, opt = "optim")
+  fitted <- nlme::gls(means[[estimand]], visits, correlation, variances, control = quick)
   stats::setNames(c(utils::tail(summary(fitted)$tTable, 1)), c("estimate", "standard_error", "statistic", "p"))
 }

@@ -72,8 +72,9 @@ def as_json(study: Study, found: Formulas, warnings: list[str]) -> str:
         document.update(full_r2=study.sizes.full_r2, full_rmse=study.sizes.full_rmse)
     if (windows := study.windows) is not None:
         document["designs"][0]["windows"] = {
-            "lower": times_json(model, windows._lower), "upper": times_json(model, windows._upper), "share": windows.share,
-            "least_r2": windows.least_r2, "error": windows.error, "most_rmse": windows.most_rmse}
+            "lower": times_json(model, windows._lower), "upper": times_json(model, windows._upper),
+            "share": windows.share, "least_r2": windows.least_r2, "error": windows.error,
+            "most_rmse": windows.most_rmse}
     return json.dumps(document, indent=2, allow_nan=False)
 
 
@@ -118,7 +119,7 @@ def _rounded(design: Design) -> dict[str, Any] | None:
 
 def _schedule(comparison: Comparison, row: int) -> dict[str, Any]:
     figures = {name: getattr(comparison, name) for name in ("r2", "efficiency", "rmse", "error_ratio")}
-    return {"name": comparison.names[row], "times": _times(comparison.model, comparison._times[row]),
+    return {"name": comparison.names[row], "times": times_json(comparison.model, comparison._times[row]),
             **{name: None if column is None else float(column[row]) for name, column in figures.items()}}
 
 
