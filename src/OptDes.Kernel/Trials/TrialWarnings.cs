@@ -6,7 +6,7 @@ namespace OptDes.Trials;
 /// <summary>Warns of trials whose figures do not mean what they seem to.</summary>
 internal sealed class TrialWarnings(TrialProblem problem, TrialSites visits, TrialPlan plan, Job job)
 {
-    // Judgements. benchmarks/trial_power.R measures the power that small arms lose.
+    // Judgements, not tuned.
     private const double SmallArm = 30;
     private const double HugeTrial = 100_000;
     private const double FullRetention = 0.9;
@@ -46,7 +46,7 @@ internal sealed class TrialWarnings(TrialProblem problem, TrialSites visits, Tri
         if (seen < SmallArm)
         {
             job.Warn($"The arms are too small for normal quantiles, with about {Count(seen)} subjects of one at the "
-                + "last visit. An analysis that must estimate the covariance will have less power: add a few subjects "
+                + "last visit. An analysis that must estimate the covariance may have less power: add a few subjects "
                 + "to each arm, or simulate it.");
         }
         if (problem.Size.Given is null && control + treated > HugeTrial)
