@@ -15,6 +15,7 @@ utils::globalVariables(".data")
 #' | score | predicted against observed responses, or for two classes the ROC curve |
 #' | size choice | R² against the number of measurements |
 #' | bootstrap | how often each time is chosen |
+#' | trial | the power against the subjects, for each number of visits |
 #'
 #' @param object The result to draw.
 #' @param ... Not used.

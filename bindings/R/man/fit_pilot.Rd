@@ -115,7 +115,8 @@ and noise are then those of the logarithm; targets, errors and predictions stay 
 \item{covariates}{What is known of each subject at enrolment, in one of these forms:
 \itemize{
 \item names of columns, where \code{"factor(site)"} takes the numbers in \code{site} as a category;
-\item a formula such as \code{~ sex + factor(site) + log(dose)}, whose expressions are applied to later data too;
+\item a formula such as \code{~ sex + factor(site) + log(dose)}, whose expressions are applied to later data too (but
+not by a model from \code{\link[=read_model]{read_model()}}, which needs a column of that name);
 \item a named list or a data frame of values, which go to the subjects as those of \code{response} do. A data frame is
 matched by its id column, if it has one.
 }

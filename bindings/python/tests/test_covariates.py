@@ -82,7 +82,7 @@ def test_ample_data_give_least_squares():
 
 def test_useless_covariates_cost_under_one_per_cent():
     new, ratios = draw(500, 3, size=0), []
-    for seed in range(12):
+    for seed in range(40):  # The rare pilot that shows an effect by chance costs most.
         table = draw(40, 10 + seed, size=0, visits=5)
         errors = []
         for names in COVARIATES, []:

@@ -24,8 +24,10 @@ test_that("effects and what they leave are those of a regression at each time", 
   effects <- model$effects
   expect_identical(model$covariates, c("arm", "age"))
   expect_identical(effects$arm$counts, c(none = 20, low = 20, high = 20))
-  expect_equal(effects$arm$curve["high", ] - effects$arm$curve["none", ], unname(coef(regression)["armhigh", ]),
-               tolerance = 0.03)
+  difference <- function(rows) unname(rows[3, ] - rows[1, ])
+  expect_equal(difference(effects$arm$unshrunk), unname(coef(regression)["armhigh", ]), tolerance = 0.03)
+  errors <- vapply(summary(regression), function(own) own$coefficients["armhigh", "Std. Error"], 0)
+  expect_lt(max(abs(difference(effects$arm$curve) - coef(regression)["armhigh", ]) / errors), 1)
   expect_equal(c(effects$age$curve), unname(coef(regression)["age", ]), tolerance = 0.05)
   expect_equal(diag(model$covariance) + model$noise_variance, unname(sigma(regression)^2), tolerance = 0.05)
   expect_equal(model$covariate_r2, 1 - sum(residuals(regression)^2) / sum(scale(curves, scale = FALSE)^2),

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from .._native.library import VERSION
+from .trial_flags import add_trial_flags, two_names
 
 _DESCRIPTION = """\
 Finds the best times at which to measure in your next study, from pilot data.
@@ -40,6 +41,8 @@ examples:
       for a study that keeps 90% of them to time 6, and 75% to 12
   optdes pilot.csv --schedule 0,6,12
       how your own schedule compares with the best of its size
+  optdes pilot.csv -p 4 --effect 12=1.5 --estimand final --window ..12
+      the subjects and visits of a trial, for a difference of 1.5 at 12
   optdes pilot.xlsx -p 4 --id child --time age --value height \\
          --include 0 --min-gap 0.25 --plot design.png
       named columns, a fixed first visit, spaced visits, and a picture"""
@@ -51,8 +54,10 @@ _WORD = re.compile(r"""(?<!\w)'[^']*' | 's\ window
 # The library's options that have a flag. The names of the first kind are everyday words too, and so stand for the
 # option only where they are set to something. Those of the second kind stand for it whenever the user gave it.
 _SETTINGS = ("method", "search", "ridge", "grid", "step", "retention", "attendance", "transform", "where",
-             "below_limit", "limit")
+             "below_limit", "limit", "estimand", "alpha", "classes", "arms")
 _CONSTRAINTS = ("include", "exclude", "candidates", "window", "min_gap", "time_limit")
+# These are no everyday words, and always stand for the option.
+_COMPOUNDS = ("subject_cost", "visit_cost", "max_p")
 
 
 class UsageError(Exception):
@@ -75,8 +80,8 @@ def make_parser() -> argparse.ArgumentParser:
         "in --schedule, else 1-5)")
     add("--response", metavar="COLUMN", help="an outcome to predict, one number per subject; or two classes to tell "
         "apart, if it is text")
-    add("--classes", metavar="A,B", type=_classes, help="the response's two values, to take it as classes even if they "
-        "are numbers; predictions are the probability of B")
+    add("--classes", metavar="A,B", type=two_names, help="the response's two values, to take it as classes even if "
+        "they are numbers; predictions are the probability of B")
     add("--covariate", metavar="COLUMN", action="append", dest="covariates", help="something known at enrolment, such "
         "as an arm, sex or age; 'factor(COLUMN)' takes numbers as a category; may be repeated")
     add("--target", help="trajectory, response, integral or derivative; value:TIME; or over a period, such as "
@@ -98,6 +103,8 @@ def make_parser() -> argparse.ArgumentParser:
         "such as 6=0.9,12=0.75 (default: everybody stays)")
     add("--attendance", metavar="SHARE", type=_attendance, help="the chance that someone still in the study comes "
         "to a visit (default: 1)")
+
+    add_trial_flags(parser)
 
     add = parser.add_argument_group("reading the file (needed only if it asks)").add_argument
     add("--id", metavar="COLUMN", action="append", help="the column of subjects; repeat it for several that together "
@@ -132,7 +139,7 @@ def make_parser() -> argparse.ArgumentParser:
     add("--time-limit", metavar="SECONDS", type=float, help="stop a search then, with its best design so far")
 
     add = parser.add_argument_group("output").add_argument
-    add("--plot", metavar="FILE", help="draw the design, as .png, .pdf or .svg")
+    add("--plot", metavar="FILE", help="draw the design, or a trial's power, as .png, .pdf or .svg")
     add("--json", action="store_true", help="print JSON instead of text")
     add("--save-model", metavar="FILE", help="save the fitted model, which holds no subject's data")
     add("--version", action="store_true", help="print the version")
@@ -155,7 +162,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace | str:
 
 def spell_as_flags(message: str, arguments: argparse.Namespace) -> str:
     """The library's message, with its options as they are typed here. It goes by their names, in any sentence."""
-    given = [name for name in _CONSTRAINTS if getattr(arguments, name) not in (None, [])]
+    given = [name for name in _CONSTRAINTS if getattr(arguments, name) not in (None, [])] + [*_COMPOUNDS]
 
     def respell(word: re.Match[str]) -> str:
         name = word["name"]
@@ -208,13 +215,6 @@ def _visit(text: str) -> tuple[str, str]:
     _assignment(text)
     name, _, time = text.rpartition("=")
     return name, time
-
-
-def _classes(text: str) -> list[str]:
-    classes = [name.strip() for name in text.split(",")]
-    if len(classes) != 2 or not all(classes):
-        raise argparse.ArgumentTypeError(f"expected two values and a comma, such as 0,1, not {text!r}")
-    return classes
 
 
 def _attendance(text: str) -> float:

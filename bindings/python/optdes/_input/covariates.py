@@ -77,8 +77,8 @@ def read_responses(values: Any, name: str) -> tuple[Floats, list[str] | None]:
         return vector(cells, name), None
     levels = sorted({cell.strip() for cell in present}, key=lambda level: (level.upper(), level))
     code_of = {level: code for code, level in enumerate(levels)}
-    codes = [np.nan if is_blank(cell) else code_of[cell.strip()] for cell in cells.tolist()]
-    return np.array(codes, dtype=float), list(map(as_text, levels))
+    places = [np.nan if is_blank(cell) else code_of[cell.strip()] for cell in cells.tolist()]
+    return np.array(places, dtype=float), list(map(as_text, levels))
 
 
 def _is_word(cell: str) -> bool:

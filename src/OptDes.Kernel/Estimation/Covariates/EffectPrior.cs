@@ -4,7 +4,9 @@ namespace OptDes.Estimation;
 
 /// <summary>What the data say of one covariate, averaged over the candidates of an <see cref="EffectPrior"/>.</summary>
 /// <param name="Sites">For each column, a normal prior under which the posterior mean is that average.</param>
-/// <param name="Unshrunk">For each column, the average over the candidates as large as the variance left.</param>
+/// <param name="Unshrunk">
+/// For each column, the posterior mean if effects may be as large as the variation between subjects.
+/// </param>
 /// <param name="Presence">The probability that there is an effect.</param>
 /// <param name="DegreesOfFreedom">The mean trace of the hat matrix.</param>
 internal sealed record EffectAverage(
@@ -14,7 +16,7 @@ internal sealed record EffectAverage(
 /// A spike and a slab: a covariate has no effect at all, or its columns' effects are independent and normal, with one
 /// of several shapes of covariance times a variance τ.
 /// </summary>
-/// <param name="shapes">Factors of covariances whose variance is 1 on average.</param>
+/// <param name="shapes">Factors of covariances whose variance is 1 on average; the working one first.</param>
 /// <param name="left">The variance that the covariates leave, as far as is known.</param>
 /// <param name="whole">That with their effects.</param>
 internal sealed class EffectPrior(Matrix[] shapes, double left, double whole)
@@ -47,14 +49,11 @@ internal sealed class EffectPrior(Matrix[] shapes, double left, double whole)
         ];
         double spike = 2 * Math.Log(presence / (1 - presence));
         double[] weights = ModelAveraging.Weights([.. slab.Select(candidate => candidate.Deviance), spike]);
-        double[] ifLarge = ModelAveraging.Weights(
-            [.. slab.Select(own => own.Variance >= left ? own.Deviance : double.PositiveInfinity)]);
-
-        double[] MeanOf(RidgePath[] own, double[] shares)
+        double[] MeanOf(RidgePath[] own)
         {
             double[] mean = new double[shapes[0].Columns];
             foreach ((int c, (int shape, double variance, _)) in slab.Index())
-                Vectors.AddScaled(mean, shares[c], own[shape].Mean(variance));
+                Vectors.AddScaled(mean, weights[c], own[shape].Mean(variance));
             return mean;
         }
 
@@ -66,9 +65,13 @@ internal sealed class EffectPrior(Matrix[] shapes, double left, double whole)
             freedom += weights[c] * paths.Sum(own => own[shape].DegreesOfFreedom(variance));
         }
         Matrix factor = Mixture(meanVariances, job);
+
+        // The first shape is that of the differences between subjects, so with it next to nothing is shrunk but noise.
+        double[] wide = [meanVariances[0] + left, .. meanVariances[1..]];
+        var vague = new NormalPrior(new double[factor.Columns], Mixture(wide, job));
         return new EffectAverage(
-            [.. columns.Zip(paths, (equations, own) => Site(equations, factor, MeanOf(own, weights)))],
-            Array.ConvertAll(paths, own => MeanOf(own, ifLarge)),
+            [.. columns.Zip(paths, (equations, own) => Site(equations, factor, MeanOf(own)))],
+            Array.ConvertAll(columns, equations => equations.Posterior(vague, job).Mean),
             1 - weights[^1],
             freedom);
     }
