@@ -17,7 +17,7 @@ print.optdes_trial <- function(x, ...) {
     c("power", sprintf("%s, two-sided at %s", show_power(x$power), percent(x$alpha))),
     c(paste(percent(x$level), "range"), trial_ranges(x)),
     c("cost", show_cost(x$cost)),
-    c("estimand", sprintf("%s: %.4g, standard error %s", estimand_words[[x$estimand]], x$difference,
+    c("estimand", sprintf("%s: %.4g%s, standard error %s", estimand_words[[x$estimand]], x$difference, slope_unit(x),
                           show_errors(x$standard_error))),
     c("effect", joined(sprintf("%.3g", x$effect + 0))),
     c("still seen", if (min(x$retention) < 1) joined(percent(x$retention, "%.0f"))),
@@ -27,6 +27,11 @@ print.optdes_trial <- function(x, ...) {
   )
   if (length(x$sizes) > 1) print_trial_sizes(x)
   invisible(x)
+}
+
+slope_unit <- function(trial) {
+  in_seconds <- trial$model$labels$time_kind %in% c("datetime", "duration")
+  if (trial$estimand == "slope" && in_seconds) " per second" else ""
 }
 
 print_trial_sizes <- function(trial) {
@@ -95,7 +100,7 @@ glance.optdes_trial <- function(x, ...) { # nolint: object_name_linter.
   ))
 }
 
-power_labels <- list(x = "subjects in both arms", y = "power", title = "Power for each number of visits")
+power_labels <- list(x = "subjects in all", y = "power", title = "Power for each number of visits")
 
 # The plan's own curve has the colour of a design.
 power_colours <- function(trial) {

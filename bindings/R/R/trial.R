@@ -5,6 +5,7 @@
 #' the analysis is generalised least squares under dropout at random.
 #'
 #' A fitted model plans with the covariance to expect of new subjects, which is more cautious than the pilot's own.
+#' The fit's `seed` moves the size by a few per cent, so for a protocol give it to [fit_pilot()], or save the model.
 #'
 #' @inheritParams choose_p
 #' @param p The number of visits. Leave it out to judge `times`, or for the costs to choose it.
@@ -12,7 +13,7 @@
 #'   of the grid. Under `transform = "log"` it is a difference of logarithms. One number is the difference at the last
 #'   visit for `"final"`, and that of the slopes for `"slope"`. A covariate's name takes the pilot's own estimated
 #'   difference, which flatters.
-#' @param arms That covariate's `c(control, treated)`; by default its two values, in order.
+#' @param arms That covariate's `c(control, treated)`; by default its two values, a placebo or control first.
 #' @param estimand `"shape"`: the size of an effect of that shape. `"final"`: the difference at the last visit, which is
 #'   the last time that the options allow. `"slope"`: the difference of slopes.
 #' @param ... The design options of [optimal_design()], but for `target` and `ridge`.
@@ -61,8 +62,9 @@ plan_trial <- function(model, p = NULL, effect, estimand = "shape", ..., times =
 arm_names <- c("control", "treated")
 
 arms_option <- function(subjects) {
-  if (setequal(names(subjects), arm_names)) subjects <- subjects[arm_names]
-  unname(subjects)
+  if (is.null(names(subjects)) || length(subjects) == 1) return(unname(subjects))
+  if (!setequal(names(subjects), arm_names)) refuse("The names of subjects must be control and treated.")
+  unname(subjects[arm_names])
 }
 
 effect_options <- function(effect, model, times, options) {

@@ -54,7 +54,7 @@ the grid). The search is then for the cheapest study.}
 
 \item{level}{That of the ranges which the pilot's uncertainty leaves.}
 
-\item{arms}{That covariate's \code{c(control, treated)}; by default its two values, in order.}
+\item{arms}{That covariate's \code{c(control, treated)}; by default its two values, a placebo or control first.}
 }
 \value{
 A list of class \code{optdes_trial}:
@@ -75,6 +75,7 @@ the analysis is generalised least squares under dropout at random.
 }
 \details{
 A fitted model plans with the covariance to expect of new subjects, which is more cautious than the pilot's own.
+The fit's \code{seed} moves the size by a few per cent, so for a protocol give it to \code{\link[=fit_pilot]{fit_pilot()}}, or save the model.
 }
 \examples{
 model <- fit_pilot(weight ~ Time | Chick, ChickWeight)

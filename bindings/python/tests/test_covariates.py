@@ -224,6 +224,9 @@ def test_levels_follow_the_data(pilot, tmp_path):
     assert levels(coded.assign(arm=pd.Categorical(coded.arm, [10, 5, 2, 1]))) == ("10", "2", "1")
     with pytest.warns(optdes.OptDesWarning, match=r"taken as a number.*factor\(arm\)"):
         assert levels(coded) is None
+    accented = pilot.arm.replace({"a": "Aa", "b": "aa"}).mask(pilot.arm == "c", np.where(pilot.time, "é", "e\u0301"))
+    with pytest.warns(optdes.OptDesWarning, match="'Aa', 'aa', which differ only in case"):
+        assert levels(pilot.assign(arm=accented)) == ("Aa", "aa", "e\u0301")
     pilot.assign(arm=pilot.arm.replace({"a": "None"})).to_csv(tmp_path / "pilot.csv", index=False)
     assert levels(tmp_path / "pilot.csv") == ("b", "c", "None")
 

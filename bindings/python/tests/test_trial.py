@@ -140,7 +140,7 @@ def test_the_command_gives_the_librarys_trial(command, flags, options):
 def test_the_command_draws_the_power(command, tmp_path):
     pytest.importorskip("matplotlib")
     assert command("-p 2 --effect 24=1 --plot power.svg")[0] == 0
-    assert "subjects in both arms" in (tmp_path / "power.svg").read_text()
+    assert "subjects in all" in (tmp_path / "power.svg").read_text()
 
 
 @pytest.mark.parametrize("flags, status, words", [

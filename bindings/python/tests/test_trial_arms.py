@@ -3,6 +3,7 @@ import json
 from statistics import NormalDist
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import optdes
@@ -28,20 +29,54 @@ def plan(model, **options):
 def test_the_pilots_own_difference_is_that_of_least_squares():
     values, covariates = pilot({"placebo": 0, "drug": 0.4})
     model = optdes.fit(values, time=T, covariates=covariates)
-    trial, warning = plan(model, effect="arm", arms=["placebo", "drug"])
+    trial, warning = plan(model, effect="arm")
     columns = np.column_stack([np.ones(160), covariates["arm"] == "drug", covariates["age"]])
     (_, difference, _), squares, *_ = np.linalg.lstsq(columns, values[:, -1], rcond=None)
     variance = squares[0] / 157
     assert trial.difference == pytest.approx(difference, rel=0.1)
     assert trial.covariance[0, 0] == pytest.approx(variance, rel=0.1)
-    assert "'drug' less 'placebo'" in warning and "with effects of age that" in trial.protocol
+    assert "'drug' less 'placebo'" in warning and "(drug less placebo)" in trial.protocol
 
     # The range is mostly that of the difference, and so far wider than for the same effect taken as known.
     margin = Z * np.sqrt(variance / 40) / trial.difference
     implied = np.sqrt(sum(trial.subjects) / np.array(trial.subjects_range))
     assert implied == pytest.approx([1 + margin, 1 - margin], abs=0.08)
     known = model.trial(times=[4], estimand="final", effect=trial.difference / 2)
-    assert known.subjects_range[1] < 1.4 * sum(known.subjects) and "effects of arm and age" in known.protocol
+    assert known.subjects_range[1] < 1.4 * sum(known.subjects) and "allows for arm and age" in known.protocol
+
+
+def test_the_shape_of_pure_noise_is_seldom_taken_for_a_difference():
+    values = pilot({"a": 0}, each=50)[0]
+    rng, bounded = np.random.default_rng(1), 0
+    for _ in range(20):
+        model = optdes.fit(values, time=T, covariates={"arm": rng.permutation(50) % 2}, method="sample")
+        with pytest.warns(optdes.OptDesWarning):
+            bounded += model.trial(4, effect="arm").subjects_range[1] < 10 ** 9
+    assert bounded <= 3
+
+
+def test_a_baseline_covariate_keeps_its_dropouts_and_is_no_visit():
+    values = pilot({"a": 0}, each=100)[0]
+    values[:20, 1:] = np.nan
+    with pytest.warns(optdes.OptDesWarning, match=r"without a later visit \(20\)"):
+        model = optdes.fit(values, time=T + [0.8, 0, 0, 0, 0], covariates={"start": values[:, 0]})
+    assert model.pilot["retention"] == pytest.approx([0.8] * 4)
+    assert model.trial(1, effect=0.5, estimand="final", retention="pilot").retention == pytest.approx([0.8])
+    with pytest.raises(optdes.InputError, match="leaves the baseline to the covariate 'start'"):
+        model.trial(times=[0.8, 4], effect=0.5, estimand="final")
+
+
+def test_labelled_numbers_go_by_their_labels():
+    model = optdes.Model(T, np.minimum.outer(T, T), 1)
+    assert model.trial(2, effect=T, subjects=pd.Series({"treated": 60, "control": 40})).subjects == (40, 60)
+    with pytest.raises(optdes.InputError, match="not with the times of the model's grid"):
+        model.trial(2, effect=pd.Series(T, index=T[::-1]))
+
+
+def test_the_slope_of_a_slightly_bent_effect_is_not_proven():
+    model = optdes.Model(T, np.minimum.outer(T, T), 1)
+    assert model.trial(2, effect=0.1 * T, estimand="slope").proven
+    assert not model.trial(2, effect=0.1 * T + 0.001 * (T == 2), estimand="slope").proven
 
 
 def test_a_difference_that_may_be_none_has_no_upper_limit():

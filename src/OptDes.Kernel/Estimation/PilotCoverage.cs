@@ -1,4 +1,5 @@
 using OptDes.Models;
+using OptDes.Numerics;
 using OptDes.Pilots;
 
 namespace OptDes.Estimation;
@@ -15,6 +16,12 @@ internal static class PilotCoverage
         double[]? retention = visits.IsComplete
             ? null
             : PilotRetention.Estimate(visits, KeptTimes(pilot, grid, pilotGaps, job), grid.Times, job);
+        bool hasProtocol = grid.Kind is GridKind.Shared or GridKind.Nominal;
+        if (pilot.UnfollowedSubjects > 0 && (hasProtocol || retention is not null))
+        {
+            double followed = pilot.Subjects / (double)(pilot.Subjects + pilot.UnfollowedSubjects);
+            retention = Vectors.Tabulate(grid.Times.Length, j => followed * (retention?[j] ?? 1));
+        }
         return new Coverage(grid.Kind, new Period(seen[0], seen[^1]), gaps, retention);
     }
 

@@ -42,6 +42,9 @@ public sealed record CovariateEffect
     /// </summary>
     internal double[]? Counts { get; init; }
 
+    /// <summary>Whether it is the pilot's first measurement, so that the model is of later ones alone.</summary>
+    internal bool IsBaseline { get; init; }
+
     internal Matrix OnCurve { get; init; } = null!;
 
     /// <summary>

@@ -23,8 +23,12 @@ internal sealed class Domain(Model model)
     /// <summary>Nominal times stand for the visits around them, but not for a stray one over a step away.</summary>
     private Period Covered => Observed.Within(WithinAStep);
 
-    private Period Reached =>
-        Observed.With(new Period(grid.From - Overhang * model.Span, grid.To + Overhang * model.Span));
+    /// <summary>A baseline that is a covariate must not count again as a visit.</summary>
+    private Period Reached => Observed.With(
+        new Period(grid.From - (Baseline is null ? Overhang * model.Span : 0), grid.To + Overhang * model.Span));
+
+    /// <summary>The covariate that holds the baseline, if any.</summary>
+    private string? Baseline { get; } = model.Covariates.FirstOrDefault(effect => effect.IsBaseline)?.Name;
 
     /// <summary>The grid, and what is as good as its ends: a pilot that starts at 0.0001 has seen time 0.</summary>
     public Period NearGrid => new(grid.From - Nearness * model.Span, grid.To + Nearness * model.Span);
@@ -36,6 +40,16 @@ internal sealed class Domain(Model model)
 
     /// <summary>Whether a measurement at this time can be used.</summary>
     public bool Reaches(double time) => Reached.Contains(time, model.TimeTolerance);
+
+    /// <summary>
+    /// Whether a visit is no later than enrolment. That is the grid's start, or else 0 if that lies within a step
+    /// before.
+    /// </summary>
+    public bool IsBaseline(double time)
+    {
+        bool countsFromZero = model.Labels.Kind is TimeType.Number or TimeType.Duration && WithinAStep.From <= 0;
+        return Baseline is null && time <= (countsFromZero ? 0 : grid.From) + model.TimeTolerance;
+    }
 
     /// <summary>Whether a time is far enough outside to be worth a word.</summary>
     public bool Extrapolates(double time) => !Covered.Contains(time, Nearness * model.Span);
@@ -78,7 +92,8 @@ internal sealed class Domain(Model model)
     }
 
     /// <summary>For messages.</summary>
-    public string Describe() => $"the model's domain, {model.Labels.Show(grid.From)} to {model.Labels.Show(grid.To)}";
+    public string Describe() => $"the model's domain, {model.Labels.Show(grid.From)} to {model.Labels.Show(grid.To)}"
+        + (Baseline is null ? "" : $", which leaves the baseline to the covariate '{Baseline}'");
 
     private void RequireAll(Func<double, bool> isInside, ReadOnlySpan<double> times, string name, string wayOn = "")
     {

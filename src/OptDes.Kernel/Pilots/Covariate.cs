@@ -11,6 +11,9 @@ public sealed record Covariate(string Name, double[] Values)
     /// <summary>The categories; null for a number.</summary>
     public string[]? Levels { get; init; }
 
+    /// <summary>Whether it repeats a first visit, which the pilot no longer has.</summary>
+    internal bool IsBaseline { get; init; }
+
     /// <summary>A category from each subject's text, with its levels in order.</summary>
     /// <param name="name">Its name.</param>
     /// <param name="texts">Null or empty where missing.</param>
@@ -99,11 +102,13 @@ public sealed record Covariate(string Name, double[] Values)
     /// <summary>As a category of other levels. A value that is none of them has the code −1.</summary>
     internal Covariate CodedBy(IReadOnlyList<string> levels)
     {
+        var exact = levels.Index().ToDictionary(level => level.Item, level => level.Index);
         var places = new Dictionary<double, double> { [double.NaN] = double.NaN };
         double Code(double value, int subject)
         {
-            if (!places.TryGetValue(value, out double place)) places[value] = place = PlaceOf(TextOf(subject)!, levels);
-            return place;
+            if (places.TryGetValue(value, out double known)) return known;
+            string text = TextOf(subject)!;
+            return places[value] = exact.TryGetValue(text, out int place) ? place : PlaceOf(text, levels);
         }
         return new Covariate(Name, [.. Values.Select(Code)]) { Levels = [.. levels] };
     }

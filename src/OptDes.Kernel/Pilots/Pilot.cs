@@ -53,6 +53,12 @@ public sealed record Pilot
     internal long DroppedValues { get; init; }
     internal long DroppedSubjects { get; init; }
     internal long DroppedTimes { get; init; }
+
+    /// <summary>
+    /// The subjects who were left out with their baseline, having no other visit. They count as dropouts.
+    /// </summary>
+    internal long UnfollowedSubjects { get; init; }
+
     internal int Subjects => Visits.Subjects;
 
     /// <summary>A pilot from a long table. NaN marks a missing value or response.</summary>
@@ -210,6 +216,7 @@ public sealed record Pilot
             DroppedValues = DroppedValues + batch.DroppedValues,
             DroppedSubjects = DroppedSubjects + batch.DroppedSubjects,
             DroppedTimes = DroppedTimes,
+            UnfollowedSubjects = UnfollowedSubjects + batch.UnfollowedSubjects,
         };
         return CanonicalOrder.Apply(combined, job);
     }

@@ -10,6 +10,7 @@ internal sealed record Effect(double[] Grid, double[] Values)
 {
     /// <summary>A line is straight if it leaves its chord by less than this share of its range. A judgement.</summary>
     private const double MostBend = 0.01;
+    private const double Rounding = 1e-9;
 
     /// <summary>Whether it was given as one number, which says nothing of the difference at each visit.</summary>
     public bool IsOneNumber { get; private init; }
@@ -43,13 +44,18 @@ internal sealed record Effect(double[] Grid, double[] Values)
     public double At(double time) => Grids.Locate(Grid, time).Of(Values);
 
     /// <summary>Over some increasing times.</summary>
-    public bool IsStraight(double[] times)
+    public bool IsStraight(double[] times) => IsStraight(times, MostBend);
+
+    /// <summary>The same but for rounding alone, as a proof needs.</summary>
+    public bool IsExactlyStraight(double[] times) => IsStraight(times, Rounding);
+
+    private bool IsStraight(double[] times, double mostBend)
     {
         if (times.Length < 3) return true;
         double[] values = Array.ConvertAll(times, At);
         double slope = (values[^1] - values[0]) / (times[^1] - times[0]);
         double bend = times.Zip(values, (time, value) => Math.Abs(value - values[0] - slope * (time - times[0]))).Max();
-        return bend <= MostBend * (values.Max() - values.Min());
+        return bend <= mostBend * (values.Max() - values.Min());
     }
 
     /// <summary>A host's function comes at the grid's times and more, so the limit on a grid does not apply.</summary>

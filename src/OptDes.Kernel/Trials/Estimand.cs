@@ -49,6 +49,9 @@ internal abstract class Estimand
     /// <summary>Whether the times would change what is estimated, if they were chosen for its size.</summary>
     public virtual bool DependsOnTimes(double[] allowed, Effect effect) => false;
 
+    /// <summary>Whether they cannot change it at all, so that the most precise schedule is the best.</summary>
+    public virtual bool IsSameAtAnyTimes(double[] allowed, Effect effect) => true;
+
     /// <summary>What is to be detected and how, for the protocol.</summary>
     public abstract string Describe(TrialWords words, double[] times, double[] effect, double difference);
 }
@@ -139,6 +142,8 @@ internal sealed class SlopeEstimand : Estimand
         DependsOnTimes(allowed, effect) ? [allowed[0], allowed[^1]] : [];
 
     public override bool DependsOnTimes(double[] allowed, Effect effect) => !effect.IsStraight(allowed);
+
+    public override bool IsSameAtAnyTimes(double[] allowed, Effect effect) => effect.IsExactlyStraight(allowed);
 
     public override string Describe(TrialWords words, double[] times, double[] effect, double difference) =>
         $"a difference {words.Rate(difference, times[^1] - times[0])} between the arms' slopes of {words.Value}, "

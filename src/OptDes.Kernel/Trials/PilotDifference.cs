@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using MathNet.Numerics.Distributions;
 using OptDes.Designs;
 using OptDes.Numerics;
@@ -12,6 +13,14 @@ namespace OptDes.Trials;
 /// <param name="Values">The difference at each time of the grid.</param>
 internal sealed record PilotDifference(string Covariate, string[] Names, Arms Subjects, double[] Values)
 {
+    /// <summary>An effect is made of no more curves.</summary>
+    private const int MostDirections = 32;
+
+    /// <summary>From here on, the error of a variance does not count.</summary>
+    private const double MostFreedom = 1000;
+
+    private static readonly Regex Control = Pattern.Anywhere(@"\b(placebo|pbo|control|ctrl|sham|vehicle|untreated)\b");
+
     public static PilotDifference Of(Model model, string name, IReadOnlyList<string>? asked)
     {
         CovariateEffect effect = model.Covariates.FirstOrDefault(own => own.Name == name) ?? throw new InputException(
@@ -20,7 +29,8 @@ internal sealed record PilotDifference(string Covariate, string[] Names, Arms Su
         double[] counts = effect.Counts ?? throw new InputException($"{Words.Quote(name)} is a number with more than "
             + $"two values. To compare two of them, fit it as the category {Words.Quote($"factor({name})")}.");
         string[] levels = [.. effect.Levels ?? effect.Range!.Select(Words.Numeral)];
-        int[] arms = [.. (asked ?? levels).Select(arm => OptDes.Covariate.PlaceOf(arm, levels))];
+        asked ??= [.. levels.OrderBy(level => !Control.Fits(level))];
+        int[] arms = [.. asked.Select(arm => OptDes.Covariate.PlaceOf(arm, levels))];
         if (arms is not [>= 0 and int control, >= 0 and int treated] || control == treated)
         {
             throw new InputException($"{Words.Quote(name)} has the arms {Words.Listing(levels)}. "
@@ -53,6 +63,19 @@ internal sealed record PilotDifference(string Covariate, string[] Names, Arms Su
             Attendance = Math.Min(1, visitsEach / retention.Sum()),
         };
         double error = Math.Sqrt(Subjects.VarianceFactor / problem.EstimateFrom(asInPilot).Information);
-        return Normal.InvCDF(0, 1, (1 + problem.Options.Level) / 2) * error;
+        return Quantile(problem, visits) * error;
+    }
+
+    /// <summary>
+    /// The estimand "shape" tests along the very estimate, at times chosen for it. Scheffé's quantile holds for every
+    /// direction among the times that there were to choose from.
+    /// </summary>
+    private double Quantile(TrialProblem problem, TrialSites visits)
+    {
+        int times = problem.Options.Times is null ? problem.Model.GridSize : visits.Times.Length;
+        double directions = problem.Estimand.IsOfTraceForm ? Math.Min(times, MostDirections) : 1;
+        double freedom = Math.Clamp(Subjects.Total - 2, 1, MostFreedom);
+        double share = Beta.InvCDF(directions / 2, freedom / 2, problem.Options.Level);
+        return Math.Sqrt(freedom * share / (1 - share));
     }
 }

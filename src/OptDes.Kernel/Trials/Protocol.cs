@@ -14,16 +14,8 @@ internal static class Protocol
         var words = new TrialWords(problem.Model);
         string analysis = problem.Estimand.Describe(words, visits.Times, visits.Effect, difference);
         return $"With {Subjects(plan)}, measured at {When(problem.Model, words, plan.Times)}, a two-sided test at the "
-            + $"{Percent(problem.Options.Alpha)} level has {Power(problem, plan)} power to detect {analysis}"
-            + $"{Adjusted(problem)}, assuming {Covariance(problem)}, and {Absences(visits)}.";
-    }
-
-    /// <summary>The covariance is what the covariates leave, so the analysis must have them too.</summary>
-    private static string Adjusted(TrialProblem problem)
-    {
-        string? arm = problem.Effect.OfPilot?.Covariate;
-        string[] names = [.. problem.Model.Covariates.Select(own => own.Name).Where(name => name != arm)];
-        return names.Length == 0 ? "" : $", with effects of {Listed(names)} that may differ by visit";
+            + $"{Percent(problem.Options.Alpha)} level has {Power(problem, plan)} power to detect {analysis}, "
+            + $"assuming {Covariance(problem)}, and {Absences(visits)}.";
     }
 
     private static string Subjects(TrialPlan plan)
@@ -60,7 +52,12 @@ internal static class Protocol
         string source = problem.Model.PilotSummary is { } pilot
             ? $"the covariance estimated from a pilot of {Count(pilot.Subjects)} subjects"
             : "the given covariance";
-        if (problem.Effect.OfPilot is not null) source = $"the difference and {source}";
-        return problem.Design.NoiseVariance is null ? source : $"{source} with the noise of another instrument";
+        if (problem.Effect.OfPilot is { Names: [string control, string treated] })
+            source = $"the difference ({treated} less {control}) and {source}";
+        if (problem.Design.NoiseVariance is not null) source += " with the noise of another instrument";
+
+        // The covariance is what the covariates leave, so the analysis must have them too.
+        string[] covariates = [.. problem.Model.Covariates.Select(effect => effect.Name)];
+        return covariates is [] ? source : $"{source}, that the analysis allows for {Listed(covariates)} at each visit";
     }
 }

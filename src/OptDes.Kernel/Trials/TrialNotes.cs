@@ -1,5 +1,3 @@
-using OptDes.Pilots;
-
 namespace OptDes.Trials;
 
 /// <summary>How to read a plan that is sound, but may not be what it seems.</summary>
@@ -7,6 +5,11 @@ internal static class TrialNotes
 {
     /// <summary>Adjusting for the baseline is worth a word if it leaves less than this share of the variance.</summary>
     private const double MostAdjustedShare = 0.95;
+
+    /// <summary>
+    /// A baseline with less than this share of the last visit's variance is that of a change: always 0.
+    /// </summary>
+    private const double LeastBaselineVariance = 0.01;
 
     /// <param name="problem">The trial.</param>
     /// <param name="search">Null if the times were given.</param>
@@ -16,10 +19,6 @@ internal static class TrialNotes
         string?[] notes = [search is null ? null : OnTimes(problem, search, visits), OnBaseline(problem, visits)];
         return notes.Any(note => note is not null) ? string.Join(' ', notes.OfType<string>()) : null;
     }
-
-    /// <summary>Whether a visit is no later than randomisation: at 0, or on a calendar at the model's start.</summary>
-    public static bool IsBaseline(Model model, double time) =>
-        time <= (model.Labels.Kind is TimeType.Number or TimeType.Duration ? 0 : model.Times[0]) + model.TimeTolerance;
 
     private static string? OnTimes(TrialProblem problem, TrialSearch search, TrialSites visits)
     {
@@ -33,7 +32,8 @@ internal static class TrialNotes
     private static string? OnBaseline(TrialProblem problem, TrialSites visits)
     {
         int count = visits.Times.Length;
-        if (count < 2 || !IsBaseline(problem.Model, visits.Times[0])) return null;
+        if (count < 2 || !problem.Model.Domain.IsBaseline(visits.Times[0])) return null;
+        if (visits.Covariance[0, 0] < LeastBaselineVariance * visits.Covariance[count - 1, count - 1]) return null;
         if (problem.Estimand.AdjustedForBaseline is not { } adjusted) return null;
         Estimate plain = problem.EstimateFrom(visits);
         Estimate better = plain with { Precision = new LeastSquares(adjusted, visits, count).Precision(visits.All) };

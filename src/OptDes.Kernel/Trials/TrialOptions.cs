@@ -26,7 +26,9 @@ public sealed record TrialOptions
     /// </summary>
     public string? EffectCovariate { get; init; }
 
-    /// <summary>That covariate's control arm and treated arm; by default its two values, in order.</summary>
+    /// <summary>
+    /// That covariate's control arm and treated arm; by default its two values, a placebo or control first.
+    /// </summary>
     public IReadOnlyList<string>? Arms { get; init; }
 
     /// <summary>What the analysis tests: "shape", "final" or "slope".</summary>

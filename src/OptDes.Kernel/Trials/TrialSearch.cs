@@ -28,6 +28,9 @@ internal sealed class TrialSearch
     /// <summary>Whether the difference depends on the times, so that the most precise need not be the best.</summary>
     private readonly bool isBent;
 
+    /// <summary>Whether it does not depend on them even a little.</summary>
+    private readonly bool isProvable;
+
     public TrialSearch(TrialProblem problem, Job job)
     {
         this.problem = problem;
@@ -36,6 +39,7 @@ internal sealed class TrialSearch
         Sites = problem.SitesAt(Allowed.Times, job);
         Costs = Costs.At(Sites, problem.Options, problem.Model);
         isBent = problem.Estimand.DependsOnTimes(Allowed.Times, problem.Effect);
+        isProvable = problem.Estimand.IsSameAtAnyTimes(Allowed.Times, problem.Effect);
         if (problem.Estimand.IsOfTraceForm) trace = TraceForm.Of(Sites, problem.Process, job);
         if (trace is null || CostsSteer) RequireGeneralMethod();
     }
@@ -55,7 +59,7 @@ internal sealed class TrialSearch
     public double MostInformation()
     {
         if (trace is not null) return trace.MostInformation;
-        if (isBent || Sites.Times.Length > MostSitesForBound) return double.PositiveInfinity;
+        if (!isProvable || Sites.Times.Length > MostSitesForBound) return double.PositiveInfinity;
         return problem.EstimateFrom(Sites with { Attendance = 1 }).Information;
     }
 
@@ -77,7 +81,8 @@ internal sealed class TrialSearch
             : settings with { Effort = Effort.Replicate, Method = SearchMethod.Auto };
         Found found = CostsSteer ? Cheapest(even, settings) : MostPrecise(even, settings);
         job.Checkpoint();
-        return isBent && found.Stop == SearchStop.Proven ? found with { Stop = SearchStop.Heuristic } : found;
+        if (found.Stop != SearchStop.Proven || isProvable) return found;
+        return new Found(found.Sites, SearchStop.Heuristic, double.PositiveInfinity);
     }
 
     private Found MostPrecise(int[] even, SearchSettings settings)

@@ -51,6 +51,7 @@ internal sealed class TrialWarnings(TrialProblem problem, TrialSites visits, Tri
             + $"{Words.Quote(own.Names[0])} in {Words.Quote(own.Covariate)}, and such an estimate flatters: trials "
             + "follow pilots that looked good, and a search seeks out its errors. "
             + $"Its {Percent(problem.Options.Level)} interval {interval}. "
+            + (problem.Estimand.IsOfTraceForm ? "The estimand 'shape' counts those errors as effect. " : "")
             + "Plan for the least difference that would matter.");
     }
 
@@ -74,7 +75,7 @@ internal sealed class TrialWarnings(TrialProblem problem, TrialSites visits, Tri
     /// <summary>The other estimands leave the arms free to differ at the start, and so gain nothing by it.</summary>
     private void CheckBaseline()
     {
-        if (!problem.Estimand.IsOfTraceForm || !TrialNotes.IsBaseline(problem.Model, visits.Times[0])) return;
+        if (!problem.Estimand.IsOfTraceForm || !problem.Model.Domain.IsBaseline(visits.Times[0])) return;
         if (Math.Abs(visits.Effect[0]) <= NoEffect * visits.Effect.Max(Math.Abs)) return;
         job.Warn($"The effect is {Number(visits.Effect[0])} at the first visit, {words.Time(visits.Times[0])}, and the "
             + "test counts on that. Arms that are randomised then cannot yet differ: "

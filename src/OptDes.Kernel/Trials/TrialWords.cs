@@ -26,7 +26,8 @@ internal sealed class TrialWords(Model model)
 
     public static string WholePercent(double share) => Percent(Math.Round(share, share < 0.01 ? 4 : 2));
 
-    public string Time(double time) => model.Labels.Show(PrintedTimes.Round(model, time));
+    public string Time(double time) =>
+        time == 0 && model.Labels.Kind == TimeType.Duration ? "0" : model.Labels.Show(PrintedTimes.Round(model, time));
 
     public string Times(IEnumerable<double> times) => Listed([.. times.Select(Time)]);
 

@@ -216,7 +216,8 @@ OPTDES_API optdes_status optdes_model_update(const optdes_model *model, const op
  *   classes.*              the two classes of the response; response_mean is then the probability of the second
  *   covariates.*           their names. Each mean is then an average subject's, and each covariance what they leave
  *   covariate_r2, covariate_response_r2   the shares of the variance between curves and responses that they explain
- *   effects.*.{levels.*, centre, range, counts, r2, curve, unshrunk, response, response_curve}   as in a model file
+ *   effects.*.{levels.*, centre, range, counts, baseline, r2, curve, unshrunk, response, response_curve}
+ *                          as in a model file
  *   labels.*
  *   pilot.{kind, subjects, measurements, distinct_times, replicates, responses, dropped_values, dropped_subjects,
  *          dropped_times, longest_lag}
@@ -429,7 +430,7 @@ OPTDES_API optdes_status optdes_bootstrap_combine(const optdes_model *model, int
  *   effect        the treated arm's mean less the control arm's: G numbers, or one for each time of effect_grid; of the
  *                 logarithm, if the model is. One number is the difference at the last visit for "final", and that of
  *                 the slopes for "slope". A covariate's name takes the pilot's own estimated difference
- *   arms          that covariate's [control, treated]; by default its two values, in order
+ *   arms          that covariate's [control, treated]; by default its two values, a placebo or control first
  *   estimand      "shape" (default): the size of an effect of that shape; "final": the difference at the last visit,
  *                 which is the last time allowed; "slope": the difference of slopes
  *   p             the number of visits; or times, a schedule to judge; or neither, for the costs to choose

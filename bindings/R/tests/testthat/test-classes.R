@@ -36,7 +36,7 @@ test_that("text and factors are classes in every form, and numbers only when ask
   expect_identical(classes_of(as.character(status), classes = c("well", "ill")), c("well", "ill"))
   expect_identical(classes_of(factor(0 + is_ill, 1:0)), c("0", "1"))
   for (numbers in list(factor(1 + is_ill), factor(seq_len(n) %% 3))) {
-    expect_warning(expect_null(classes_of(numbers)), "taken as a number")
+    expect_match(capture_warnings(expect_null(classes_of(numbers))), "taken as a number")
   }
   expect_identical(classes_of(is_ill, classes = c(0, 1)), c("0", "1"))
   for (numbers in list(is_ill, as.character(1 + is_ill))) expect_null(classes_of(numbers))

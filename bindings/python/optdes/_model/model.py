@@ -328,7 +328,7 @@ class Model(ModelState):
             is a difference of logarithms. One number is the difference at the last visit for "final", and that of the
             slopes for "slope". A covariate's name takes the pilot's own estimated difference, which flatters.
         arms
-            That covariate's (control, treated); by default its two values, in order.
+            That covariate's (control, treated); by default its two values, a placebo or control first.
         estimand
             "shape": the size of an effect of that shape. "final": the difference at the last visit, which is the last
             time that the options allow. "slope": the difference of slopes.

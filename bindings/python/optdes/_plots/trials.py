@@ -25,7 +25,7 @@ def plot_trial(trial: Trial, ax: Any) -> Any:
     if trial.power_range is not None:
         ax.plot([total, total], trial.power_range, "_-", color=INK, linewidth=1, zorder=5,
                 label=f"{100 * trial.level:g}% range, given the pilot")
-    ax.set(xlabel="subjects in both arms", ylabel="power", xlim=(0, subjects[-1]), ylim=(0, 1))
+    ax.set(xlabel="subjects in all", ylabel="power", xlim=(0, subjects[-1]), ylim=(0, 1))
     ax.yaxis.set_major_formatter(ticker.PercentFormatter(1, decimals=0))
     legend(ax, loc="best" if trial.power < 0.5 else "lower right")
     return ax

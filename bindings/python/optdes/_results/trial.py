@@ -155,7 +155,9 @@ class Trial(Result):
         return f"{subjects}{power}, given the size of the pilot"
 
     def _estimate(self) -> str:
-        return f"{_ESTIMANDS[self.estimand]}: {self.difference:.4g}, standard error {show_error(self.standard_error)}"
+        unit = " per second" if self.estimand == "slope" and self.model._scale.kind in ("datetime", "duration") else ""
+        return (f"{_ESTIMANDS[self.estimand]}: {self.difference:.4g}{unit}, "
+                f"standard error {show_error(self.standard_error)}")
 
     def _even(self) -> str | None:
         even = part(self._fields, "even")

@@ -31,6 +31,7 @@ internal static class AdjustedModel
             R2 = Share(columns.VarianceOf(k..(k + 1), effects, weights)),
             Range = covariate.Levels is null ? [covariate.Values.Min(), covariate.Values.Max()] : null,
             Counts = CountsOf(covariate),
+            IsBaseline = covariate.IsBaseline,
             OnCurve = columns.EffectOf(k, effects),
             Unshrunk = columns.EffectOf(k, unshrunk),
             OnResponse = onResponse is null ? null : columns.EffectOf(k, onResponse),

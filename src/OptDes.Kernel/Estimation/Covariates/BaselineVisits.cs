@@ -18,6 +18,9 @@ internal static class BaselineVisits
     private const int FewestDistinct = 6;
     private const double MostLeft = 1e-5;
 
+    /// <summary>That of a logarithm which is written to four decimals.</summary>
+    private const double Rounding = 1e-4;
+
     /// <summary>The pilot without them, and without subjects who had no other.</summary>
     public static Pilot Remove(Pilot pilot, Job job)
     {
@@ -38,14 +41,27 @@ internal static class BaselineVisits
                 rows = [.. Repeated(earliest, i => visits.Offsets[i])];
             if (rows.Count == 0) continue;
 
-            job.Warn($"The covariate {Words.Quote(covariate.Name)} repeats the first '{pilot.Labels.Value}' of "
-                + $"{Words.Count(rows.Count, "subject")}. The fit leaves those measurements out, since they would hide "
-                + "the noise, and so the design is of the visits after the baseline. Leave them out of new data too.");
-            Visits kept = visits.WhereRow(row => !rows.Contains(row));
-            pilot = (pilot with { Visits = kept }).Select(Array.FindAll(all, i => kept.CountOf(i) > 0));
-            pilot = CanonicalOrder.Apply(pilot, job);
+            pilot = Without(rows, pilot, k, job);
         }
         return pilot;
+    }
+
+    private static Pilot Without(HashSet<int> rows, Pilot pilot, int baseline, Job job)
+    {
+        Visits kept = pilot.Visits.WhereRow(row => !rows.Contains(row));
+        int[] followed = [.. Enumerable.Range(0, kept.Subjects).Where(i => kept.CountOf(i) > 0)];
+        int unfollowed = kept.Subjects - followed.Length;
+        job.Warn($"The covariate {Words.Quote(pilot.Covariates[baseline].Name)} repeats the first "
+            + $"'{pilot.Labels.Value}' of {Words.Count(rows.Count, "subject")}. The fit leaves those measurements out, "
+            + "since they would hide the noise, and so the design is of the visits after the baseline."
+            + (unfollowed > 0 ? $" Those without a later visit ({unfollowed}) count only as dropouts." : ""));
+        pilot = pilot with
+        {
+            Visits = kept,
+            Covariates = [.. pilot.Covariates.Select((own, k) => k == baseline ? own with { IsBaseline = true } : own)],
+            UnfollowedSubjects = pilot.UnfollowedSubjects + unfollowed,
+        };
+        return CanonicalOrder.Apply(pilot.Select(followed), job);
     }
 
     /// <summary>
@@ -58,6 +74,8 @@ internal static class BaselineVisits
         double[] known = covariate.Select(subjects).Values;
         int[] equal = [.. rows.Where((_, k) => values[k] == known[k])];
         if (equal.Length >= LeastEqual * rows.Length) return equal;
+        bool isLogarithm = values.Zip(known).All(pair => Math.Abs(Math.Log(pair.First) - pair.Second) < Rounding);
+        if (isLogarithm) return rows;
         if (values.Distinct().Count() < FewestDistinct) return [];
         static double[][] Scales(double[] numbers) =>
             numbers.Min() > 0 ? [numbers, Array.ConvertAll(numbers, number => Math.Log(number))] : [numbers];

@@ -16,6 +16,7 @@ internal static class SourceFields
         fields["covariates"] = pilot.Covariates.Select(covariate => covariate.Values);
         fields["response_curve"] = pilot.ResponseCurve is null ? null : Of(pilot.ResponseCurve);
         fields["dropped"] = new double[] { pilot.DroppedValues, pilot.DroppedSubjects, pilot.DroppedTimes };
+        fields["unfollowed"] = pilot.UnfollowedSubjects > 0 ? pilot.UnfollowedSubjects : null;
         fields["tuning"] = EstimatorFields.Pack(source.Tuning);
         fields["options"] = Of(source.Options);
         return fields;
@@ -70,7 +71,8 @@ internal static class SourceFields
         {
             double[] own = fields.Vector($"covariates.{k}");
             if (own.Any(double.IsNaN)) throw Damaged();
-            return new Covariate(effect.Name, own) { Levels = effect.Levels?.ToArray() }.Checked(visits.Subjects);
+            return new Covariate(effect.Name, own) { Levels = effect.Levels?.ToArray(), IsBaseline = effect.IsBaseline }
+                .Checked(visits.Subjects);
         }
         return new Pilot(visits)
         {
@@ -83,6 +85,7 @@ internal static class SourceFields
             DroppedValues = (long)values,
             DroppedSubjects = (long)subjects,
             DroppedTimes = (long)times,
+            UnfollowedSubjects = fields.Has("unfollowed") ? fields.Integer("unfollowed") : 0,
         };
     }
 

@@ -19,21 +19,32 @@ internal static class Categories
         bool IsLevel(int row) => !column.IsMissing(row)
             || column.TextAt(row).Equals("none", StringComparison.OrdinalIgnoreCase)
             || (hasPlus && column.TextAt(row) is "-" or "–");
-        string?[] texts = Array.ConvertAll(column.FirstRows, row => IsLevel(row) ? column.TextAt(row) : null);
-        var distinct = Covariate.Category(column.Name, texts);
-
         int[] rows = Array.FindAll(column.FirstRows, IsLevel);
+        ILookup<string, string> spellings = rows.Select(column.TextAt).ToLookup(Appearance);
+        string LevelAt(int row) => spellings[Appearance(column.TextAt(row))].Min(StringComparer.Ordinal)!;
+        string?[] texts = Array.ConvertAll(column.FirstRows, row => IsLevel(row) ? LevelAt(row) : null);
+        var distinct = Covariate.Category(column.Name, texts);
         if (column.IsFactor || rows.All(row => !double.IsNaN(column.StoredAt(row))))
         {
             double Rank(int row) => column.IsFactor ? column.LevelAt(row) : column.StoredAt(row);
-            distinct = distinct.CodedBy([.. rows.OrderBy(Rank).Select(column.TextAt).Distinct()]);
+            distinct = distinct.CodedBy([.. rows.OrderBy(Rank).Select(LevelAt).Distinct()]);
         }
-        var alike = distinct.Levels!.GroupBy(level => level.ToUpperInvariant());
+        var alike = distinct.Levels!.GroupBy(Folding.Fold);
         if (alike.FirstOrDefault(levels => levels.Count() > 1) is { } twins)
         {
             reading.Doubt($"{Words.Quote(column.Name)} has the levels {Words.Listing(twins)}, which differ only in "
                 + "case. If they are one, spell them alike.");
         }
         return distinct.Select(column.Keys);
+    }
+
+    /// <summary>
+    /// Equal for texts that differ only in spacing or Unicode form. Case counts, as in the genotypes Aa and aa.
+    /// </summary>
+    private static string Appearance(string text)
+    {
+        IEnumerable<int> capitals = text.Where(char.IsLetter).Index().Where(own => char.IsUpper(own.Item))
+            .Select(own => own.Index);
+        return $"{Folding.Fold(text)}\n{string.Join(',', capitals)}";
     }
 }
