@@ -1,5 +1,4 @@
 using OptDes.Models;
-using OptDes.Numerics;
 using OptDes.Pilots;
 
 namespace OptDes.Estimation;
