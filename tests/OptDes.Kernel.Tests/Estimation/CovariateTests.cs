@@ -33,9 +33,9 @@ public class CovariateTests
     [Fact]
     public void CurvesThatACovariateDeterminesLeaveNothingToMeasure()
     {
-        Model model = Doses((dose, time, _) => dose * (1 + time)).Fit();
+        Model model = Doses((dose, time, _) => dose * (2 + time)).Fit();
 
-        Known.Close([1, 2, 3, 4, 5], model.Covariates[0].Curve.Span.GetRow(0).ToArray(), 0.01);
+        Known.Close([2, 3, 4, 5, 6], model.Covariates[0].Curve.Span.GetRow(0).ToArray(), 0.01);
         Assert.InRange(model.CovariateR2!.Value, 0.999, 1);
         Assert.InRange(model.Design(2).Rmse!.Value, 0, 0.01);
     }
