@@ -92,7 +92,7 @@ def test_figures_and_probabilities_hold_on_new_subjects(method):
     assert score.auc == pytest.approx(roc_auc_score(state == "ill", score.predicted)) and score.auc > 0.9
     assert 0 <= score.predicted.min() and score.predicted.max() <= 1
     assert design.model.effects["age"]["response"] == pytest.approx(0.08, abs=0.03)
-    if method != "smooth":  # Smoothing flattens the covariance, and its probabilities are too cautious.
+    if method != "smooth":  # Smoothing biases the covariance, and so the probabilities: see the benchmarks.
         for low, high in (0, 0.2), (0.2, 0.8), (0.8, 1):
             chosen = (low <= score.predicted) & (score.predicted <= high)
             assert score.observed[chosen].mean() == pytest.approx(score.predicted[chosen].mean(), abs=0.06)
