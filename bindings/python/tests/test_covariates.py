@@ -207,6 +207,12 @@ def test_a_baseline_that_repeats_a_visit_does_not_hide_the_noise(spelt):
         assert model.update(table[table.id < 8]).grid[0] == T[1]
 
 
+def test_zeros_before_a_dose_are_no_baseline_of_a_rare_trait(pilot):
+    table = pilot.assign(value=pilot.value * (pilot.time > 0), smokes=1 * (pilot.id < 5))
+    model = optdes.fit(table, covariates="smokes", method="sample")
+    assert model.pilot["measurements"] == 810 and model.update(table[table.id == 9]).pilot["measurements"] == 819
+
+
 def test_a_dose_on_rows_of_its_own_is_a_covariate(tables):
     table = pd.read_csv(tables / "dose_rows.csv").fillna({"AMT": 0})
     table["AMT"] *= 1 + table.ID % 2

@@ -35,7 +35,7 @@ public static class Estimator
         batch = CovariateMatching.WithoutMissing(batch, "update", job);
         Covariate[] typed =
             [.. batch.Covariates.Zip(model.Covariates, (own, effect) => effect.Levels is null ? own.AsNumbers() : own)];
-        batch = BaselineVisits.Remove(batch with { Covariates = typed }, job);
+        batch = BaselineVisits.RemoveAsIn(model, batch with { Covariates = typed }, job);
         return source.Pilot.Append(batch, job).Fit(source.Options with { Classes = model.Classes }, job);
     }
 

@@ -13,6 +13,9 @@ internal static class BaselineVisits
     /// <summary>The share of some visits that must equal a covariate. Others' baseline may be missing.</summary>
     private const double LeastEqual = 0.9;
 
+    /// <summary>They must have so many distinct values: the zeros before a dose equal any rare 0/1 covariate.</summary>
+    private const int FewestEqual = 3;
+
     // Visits are a function of a covariate if so many distinct ones leave less than this share of their variance, which
     // allows for rounding. Judgements.
     private const int FewestDistinct = 6;
@@ -22,9 +25,16 @@ internal static class BaselineVisits
     private const double Rounding = 1e-4;
 
     /// <summary>The pilot without them, and without subjects who had no other.</summary>
-    public static Pilot Remove(Pilot pilot, Job job)
+    public static Pilot Remove(Pilot pilot, Job job) =>
+        Remove(pilot, k => pilot.Covariates[k].Levels is null, FewestEqual, job);
+
+    /// <summary>The same for a batch of new subjects, which may be too small to tell a baseline by itself.</summary>
+    public static Pilot RemoveAsIn(Model model, Pilot batch, Job job) =>
+        Remove(batch, k => model.Covariates[k].IsBaseline, fewestEqual: 1, job);
+
+    private static Pilot Remove(Pilot pilot, Func<int, bool> mayBeBaseline, int fewestEqual, Job job)
     {
-        foreach (int k in Enumerable.Range(0, pilot.Covariates.Length).Where(k => pilot.Covariates[k].Levels is null))
+        foreach (int k in Enumerable.Range(0, pilot.Covariates.Length).Where(mayBeBaseline))
         {
             Visits visits = pilot.Visits;
             Covariate covariate = pilot.Covariates[k];
@@ -39,7 +49,7 @@ internal static class BaselineVisits
             HashSet<int> rows = [.. Repeated(all, i => visits.Offsets[i])];
             if (rows.Count == 0 && 2 * earliest.Length > all.Length)
                 rows = [.. Repeated(earliest, i => visits.Offsets[i])];
-            if (rows.Count == 0) continue;
+            if (rows.Select(row => visits.Values[row]).Distinct().Count() < fewestEqual) continue;
 
             pilot = Without(rows, pilot, k, job);
         }
