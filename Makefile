@@ -100,7 +100,7 @@ test:
 		$(INSTALL_TEST_PACKAGES)
 	@mkdir -p artifacts
 	@$(call side_by_side,test-tools,test-sdist)
-	@$(call side_by_side,test-kernel test-python test-manual,test-install test-r test-c)
+	@$(call side_by_side,test-kernel test-python test-c,test-install test-r test-manual)
 
 test-tools: python
 	@scripts/require $(PYTHON_TEST_PACKAGES)
@@ -141,15 +141,18 @@ test-platforms: test-tools
 # ---- Linters ----
 
 lint: lint-columns native
-	@$(call side_by_side,lint-csharp,lint-c lint-python lint-r)
+	@scripts/require $(R_PACKAGES) r-cran-lintr r-cran-testthat flake8 mypy $(PYTHON_PACKAGES) $(PYTHON_TEST_PACKAGES)
+	@$(call side_by_side,lint-r,lint-csharp lint-c lint-python)
 
 # Neither dotnet format nor the C compiler checks this.
 lint-columns:
 	@scripts/check-columns
 
+# The build runs the analyzers, so dotnet format need not run them again.
 lint-csharp:
 	dotnet build OptDes.sln $(DOTNET_OPTIONS)
-	dotnet format OptDes.sln --verify-no-changes --no-restore
+	dotnet format whitespace OptDes.sln --verify-no-changes --no-restore
+	dotnet format style OptDes.sln --verify-no-changes --no-restore
 	dotnet format whitespace examples/csharp --folder --verify-no-changes
 
 lint-c:
