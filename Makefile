@@ -131,7 +131,7 @@ test-install: test-tools
 # It compiles a copy of its own, and so can use the core that building leaves idle.
 test-sdist:
 	@scripts/require $(PYTHON_PACKAGES) $(PYTHON_TEST_PACKAGES) $(INSTALL_TEST_PACKAGES)
-	$(SYSTEM_PYTHON) -m pytest -q tests/install -k sdist
+	$(SYSTEM_PYTHON) -m pytest -q tests/install/test_python.py -k sdist
 
 # Too slow for `make test`.
 test-platforms: test-tools
