@@ -37,8 +37,7 @@ side_by_side = $(MAKE) $(2) >artifacts/$@.log 2>&1 & beside=$$!; \
 
 .NOTPARALLEL:
 .PHONY: build native python r demo install portable dist clean test test-tools test-kernel test-c test-python test-r \
-	test-manual test-install test-sdist test-platforms \
-	lint lint-columns lint-csharp lint-c lint-python lint-r
+	test-manual test-install test-platforms lint lint-columns lint-csharp lint-c lint-python lint-r
 
 # ---- Building ----
 
@@ -95,11 +94,8 @@ clean:
 
 # ---- Tests ----
 
-test:
-	@scripts/require $(PYTHON_PACKAGES) $(PYTHON_TEST_PACKAGES) $(C_TEST_PACKAGES) $(R_PACKAGES) $(R_TEST_PACKAGES) \
-		$(INSTALL_TEST_PACKAGES)
-	@mkdir -p artifacts
-	@$(call side_by_side,test-tools,test-sdist)
+test: test-tools
+	@scripts/require $(C_TEST_PACKAGES) $(R_PACKAGES) $(R_TEST_PACKAGES) $(INSTALL_TEST_PACKAGES)
 	@$(call side_by_side,test-kernel test-python test-c,test-install test-r test-manual)
 
 test-tools: python
@@ -126,12 +122,7 @@ test-manual: test-tools r
 
 test-install: test-tools
 	@scripts/require $(R_PACKAGES) $(INSTALL_TEST_PACKAGES)
-	$(PYTEST) tests/install -k "not sdist"
-
-# It compiles a copy of its own, and so can use the core that building leaves idle.
-test-sdist:
-	@scripts/require $(PYTHON_PACKAGES) $(PYTHON_TEST_PACKAGES) $(INSTALL_TEST_PACKAGES)
-	$(SYSTEM_PYTHON) -m pytest -q tests/install/test_python.py -k sdist
+	$(PYTEST) tests/install
 
 # Too slow for `make test`.
 test-platforms: test-tools
