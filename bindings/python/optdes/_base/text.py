@@ -60,6 +60,10 @@ def show_r2s(r2s: Iterable[float]) -> list[str]:
     return [f"{r2:.4f}" for r2 in r2s]
 
 
+def show_shares(shares: Iterable[float]) -> str:
+    return ", ".join(f"{share:.0%}" for share in shares)
+
+
 def as_text(name: object) -> str:
     """An id or a label as valid Unicode, for the kernel's messages. A whole number has no decimals."""
     text = str(int(name) if isinstance(name, float) and name.is_integer() else name)

@@ -1,9 +1,7 @@
 """How a design prints, and the words about it that other results borrow."""
 from __future__ import annotations
 
-from collections.abc import Iterable
-
-from .._base.text import count, listing, show_error, show_range
+from .._base.text import count, listing, show_error, show_range, show_shares
 from .._base.types import Fields
 from .owners import Design
 
@@ -33,7 +31,7 @@ def describe(design: Design, exact_search: str) -> str:
         ("R²", f"{design.r2:.4f}{adjusted}"),
         ("new subjects", corrected(design)),
         ("allowing for", counted and f"{counted}; R² {design.complete_r2:.4f} for a subject who comes to every visit"),
-        ("still seen", None if design.retention is None else _shares(design.retention)),
+        ("still seen", None if design.retention is None else show_shares(design.retention)),
         ("with dropout", f"{_figures(ignored)}, if subjects leave as they did in the pilot" if ignored else None),
         ("round times", f"{model._show(*rounded['times'])} ({_figures(rounded)})" if rounded else None),
         ("target", design.target),
@@ -103,10 +101,6 @@ def _error(design: Design) -> str | None:
     if design.rmse is None or design.rmse_without is None:
         return None
     return f"{show_error(design.rmse)} in {quantity(design)} ({show_error(design.rmse_without)} with no measurement)"
-
-
-def _shares(shares: Iterable[float]) -> str:
-    return ", ".join(f"{share:.0%}" for share in shares)
 
 
 def _figures(fields: Fields) -> str:

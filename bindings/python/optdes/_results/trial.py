@@ -1,12 +1,12 @@
 """A trial of two arms: its visits, its subjects and its power."""
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
 from typing import Any
 
-from .._base.text import column_table, count, listing, show_error
+from .._base.text import column_table, count, listing, show_error, show_shares
 from .._base.types import Fields, Floats, Times
 from .._native.fields import part, parts
 from .drawing import plots
@@ -124,7 +124,7 @@ class Trial(Result):
             ("cost", None if self.cost is None else _money(self.cost)),
             ("estimand", self._estimate()),
             ("effect", None if self.effect is None else ", ".join(f"{each + 0:.3g}" for each in self.effect)),
-            ("still seen", _shares(self.retention) if min(self.retention) < 1 else None),
+            ("still seen", show_shares(self.retention) if min(self.retention) < 1 else None),
             ("even times", self._even()),
             ("search", self._verdict()),
             ("note", self._fields.get("note")),
@@ -194,10 +194,6 @@ def _counts(numbers: Floats) -> tuple[int, int]:
 
 def _percent(share: float) -> str:
     return f"{share:.1%}"
-
-
-def _shares(shares: Iterable[float]) -> str:
-    return ", ".join(f"{share:.0%}" for share in shares)
 
 
 def _money(cost: float) -> str:
